@@ -49,7 +49,7 @@ export async function benchColdStart(bench: Bench): Promise<Finding[]> {
 async function startAzuriteAlone(folder: string): Promise<number> {
   const ports = ['blob', 'queue', 'table'].flatMap((service) => [`--${service}Port`, '0']);
   const flags = ['--location', folder, '--skipApiVersionCheck', '--disableTelemetry', ...ports];
-  const child = start([process.execPath, require.resolve('azurite/dist/src/azurite.js'), ...flags]);
+  const child = start([process.execPath, path.join(PROJECT, 'node_modules/azurite/dist/src/azurite.js'), ...flags]);
   const seconds = await timed(async () => {
     for await (const line of createInterface({ input: child.stdout }))
       if (/Table service is successfully listening/.test(line)) return;

@@ -22,11 +22,10 @@ export interface Needs {
   /** Set by a command that starts activities. */
   runsWork?: boolean;
   port?: number;
-  /** Show the host's warnings and errors as they come. */
-  showsLog?: boolean;
+  /** Set by a command that stays up: the host is then ready for wide work, and shows its warnings as they come. */
+  serves?: boolean;
 }
 
-const WARM_WORKERS = 2;
 /** An orchestration still clears its scratch data after its result shows. */
 const TIDYING_MS = 3000;
 
@@ -51,8 +50,9 @@ export async function withApp(
   }
 }
 
-async function embedded({ home }: CommonOptions, { runsWork, port, showsLog }: Needs): Promise<Session> {
-  const host = await openHost({ home, port, warmWorkers: runsWork ? WARM_WORKERS : 0, log: hostLog(home, showsLog) });
+async function embedded({ home }: CommonOptions, { runsWork, port, serves }: Needs): Promise<Session> {
+  const warmWorkers = serves ? 2 : runsWork ? 1 : 0;
+  const host = await openHost({ home, port, warmWorkers, log: hostLog(home, serves) });
   return { api: new Api(host.url), host, storage: () => openStorage({ AzureWebJobsStorage: host.storage }) };
 }
 

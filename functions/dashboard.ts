@@ -1,7 +1,7 @@
 // The dashboard's page, and the routes that let a browser do without access to storage.
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
-import * as z from 'zod';
+import { z } from 'zod';
 import { draftRequestSchema, draftSchema } from '../lib/explore/draft-schema';
 import { InputError } from '../lib/mllib/core/errors';
 import { inBackground } from './background';

@@ -1,7 +1,7 @@
 // What every route shares: the key, validation, idempotency keys and problem documents.
 import { randomUUID } from 'node:crypto';
 import { app, type HttpRequest, type HttpResponseInit, type InvocationContext } from '@azure/functions';
-import type * as z from 'zod';
+import type { z } from 'zod';
 import type { Content, Operation } from '../lib/api/operation';
 import { parseRequest } from '../lib/api/requests';
 import { InputError } from '../lib/mllib/core/errors';

@@ -14,7 +14,7 @@ export function register(program: Command): void {
   command.action(async () => {
     const options = optionsOf<{ port?: number; open: boolean }>(command);
     if (options.url !== undefined) throw new InputError('serve starts an app of its own. Leave out --url.');
-    await withApp(options, { runsWork: true, port: options.port, showsLog: true }, async (session) => {
+    await withApp(options, { runsWork: true, port: options.port, serves: true }, async (session) => {
       const { url, storage, pid } = session.host as NonNullable<typeof session.host>;
       if (pid !== process.pid) {
         throw new InputError(

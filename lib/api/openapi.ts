@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import * as z from 'zod';
+import { z } from 'zod';
 import { FANFOLD_VERSION } from '../model/fanfold-version';
 import { recipeJsonSchema } from '../recipe';
 import type { Operation } from './operation';

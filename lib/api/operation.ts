@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import type { z } from 'zod';
 
 /** JSON of a schema, `'recipe'` for a recipe's text, or the media type of anything else. */
 export type Content = z.ZodType | string;

@@ -1,5 +1,5 @@
 // What the HTTP API accepts. These schemas validate requests and also make the OpenAPI document.
-import * as z from 'zod';
+import { z } from 'zod';
 import { describeIssue } from '../mllib/core/params';
 import { InputError, suggest } from '../mllib/core/errors';
 import { nameSchema } from '../recipe/name';

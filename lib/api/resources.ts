@@ -1,5 +1,5 @@
 // The documents that the HTTP API answers with. The OpenAPI document is made from these schemas.
-import * as z from 'zod';
+import { z } from 'zod';
 
 const instant = z.iso.datetime();
 const count = z.int().min(0);

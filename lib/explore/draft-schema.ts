@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 
 export const draftRequestSchema = z.strictObject({
   data: z.string().min(1).describe('container/path'),

@@ -1,5 +1,5 @@
 // The stages that turn the user's columns into the one vector that an estimator reads.
-import * as z from 'zod';
+import { z } from 'zod';
 import {
   estimatorOf,
   InputError,

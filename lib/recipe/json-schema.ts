@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorTasks, featureStages, specOf } from './classes';
 import { TASK_METRICS } from './metrics';
 import { OWN_PARAMS } from './pipeline';

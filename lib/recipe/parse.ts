@@ -1,4 +1,4 @@
-import type * as z from 'zod';
+import type { z } from 'zod';
 import { suggest, type InputError } from '../mllib/core/errors';
 import { describeIssue } from '../mllib/core/params';
 import { checkRecipe } from './check';

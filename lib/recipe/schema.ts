@@ -1,5 +1,5 @@
 // The keys of a recipe. What one key means for another, and the parameters of estimators, are in check.ts.
-import * as z from 'zod';
+import { z } from 'zod';
 import { readOptionsSchema } from '../data/read-options';
 import { LIMITS } from './limits';
 import { nameSchema } from './name';

@@ -1,7 +1,7 @@
 // The folders that Spark writes: `metadata` with one line of JSON, and tables of Parquet parts.
 import { posix } from 'node:path';
 import { crc32, gunzipSync } from 'node:zlib';
-import * as z from 'zod';
+import { z } from 'zod';
 import { isMarker, readParquetRecords } from '../data';
 import { describeBytes } from '../data/limits';
 import type { SourceFile } from '../data/types';

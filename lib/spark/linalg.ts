@@ -1,5 +1,5 @@
 // Spark's vectors and matrices as Parquet holds them, dense or sparse, read into flat arrays.
-import * as z from 'zod';
+import { z } from 'zod';
 
 const DENSE = 1;
 const MOST_CELLS = 2 ** 26;

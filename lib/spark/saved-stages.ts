@@ -1,5 +1,5 @@
 // From a saved model, however nested, to the plain list of its stages.
-import * as z from 'zod';
+import { z } from 'zod';
 import type { Folder } from './folder';
 
 const paramMap = z.record(z.string(), z.unknown()).default({});

@@ -1,5 +1,5 @@
 // What an imported model predicts, under which name, and how its classes are spelt.
-import * as z from 'zod';
+import { z } from 'zod';
 import { aliasesOf } from '../data';
 import type { ClassLabel, ColumnSpec } from '../data/types';
 import { IndexToString, StringIndexerModel } from '../mllib';

@@ -1,4 +1,5 @@
 // Azurite has no public API. These are the parts that its own servers are assembled from, in the pinned version.
+// scripts/build/packages.mjs bundles the same ones.
 import type { RequestListener } from 'node:http';
 import { createRequire } from 'node:module';
 import type { Extents } from './extents';
@@ -13,9 +14,6 @@ interface MetadataStore {
   init(): Promise<void>;
 }
 
-/** For telemetry, debug logs and OAuth, which stay off. They would take about half of the time to load. */
-const UNUSED_PACKAGES = ['applicationinsights', 'winston', 'jsonwebtoken'];
-
 const load = createRequire(__filename);
 
 function build<Part>(file: string, ...settings: unknown[]): Part {
@@ -28,10 +26,6 @@ export function loadServices(
   key: string,
   extents: Extents,
 ): { databases: Database[]; start(): Promise<Record<Service, RequestListener>> } {
-  const loadAsAzurite = createRequire(load.resolve('azurite/package.json'));
-  for (const name of UNUSED_PACKAGES)
-    load.cache[loadAsAzurite.resolve(name)] = { exports: {}, loaded: true } as NodeJS.Module;
-
   const store = (file: string): MetadataStore => build(file, '', true);
   const blobs = store('blob/persistence/LokiBlobMetadataStore');
   const queues = store('queue/persistence/LokiQueueMetadataStore');

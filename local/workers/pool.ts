@@ -24,6 +24,9 @@ interface Worker {
   job?: Job;
 }
 
+/** An activity that takes this long is part of a large job, for which the other cores will be wanted. */
+const LONG_ACTIVITY_MS = 600;
+
 /** Up to one process for each core, each started when there is work for it. */
 export class WorkerPool {
   private readonly size = availableParallelism();
@@ -39,15 +42,16 @@ export class WorkerPool {
 
   /** Starts workers ahead of their work. */
   warm(count: number): void {
-    while (this.workers.size < Math.min(count, this.size)) this.spawn();
+    while (!this.isStopped && this.workers.size < Math.min(count, this.size)) this.spawn();
   }
 
   /** The owners of waiting activities take turns. After `stop`, no activity ends: the next host runs it again. */
   run(owner: string, request: ActivityRequest): Promise<Outcome> {
-    return new Promise((settle) => {
+    const lookAhead = setTimeout(() => this.warm(this.size), LONG_ACTIVITY_MS).unref();
+    return new Promise<Outcome>((settle) => {
       this.queue.add(owner, { request, settle });
       this.dispatch();
-    });
+    }).finally(() => clearTimeout(lookAhead));
   }
 
   async stop(): Promise<void> {

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor';
 import { addTwoClasses, weightedSum } from '../tree/combinations';

@@ -1,5 +1,5 @@
 import type { Table } from 'apache-arrow';
-import * as z from 'zod';
+import { z } from 'zod';
 import {
   countClasses,
   estimatorOf,

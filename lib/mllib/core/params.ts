@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { InputError, suggest } from './errors';
 
 /** Each parameter's type, range, default and meaning. Validation, the JSON Schema and the reference all read this. */

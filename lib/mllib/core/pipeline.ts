@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, modelOf } from './define';
 import type { Frame } from './frame';
 import type { StageSpec } from './params';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 
 const column = (name: string, meaning: string): z.ZodDefault<z.ZodString> => z.string().default(name).describe(meaning);
 

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { evaluatorOf, InputError, readWeights, requireFinite, toDense, type Frame, type StageSpec } from '../core';
 import {
   featuresCol,

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { numberColumn, toDense, transformerOf, type Column, type Frame, type StageSpec } from '../core';
 import { asVectors } from './as-vectors';
 import { columnPairs, onePerColumn, oneOrManyColumns } from './column-params';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { memo, numberColumn, required, transformerOf, type Frame, type RowFailures, type StageSpec } from '../core';
 import { columnPairs, handleInvalid, onePerColumn, oneOrManyColumns } from './column-params';
 import { emptyCell, reject } from './gaps';

@@ -1,5 +1,5 @@
 // The parameters by which feature stages name their columns.
-import * as z from 'zod';
+import { z } from 'zod';
 import { ParamError, required } from '../core';
 
 export const oneColumn = {

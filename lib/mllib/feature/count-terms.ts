@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { sparseVectors, type SparseVectors, type TokensColumn } from '../core';
 
 export const binary = z.boolean().default(false).describe('Whether a term counts as 1 however often it occurs.');

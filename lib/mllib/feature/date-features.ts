@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { denseVectors, estimatorOf, modelOf, type Frame, type SlotGroup, type StageSpec, type Vectors } from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { concatenate } from './concatenate';

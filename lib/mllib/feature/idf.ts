@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { rescale, vectorsToFit } from './rescale';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, InputError, modelOf, type Frame, type StageSpec } from '../core';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { fillGaps, presentValues } from './gaps';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { ParamError, textColumn, transformerOf, type Frame, type RowFailures, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
 

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 
 const spelt = z.enum(['NaN', 'Infinity', '-Infinity']);
 

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, InputError, type Frame, type StageSpec } from '../core';
 import { Bucketizer, handleEmptyCell } from './bucketizer';
 import { columnPairs, onePerColumn, oneOrManyColumns } from './column-params';

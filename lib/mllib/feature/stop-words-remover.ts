@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { memo, transformerOf, type Frame, type StageSpec, type TokensColumn } from '../core';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { ENGLISH_STOP_WORDS } from './english-stop-words';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { InputError, required, transformerOf, type Frame, type StageSpec } from '../core';
 import { oneColumn } from './column-params';
 

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { featuresCol, ignored, labelCol, maxIter, predictionCol, tol, weightCol } from '../core/shared-params';
 
 export const aggregationDepth = ignored(z.int().min(2).default(2));

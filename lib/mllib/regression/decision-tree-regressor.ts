@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, numberColumn, readInstances, type Frame, type ParamMap, type StageSpec } from '../core';
 import { addPrediction, weightedSum } from '../tree/combinations';
 import { fitForests, SINGLE_TREE } from '../tree/forest';

@@ -1,5 +1,5 @@
 // The parameters of the histogram boosters: scikit-learn's, in camel case, and `subsample`.
-import * as z from 'zod';
+import { z } from 'zod';
 import { seed } from '../core/shared-params';
 import { columnParams } from './spark-params';
 

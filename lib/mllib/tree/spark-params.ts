@@ -1,5 +1,5 @@
 // The parameters of Spark's trees, forests and boosters.
-import * as z from 'zod';
+import { z } from 'zod';
 import * as shared from '../core/shared-params';
 
 export const columnParams = {

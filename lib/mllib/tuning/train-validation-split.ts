@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { estimatorOf, modelOf, Random, type Frame, type Model, type ParamMap, type StageSpec } from '../core';
 import { paramMapsOf, validate, validatorParams, type Tuned } from './validation';
 

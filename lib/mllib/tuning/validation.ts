@@ -1,5 +1,5 @@
 // What CrossValidator and TrainValidationSplit share: trying a grid on splits of the rows, and refitting the best.
-import * as z from 'zod';
+import { z } from 'zod';
 import {
   Estimator,
   Evaluator,

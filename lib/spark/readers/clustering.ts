@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import { GaussianMixtureModel, KMeansModel } from '../../mllib';
 import { doubles, index, joinArrays, matrix, vector } from '../linalg';
 import type { StageReader } from '../step';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import * as ml from '../../mllib/feature';
 import { InputError, type StageSpec, type Transformer } from '../../mllib/core';
 import { columnPairs, type ColumnPair } from '../../mllib/feature/column-params';

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { z } from 'zod';
 import type { StageSpec, Transformer } from '../../mllib/core';
 import type { SavedStage } from '../saved-stages';
 import type { Predicts, Step } from '../step';

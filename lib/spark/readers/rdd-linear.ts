@@ -1,5 +1,5 @@
 // Linear models of the older `spark.mllib`.
-import * as z from 'zod';
+import { z } from 'zod';
 import { LinearRegressionModel, LinearSVCModel, LogisticRegressionModel } from '../../mllib';
 import { double, index, vector } from '../linalg';
 import type { StageReader } from '../step';

@@ -1,5 +1,5 @@
 // Trees, forests and boosted trees of the older `spark.mllib`. They save neither their features' nor their classes' count.
-import * as z from 'zod';
+import { z } from 'zod';
 import * as ml from '../../mllib';
 import { double, doubles, index } from '../linalg';
 import type { SavedStage } from '../saved-stages';

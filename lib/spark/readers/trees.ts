@@ -1,5 +1,5 @@
 // Trees, forests and boosted trees of `spark.ml`.
-import * as z from 'zod';
+import { z } from 'zod';
 import * as ml from '../../mllib';
 import { categorySplit } from '../../mllib/tree/tree';
 import type { Folder } from '../folder';
