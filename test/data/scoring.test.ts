@@ -83,6 +83,27 @@ test('categories survive a change of type', async () => {
   ]);
 });
 
+test('a row derives the same values alone as among many', async () => {
+  const derive = { label: "CASE WHEN x > 2 THEN upper(note) ELSE note || '!' END", whole: 'CAST(note AS INT) + x' };
+  const table = await train('x,note\n1.5,1\n2,a2\n3,3\n4,4\n', { derive, read: { types: { note: 'text' } } });
+  const needed = { required: ['label', 'whole'], optional: [] };
+  const read = async (rows: Record<string, unknown>[]) => {
+    const { frame, failures } = await batchFromRows(rows, table.spec, needed);
+    return rows.map((_, row) => [...needed.required.map((name) => cells(frame, name)[row]), failures.get(row)]);
+  };
+  const note = fc.oneof(fc.constantFrom('7', 'é', 'longer than twelve bytes', "'); --", null), fc.string());
+  const row = fc.record({ x: fc.option(fc.integer({ min: -9, max: 9 })), note });
+  await fc.assert(
+    fc.asyncProperty(fc.array(row, { minLength: 40, maxLength: 50 }), async (rows) => {
+      const alone = [];
+      for (const each of rows) alone.push(...(await read([each])));
+      expect(alone).toEqual(await read(rows));
+    }),
+    { numRuns: 10 },
+  );
+  expect(await read([{ x: 3, note: '7' }])).toEqual([['7', 10, undefined]]);
+});
+
 test('verbatim text keeps its padding', async () => {
   const verbatim: TableSpec = {
     read: {},

@@ -47,6 +47,24 @@ export function appendColumns(appender: duckdb.DuckDBAppender, columns: readonly
   appender.flushSync();
 }
 
+/** Each column as one list parameter, which suits a few rows. */
+export function bindColumns(statement: duckdb.DuckDBPreparedStatement, columns: readonly Column[]): void {
+  columns.forEach((column, index) => {
+    if (column.kind === 'text') {
+      const texts = Array.from(column.codes, (code) => (code < 0 ? null : column.dictionary[code]));
+      statement.bindList(index + 1, texts, duckdb.LIST(duckdb.VARCHAR));
+    } else if (column.kind === 'number') {
+      const numbers = Array.from(column.values, (value) => (Number.isNaN(value) ? null : value));
+      statement.bindList(index + 1, numbers, duckdb.LIST(duckdb.DOUBLE));
+    }
+  });
+}
+
+/** Unlike fetching them, this waits for no other thread. */
+export function chunksOf(result: duckdb.DuckDBMaterializedResult): duckdb.DuckDBDataChunk[] {
+  return Array.from({ length: result.chunkCount }, (_, index) => result.getChunk(index));
+}
+
 function writeNumbers(vector: bindings.Vector, values: Float64Array<ArrayBuffer>, validity: Uint8Array): void {
   for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) validity[row >> 3] |= 1 << (row & 7);
   bindings.copy_data_to_vector(vector, 0, values.buffer, 0, values.byteLength);

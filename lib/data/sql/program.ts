@@ -1,12 +1,12 @@
 // Runs `derive` and `filter` on batches of rows.
-import type { DuckDBAppender, DuckDBConnection, DuckDBPreparedStatement } from '@duckdb/node-api';
+import type { DuckDBAppender, DuckDBConnection, DuckDBDataChunk, DuckDBPreparedStatement } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
 import { numberColumn, takeColumn, type Column } from '../../mllib/core/columns';
 import { InputError } from '../../mllib/core/errors';
 import { textAt, valueCells, type Cells } from '../cells/cells';
 import type { ColumnSpec, ColumnType } from '../types';
 import { connectConfined, sqlComplaint, sqlName } from './database';
-import { appendColumns, readDoubles, select, storedAs, type Selection } from './exchange';
+import { appendColumns, bindColumns, chunksOf, readDoubles, select, storedAs, type Selection } from './exchange';
 import type { Step } from './steps';
 
 export interface StepResult {
@@ -16,9 +16,14 @@ export interface StepResult {
 }
 
 interface Query {
-  statement: DuckDBPreparedStatement;
+  /** The same query on the table `batch`, and on one list parameter for each column. */
+  onTable: DuckDBPreparedStatement;
+  onLists: DuckDBPreparedStatement;
   selections: Selection[];
 }
+
+/** Filling a table costs a millisecond whatever the rows, which a live prediction would feel. */
+const MOST_ROWS_AS_LISTS = 32;
 
 const programs = new LRUCache<string, Promise<Program>>({ max: 32 });
 
@@ -106,16 +111,10 @@ export class Program {
     return merged.map(({ values, failed }) => ({ cells: valueCells(values), failed }));
   }
 
-  private async execute(
-    { statement, selections }: Query,
-    columns: readonly Column[],
-    rowCount: number,
-  ): Promise<StepResult[]> {
-    await this.connection.run('BEGIN');
+  private async execute(query: Query, columns: readonly Column[], rowCount: number): Promise<StepResult[]> {
     try {
-      appendColumns(this.appender, [numberColumn(new Float64Array(rowCount)), ...columns], rowCount);
-      const chunks = await (await statement.run()).fetchAllChunks();
-      return selections.map((selection, step) => {
+      const chunks = await this.fetch(query, [numberColumn(new Float64Array(rowCount)), ...columns], rowCount);
+      return query.selections.map((selection, step) => {
         const flags = readDoubles(chunks, 2 * step + 1);
         const failed: number[] = [];
         for (let row = 0; row < rowCount; row++) if (flags[row] === 1) failed.push(row);
@@ -125,6 +124,18 @@ export class Program {
       throw new InputError(
         `${this.steps.map(({ key }) => key).join(', ')} could not be computed: ${sqlComplaint(error)}`,
       );
+    }
+  }
+
+  private async fetch(query: Query, columns: readonly Column[], rowCount: number): Promise<DuckDBDataChunk[]> {
+    if (rowCount <= MOST_ROWS_AS_LISTS) {
+      bindColumns(query.onLists, columns);
+      return chunksOf(await query.onLists.run());
+    }
+    await this.connection.run('BEGIN');
+    try {
+      appendColumns(this.appender, columns, rowCount);
+      return chunksOf(await query.onTable.run());
     } finally {
       await this.connection.run('ROLLBACK');
     }
@@ -143,7 +154,8 @@ export class Program {
     };
     const failureOf = (step: Step): string => `"#failed${steps.indexOf(step)}"`;
 
-    const layers = ['layer0 AS (FROM batch)'];
+    const layers: string[] = [];
+    const from = (rows: string): string => `WITH layer0 AS (${rows}), ${layers.join()}`;
     const selections: Selection[] = [];
     for (const [index, step] of steps.entries()) {
       const references = [...new Map([...step.references].map((entry) => [entry[0].toLowerCase(), entry])).values()];
@@ -158,17 +170,24 @@ export class Program {
       selections.push(
         await this.selectionOf(
           step,
-          `WITH ${layers.join()} SELECT ${valueOf(step)} FROM layer${index + 1}`,
+          `${from('FROM batch')} SELECT ${valueOf(step)} FROM layer${index + 1}`,
           valueOf(step),
         ),
       );
     }
     const results = steps.map((step, index) => `${selections[index].sql}, CAST(${failureOf(step)} AS DOUBLE)`);
-    const statement = await this.connection.prepare(
-      `WITH ${layers.join()} SELECT ${results.join()} FROM layer${steps.length}`,
+    const prepare = (rows: string): Promise<DuckDBPreparedStatement> =>
+      this.connection.prepare(`${from(rows)} SELECT ${results.join()} FROM layer${steps.length}`);
+    const lists = inputs.map(
+      ({ type }, index) => `, unnest($${index + 2}::${storedAs(type, '').storage}[]) AS "#in${index}"`,
     );
-    this.queries.set(fractional.join(), { statement, selections });
-    return { statement, selections };
+    const query = {
+      onTable: await prepare('FROM batch'),
+      onLists: await prepare(`SELECT unnest($1::DOUBLE[]) AS "#row" ${lists.join('')}`),
+      selections,
+    };
+    this.queries.set(fractional.join(), query);
+    return query;
   }
 
   private async selectionOf({ name, key, inputs }: Step, sql: string, value: string): Promise<Selection> {
