@@ -4,6 +4,7 @@ const BLOCK_BYTES = 4 * 2 ** 20;
 export class Blocks {
   private parts: Uint8Array[] = [];
   private held = 0;
+  private sending: Promise<void> = Promise.resolve();
 
   constructor(private readonly emit: (block: Uint8Array) => Promise<void>) {}
 
@@ -13,17 +14,27 @@ export class Blocks {
       const room = BLOCK_BYTES - this.held;
       this.parts.push(bytes.subarray(0, room));
       bytes = bytes.subarray(room);
-      await this.flush();
+      await this.send();
     }
     this.parts.push(bytes);
     this.held += bytes.length;
   }
 
+  /** Resolves once every block has been emitted. */
   async flush(): Promise<void> {
+    await this.send();
+    await this.sending;
+  }
+
+  /** One block is on its way while the next is made. */
+  private async send(): Promise<void> {
     const block = Buffer.concat(this.parts);
     this.parts = [];
     this.held = 0;
-    if (block.length > 0) await this.emit(block);
+    await this.sending;
+    if (block.length > 0) this.sending = this.emit(block);
+    // Its failure is met when it is awaited, unless the shard has failed already.
+    this.sending.catch(() => undefined);
   }
 }
 
@@ -39,21 +50,16 @@ export class ByteWriter {
   copy(from: Uint8Array, start: number = 0, end: number = from.length): void {
     this.reserve(end - start);
     const { bytes, length } = this;
-    if (end - start > 48) bytes.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), length);
+    if (end - start > 24) bytes.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), length);
     else for (let at = start; at < end; at++) bytes[length + at - start] = from[at];
     this.length += end - start;
   }
 
-  /** The shortest spelling that reads back as the same number, with `decimalMark` for its point. */
-  number(value: number, decimalMark: number = 0x2e): void {
-    const text = String(value);
-    this.reserve(text.length);
-    const { bytes, length } = this;
-    for (let at = 0; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      bytes[length + at] = code === 0x2e ? decimalMark : code;
-    }
-    this.length += text.length;
+  /** Writes again some of what it holds, which for a few bytes is the fastest copy there is. */
+  repeat(start: number, end: number): void {
+    this.reserve(end - start);
+    this.bytes.copyWithin(this.length, start, end);
+    this.length += end - start;
   }
 
   written(): Buffer {

@@ -73,7 +73,9 @@ export async function probeBorders(
   shardBytes: number,
   isRowStart: (window: Window) => boolean = () => true,
 ): Promise<number[]> {
-  const count = Math.ceil((content.size - start) / shardBytes);
+  const least = Math.ceil((content.size - start) / shardBytes);
+  // An odd shard would leave one of two cores idle.
+  const count = least > 1 ? least + (least % 2) : least;
   const targets = Array.from(
     { length: Math.max(0, count - 1) },
     (_, index) => start + Math.floor(((index + 1) * (content.size - start)) / count),

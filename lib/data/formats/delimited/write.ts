@@ -8,7 +8,9 @@ import type { Dialect } from './dialect';
 import { afterLineEnd, columnOf } from './scan';
 import type { DelimitedSource, TextBatch } from './source';
 
-type CellWriter = (out: ByteWriter, row: number) => void;
+type CellWriter = (row: number) => void;
+
+const [COMMA, POINT] = Buffer.from(',.');
 
 /** Keeps a spreadsheet from running text as a formula. A signed number is no formula. */
 export function defuse(text: string): string {
@@ -68,28 +70,32 @@ class RowWriter {
       dialect.codec.name === this.dialect.codec.name &&
       part.origins.every((origin, at) => (at < width ? origin === at : typeof origin !== 'number'));
     const copied = isAlike ? width : 0;
+    // The result is pieced together from the rows and the new cells, which are first laid down before it.
+    const out = new ByteWriter(2 * (to - from) + count * 48 * this.outputs.length);
+    out.copy(bytes, from, to);
     const writers = [
-      ...part.origins.slice(copied).map((origin, at) => this.uploadCell(origin, dialect, batch, copied + at === 0)),
-      ...this.outputs.map((output, index) => this.outputCell(output, values[index])),
+      ...part.origins
+        .slice(copied)
+        .map((origin, at) => this.uploadCell(out, origin, dialect, batch, copied + at === 0)),
+      ...this.outputs.map((output, index) => this.outputCell(out, output, values[index])),
     ];
-
-    const out = new ByteWriter(to - from + count * 24 * writers.length);
+    const resultStart = out.length;
     let done = from;
     for (let row = 0; row < count; row++) {
       const start = edges[row * (width + 1)];
       if (isAlike && start > done) out.copy(this.blankLines(bytes.subarray(done, start), writers.length));
       // The new cells of a ragged row stay under their names: a short row is filled up, and a long one's rest goes last.
       const cut = cellCounts[row] > width ? edges[row * (width + 1) + width] - 1 : ends[row];
-      if (isAlike) out.copy(bytes, start, cut);
+      if (isAlike) out.repeat(start - from, cut - from);
       for (let cell = cellCounts[row]; cell < copied; cell++) out.copy(this.delimiter);
-      for (const writer of writers) writer(out, row);
+      for (const writer of writers) writer(row);
       done = afterLineEnd(bytes, ends[row]);
       if (isAlike) out.copy(bytes, cut, done);
       else if (cut < ends[row]) out.copy(this.cell(dialect.codec.decode(bytes, cut + 1, ends[row])));
       if (!isAlike || done === ends[row]) out.copy(this.lineEnd);
     }
     if (isAlike && to > done) out.copy(this.blankLines(bytes.subarray(done, to), writers.length));
-    return out.written();
+    return out.written().subarray(resultStart);
   }
 
   /** Blank lines keep their place, and one of bare delimiters grows with the table. */
@@ -111,6 +117,7 @@ class RowWriter {
 
   /** A folder's value, or a cell of a file whose layout is not the result's. */
   private uploadCell(
+    out: ByteWriter,
     origin: Part<DelimitedSource>['origins'][number],
     from: Dialect,
     { records }: TextBatch,
@@ -119,17 +126,17 @@ class RowWriter {
     const skipped = isFirst ? 1 : 0;
     if (typeof origin !== 'number') {
       const cell = this.cell(defuse(origin.value ?? ''));
-      return (out) => out.copy(cell, skipped);
+      return () => out.copy(cell, skipped);
     }
     const cells = columnOf(records, origin, from.delimiter.charCodeAt(0), from.codec);
-    return (out, row) => out.copy(this.cell(textAt(cells, row)), skipped);
+    return (row) => out.copy(this.cell(textAt(cells, row)), skipped);
   }
 
-  private outputCell(output: OutputColumn, values: OutputValues): CellWriter {
+  private outputCell(out: ByteWriter, output: OutputColumn, values: OutputValues): CellWriter {
     const { delimiter, separator, decimal } = this;
     const choose = (texts: readonly string[], codes: ArrayLike<number>): CellWriter => {
       const cells = texts.map((text) => this.cell(defuse(text)));
-      return (out, row) => out.copy(codes[row] >= 0 ? cells[codes[row]] : delimiter);
+      return (row) => out.copy(codes[row] >= 0 ? cells[codes[row]] : delimiter);
     };
     if ('codes' in values) return choose(values.dictionary, values.codes);
     if (output.type === 'label') {
@@ -139,13 +146,33 @@ class RowWriter {
         values,
       );
     }
-    const mark = decimal.charCodeAt(0);
-    const needsQuotes = /[-+.]/.test(this.dialect.delimiter) || this.dialect.delimiter === decimal;
-    return (out, row) => {
-      if (Number.isNaN(values[row])) return out.copy(delimiter);
-      if (needsQuotes) return out.copy(this.cell(String(values[row]).replace('.', decimal)));
+    if (/[-+.]/.test(this.dialect.delimiter) || this.dialect.delimiter === decimal) {
+      return (row) => out.copy(this.cell(Number.isFinite(values[row]) ? `${values[row]}`.replace('.', decimal) : ''));
+    }
+    const edges = layDownNumbers(out, values, decimal);
+    return (row) => {
+      if (!Number.isFinite(values[row])) return out.copy(delimiter);
       out.copy(separator);
-      out.number(values[row], mark);
+      out.repeat(edges[row], edges[row + 1] - 1);
     };
   }
+}
+
+/**
+ * Writes each number in the shortest spelling that reads back the same, with one byte after it, and gives where each
+ * starts. JSON spells them all without a string for each.
+ */
+function layDownNumbers(out: ByteWriter, values: Float64Array, decimal: string): Int32Array {
+  const numbers = new Array<number>(values.length);
+  for (let row = 0; row < values.length; row++) numbers[row] = values[row];
+  const text = Buffer.from(JSON.stringify(numbers), 'latin1');
+  const edges = new Int32Array(values.length + 1).fill(out.length + text.length);
+  const mark = decimal.charCodeAt(0);
+  edges[0] = out.length + 1;
+  for (let at = 1, row = 1; at < text.length; at++) {
+    if (text[at] === COMMA) edges[row++] = out.length + at + 1;
+    else if (text[at] === POINT) text[at] = mark;
+  }
+  out.copy(text);
+  return edges;
 }
