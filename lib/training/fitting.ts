@@ -125,10 +125,12 @@ function flatten(stages: readonly Transformer[]): Transformer[] {
 }
 
 function remember(frame: Frame, key: string, encode: () => Encoded): Encoded {
+  // An entry takes eight bytes, one for its bin, and if sparse four for its slot.
   const bytesOf = (rows: Frame): number =>
     rows.names.reduce((sum, name) => {
       const column = rows.column(name);
-      return sum + (column.kind === 'vector' ? 12 * column.vectors.values.length : 8 * rows.rowCount);
+      if (column.kind !== 'vector') return sum + 8 * rows.rowCount;
+      return sum + (column.vectors.layout === 'dense' ? 9 : 13) * column.vectors.values.length;
     }, 1);
   const sizeCalculation = ({ train, heldOut }: Encoded): number => bytesOf(train) + bytesOf(heldOut);
   const cache = memo(

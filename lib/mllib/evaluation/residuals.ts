@@ -1,5 +1,4 @@
 // How predicted quantities compare with the actual ones.
-import { numberMoments } from '../stat/moments';
 
 /** A mean, and the weighted sum of squares around it. */
 interface Spread {
@@ -26,12 +25,21 @@ export function residualsOf(labels: Float64Array, predictions: Float64Array, wei
     squaredError += rowWeight * error * error;
     absoluteError += rowWeight * Math.abs(error);
   }
-  const [label, prediction] = [labels, predictions].map((values): Spread => {
-    if (weight === 0) return { mean: 0, squares: 0 };
-    const { mean, populationVariance } = numberMoments(values, weights);
-    return { mean: mean[0], squares: populationVariance[0] * weight };
-  });
+  const [label, prediction] = [labels, predictions].map((values) => spreadOf(values, weight, weights));
   return { weight, squaredWeight, squaredError, absoluteError, label, prediction };
+}
+
+/** Counted from the first value, so that a constant has no spread at all. */
+function spreadOf(values: Float64Array, weight: number, weights?: Float64Array): Spread {
+  if (weight === 0) return { mean: 0, squares: 0 };
+  const origin = values[0];
+  let offsets = 0;
+  for (let row = 0; row < values.length; row++) offsets += (weights ? weights[row] : 1) * (values[row] - origin);
+  const mean = origin + offsets / weight;
+  let squares = 0;
+  for (let row = 0; row < values.length; row++)
+    squares += (weights ? weights[row] : 1) * (values[row] - mean) * (values[row] - mean);
+  return { mean, squares };
 }
 
 export function mergeResiduals(first: Residuals, second: Residuals): Residuals {

@@ -2,11 +2,14 @@ import { denseVectors, sparseVectors, type DenseVectors, type SparseVectors, typ
 
 const DENSE_ENTRY_BYTES = 8;
 const SPARSE_ENTRY_BYTES = 12;
+/** So few slots are faster dense, and cannot be much larger. */
+const ALWAYS_DENSE = 16;
 
-/** Joins vectors side by side, in whichever layout takes less memory. */
+/** Joins vectors side by side, in whichever layout takes less memory, unless they are narrow. */
 export function concatenate(parts: readonly Vectors[], rowCount: number): Vectors {
   if (parts.length === 1) return parts[0];
   const size = parts.reduce((sum, part) => sum + part.size, 0);
+  if (size <= ALWAYS_DENSE) return joinDense(parts, size, rowCount);
   const ends = countNonZeros(parts, rowCount);
   const sparseBytes = ends[rowCount] * SPARSE_ENTRY_BYTES + ends.byteLength;
   return sparseBytes < rowCount * size * DENSE_ENTRY_BYTES

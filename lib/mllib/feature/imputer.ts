@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { estimatorOf, InputError, modelOf, type Frame, type StageSpec } from '../core';
+import { sum } from '../linalg/arrays';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { fillGaps, presentValues } from './gaps';
 import { anyDouble } from './number-param';
@@ -24,7 +25,7 @@ const spec = {
 } satisfies StageSpec;
 
 const STRATEGIES = {
-  mean: (values: Float64Array) => values.reduce((sum, value) => sum + value, 0) / values.length,
+  mean: (values: Float64Array) => sum(values) / values.length,
   median: (values: Float64Array) => quantileOfSorted(values.sort(), 0.5),
   mode: (values: Float64Array) => modeOfSorted(values.sort()),
 };

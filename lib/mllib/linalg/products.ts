@@ -56,6 +56,7 @@ export function accumulateRows(
 }
 
 // With a single column, a loop of its own for each layout runs about twice as fast as the general ones above.
+// Dense rows go four at a time, which share each look at the column or the sums.
 
 function multiplyDense(
   { size, values }: DenseVectors,
@@ -64,7 +65,25 @@ function multiplyDense(
   column: Float64Array,
   products: Float64Array,
 ): void {
-  for (let row = 0, at = first * size; row < count; row++) {
+  let row = 0;
+  for (let at = first * size; row + 4 <= count; row += 4, at += 3 * size) {
+    let sum0 = 0;
+    let sum1 = 0;
+    let sum2 = 0;
+    let sum3 = 0;
+    for (let slot = 0; slot < size; slot++, at++) {
+      const factor = column[slot];
+      sum0 += values[at] * factor;
+      sum1 += values[at + size] * factor;
+      sum2 += values[at + 2 * size] * factor;
+      sum3 += values[at + 3 * size] * factor;
+    }
+    products[row] += sum0;
+    products[row + 1] += sum1;
+    products[row + 2] += sum2;
+    products[row + 3] += sum3;
+  }
+  for (let at = (first + row) * size; row < count; row++) {
     let sum = 0;
     for (let slot = 0; slot < size; slot++) sum += values[at++] * column[slot];
     products[row] += sum;
@@ -92,7 +111,18 @@ function accumulateDense(
   factors: Float64Array,
   sums: Float64Array,
 ): void {
-  for (let row = 0, at = first * size; row < count; row++) {
+  let row = 0;
+  for (let at = first * size; row + 4 <= count; row += 4, at += 3 * size) {
+    const factor0 = factors[row];
+    const factor1 = factors[row + 1];
+    const factor2 = factors[row + 2];
+    const factor3 = factors[row + 3];
+    for (let slot = 0; slot < size; slot++, at++) {
+      const pair = factor0 * values[at] + factor1 * values[at + size];
+      sums[slot] += pair + (factor2 * values[at + 2 * size] + factor3 * values[at + 3 * size]);
+    }
+  }
+  for (let at = (first + row) * size; row < count; row++) {
     const factor = factors[row];
     for (let slot = 0; slot < size; slot++) sums[slot] += factor * values[at++];
   }

@@ -1,22 +1,52 @@
 const DIGIT_BITS = 11;
 const DIGIT_MASK = (1 << DIGIT_BITS) - 1;
+/** Below this, setting up a radix sort costs more than it saves. */
+const LEAST_FOR_RADIX_SORT = 128;
 
-/** The positions of the values in ascending order: a stable radix sort on their bits. */
+/** The positions of the values in ascending order, with equal ones as they came. NaN goes to one of the ends. */
 export function sortedOrder(values: Float64Array): Int32Array {
-  const { length } = values;
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * length);
-  let [order, nextOrder, keys, nextKeys] = Array.from({ length: 4 }, () => new Int32Array(length));
-  for (let at = 0; at < length; at++) order[at] = at;
-  for (const half of [0, 1]) {
-    // With the sign bit set on positive numbers and every bit flipped on negative ones, doubles sort as integers do.
-    for (let at = 0; at < length; at++)
-      keys[at] = words[2 * order[at] + half] ^ ((words[2 * order[at] + 1] >> 31) | (half << 31));
-    for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-      sortByDigit(shift, keys, order, nextKeys, nextOrder);
-      [order, nextOrder, keys, nextKeys] = [nextOrder, order, nextKeys, keys];
-    }
+  const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  const order = new Int32Array(values.length);
+  for (let at = 0; at < order.length; at++) order[at] = at;
+  // The high word of a double settles most of the order, so the low one is looked at only where the high ones tie.
+  const highs = sortByWord(words, 1, order);
+  for (let start = 0, end = 1; start < order.length; start = end++) {
+    let differences = 0;
+    for (; end < order.length && highs[end] === highs[start]; end++)
+      differences |= words[2 * order[end]] ^ words[2 * order[start]];
+    if (differences !== 0) sortByWord(words, 0, order.subarray(start, end));
   }
   return order;
+}
+
+/** Sorts the positions by one half of their values, and gives the keys that it sorted by. */
+function sortByWord(words: Int32Array, half: number, order: Int32Array): Int32Array {
+  const keys = new Int32Array(order.length);
+  // With the sign bit set on positive numbers and every bit flipped on negative ones, doubles sort as integers do.
+  for (let at = 0; at < order.length; at++)
+    keys[at] = words[2 * order[at] + half] ^ ((words[2 * order[at] + 1] >> 31) | (half << 31));
+  if (order.length < LEAST_FOR_RADIX_SORT) return sortByInsertion(keys, order);
+  const [otherKeys, otherOrder] = [new Int32Array(order.length), new Int32Array(order.length)];
+  sortByDigit(0, keys, order, otherKeys, otherOrder);
+  sortByDigit(DIGIT_BITS, otherKeys, otherOrder, keys, order);
+  sortByDigit(2 * DIGIT_BITS, keys, order, otherKeys, otherOrder);
+  order.set(otherOrder);
+  return otherKeys;
+}
+
+function sortByInsertion(keys: Int32Array, order: Int32Array): Int32Array {
+  for (let next = 1; next < keys.length; next++) {
+    const key = keys[next];
+    const position = order[next];
+    let at = next;
+    for (; at > 0 && keys[at - 1] >>> 0 > key >>> 0; at--) {
+      keys[at] = keys[at - 1];
+      order[at] = order[at - 1];
+    }
+    keys[at] = key;
+    order[at] = position;
+  }
+  return keys;
 }
 
 function sortByDigit(

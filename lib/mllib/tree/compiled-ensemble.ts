@@ -68,11 +68,10 @@ function run(
   );
 
   const sums = denseVectors(vectors.rowCount, outputs);
+  const startingSums = arrays.sums.map((_sum, at) => baseline[at % outputs]);
   encoder.forEachBlock(vectors, arrays, (firstRow, rowCount) => {
     const paddedCount = Math.ceil(rowCount / ROW_GROUP) * ROW_GROUP;
-    for (let row = 0; row < paddedCount; row++) {
-      for (let output = 0; output < outputs; output++) arrays.sums[row * outputs + output] = baseline[output];
-    }
+    arrays.sums.set(startingSums);
     let [nodesAt, scoresAt] = [arrays.nodes.byteOffset, arrays.scores.byteOffset];
     for (const { tree, scores, width, firstOutput } of terms) {
       addTree(paddedCount, nodesAt, tree.feature.length, scoresAt, width, firstOutput);

@@ -14,7 +14,7 @@ export interface Coding {
 const BLOCK_VALUES = 2 ** 16;
 const MOST_BLOCK_ROWS = 1024;
 /** The kernels take rows in groups of this many. */
-export const ROW_GROUP = 16;
+export const ROW_GROUP = 64;
 
 export class Encoder {
   readonly blockRows: number;

@@ -1,4 +1,5 @@
-import { scramble } from '../core';
+// Not through the index of core, whose getter would cost more than the draw.
+import { scramble } from '../core/random';
 
 /** Chances are rounded to one in this many, so that a draw is one look-up. */
 const CHANCES = 2 ** 16;
@@ -21,9 +22,7 @@ export class RowSampler {
   draw(seed: number, draws: Uint8Array): void {
     const { timesByChance, weights } = this;
     if (timesByChance) {
-      for (let row = 0; row < draws.length; row++) {
-        draws[row] = timesByChance[bitsAt(seed, row) >>> 16];
-      }
+      drawEach(seed | 0, timesByChance, draws);
       this.leaveOut(draws);
       if (draws.some((times, row) => times > 0 && (!weights || weights[row] > 0))) return;
     }
@@ -33,6 +32,10 @@ export class RowSampler {
   private leaveOut(draws: Uint8Array): void {
     for (let index = 0; index < this.heldOut.length; index++) draws[this.heldOut[index]] = 0;
   }
+}
+
+function drawEach(seed: number, timesByChance: Uint8Array, draws: Uint8Array): void {
+  for (let row = 0; row < draws.length; row++) draws[row] = timesByChance[bitsAt(seed, row) >>> 16];
 }
 
 /** The number in [0, 1) at a position of a seed's sequence. */

@@ -3,9 +3,6 @@
 import { sum } from '../linalg/arrays';
 import { sortedOrder } from '../stat/sorted-order';
 
-/** Below this, setting up a radix sort costs more than it saves; hashed words make many such short columns. */
-const LEAST_FOR_RADIX_SORT = 256;
-
 /** A feature's distinct values, ascending and without gaps, and the weight of the rows that hold each. */
 export interface Tally {
   readonly values: Float64Array;
@@ -72,7 +69,7 @@ export function findThresholds({ values, weights }: Tally, maxBins: number, rule
 
 /** Gaps, and values that only rows of no weight hold, are left out. */
 export function tally(values: Float64Array, weights?: Float64Array): Tally {
-  const order = values.length < LEAST_FOR_RADIX_SORT ? compareSort(values) : sortedOrder(values);
+  const order = sortedOrder(values);
   const distinct = new Float64Array(values.length);
   const totals = new Float64Array(values.length);
   let count = 0;
@@ -84,9 +81,4 @@ export function tally(values: Float64Array, weights?: Float64Array): Tally {
     totals[count - 1] += weight;
   }
   return { values: distinct.subarray(0, count), weights: totals.subarray(0, count) };
-}
-
-function compareSort(values: Float64Array): number[] {
-  const present = [...values.keys()].filter((index) => !Number.isNaN(values[index]));
-  return present.sort((a, b) => values[a] - values[b]);
 }

@@ -38,10 +38,11 @@ describe('VectorAssembler', () => {
     expect(cells(run(frame, assembler('keep')))[1]).toEqual([NaN, 3]);
   });
 
-  test('picks the smaller layout', () => {
+  test('picks the smaller layout, unless the vectors are narrow', () => {
     const layoutWith = (row: number[]) =>
       run(frameOf({ a: [1], b: sparse([row]) }), assembler()).vectors('out').vectors.layout;
-    expect([layoutWith([1, 0]), layoutWith([1, 0, 0, 0, 0, 0, 0])]).toEqual(['dense', 'sparse']);
+    const withZeros = (count: number) => [1, ...Array(count).fill(0)];
+    expect([Array(30).fill(1), withZeros(30), withZeros(6)].map(layoutWith)).toEqual(['dense', 'sparse', 'dense']);
   });
 
   test('says what to do with text', () => {

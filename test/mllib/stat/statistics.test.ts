@@ -4,6 +4,7 @@ import { columnMoments } from '../../../lib/mllib/stat/moments';
 import { twoSidedPValue } from '../../../lib/mllib/stat/student-t';
 import { LAYOUTS, vectorsOf } from '../../support/numeric';
 import { expectClose } from '../../support/spark';
+import { sortedOrder } from '../../../lib/mllib/stat/sorted-order';
 
 const cell = fc.oneof(fc.constant(0), fc.integer({ min: -9, max: 99 }));
 const weighted = fc.array(fc.tuple(fc.tuple(cell, cell, cell), fc.nat(3)), {
@@ -55,4 +56,20 @@ test("p-values match Student's closed forms, and the normal's for many rows", ()
     expectClose(twoSidedPValue(t, 2), 1 - Math.abs(t) / Math.sqrt(2 + t * t), 1e-11, { floor: 0 });
   }
   expectClose(twoSidedPValue(1.959963985, 3e6), 0.05, 1e-6);
+});
+
+test('sortedOrder is a stable sort, also of values that differ only in their last bits', () => {
+  const near = fc
+    .tuple(fc.constantFrom(-1, 1, 1e12), fc.nat(300))
+    .map(([base, steps]) => base * (1 + steps * 2 ** -40));
+  const value = fc.oneof(
+    { weight: 9, arbitrary: near },
+    fc.double({ noNaN: true }).map((each) => each + 0),
+  );
+  fc.assert(
+    fc.property(fc.array(value, { maxLength: 900, size: 'max' }), (values) => {
+      const expected = [...values.keys()].sort((a, b) => Number(values[a] > values[b]) - Number(values[a] < values[b]));
+      expect([...sortedOrder(Float64Array.from(values))]).toEqual(expected);
+    }),
+  );
 });

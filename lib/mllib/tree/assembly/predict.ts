@@ -30,7 +30,7 @@ export function useBlock(
   outputCount = outputs;
 }
 
-/** Adds the `width` scores of each row's leaf to its sums, from `firstOutput` on. `rowCount` is a multiple of 16. */
+/** Adds the `width` scores of each row's leaf to its sums, from `firstOutput` on. `rowCount` is a multiple of 64. */
 export function addTree(
   rowCount: usize,
   nodes: usize,
@@ -75,8 +75,12 @@ function sweepNodes(rowCount: usize, nodes: usize, nodeCount: usize): void {
       // Adding 128 makes the comparison signed, which is faster. Adding 1 more wraps the gaps' code round to the left.
       const shift = i8x16.splat(i8(128 + (set & 1)));
       const threshold = i8x16.add(i8x16.splat(i8(set >> 1)), shift);
-      for (let at = start; at < end; at += 16) {
-        moveRight(at, i8x16.gt_s(i8x16.add(v128.load(column + at), shift), threshold), here, jump);
+      for (let at = start; at < end; at += 64) {
+        const rowCodes = column + at;
+        moveRight(at, i8x16.gt_s(i8x16.add(v128.load(rowCodes), shift), threshold), here, jump);
+        moveRight(at + 16, i8x16.gt_s(i8x16.add(v128.load(rowCodes, 16), shift), threshold), here, jump);
+        moveRight(at + 32, i8x16.gt_s(i8x16.add(v128.load(rowCodes, 32), shift), threshold), here, jump);
+        moveRight(at + 48, i8x16.gt_s(i8x16.add(v128.load(rowCodes, 48), shift), threshold), here, jump);
       }
     } else {
       const low = v128.load(sets + set * SET_BYTES);
