@@ -4,6 +4,7 @@ import { tableFromIPC } from 'apache-arrow';
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { fromArrow, InputError, type Frame } from '../lib/mllib/core';
+import { releaseKernels } from '../lib/mllib/tree/kernels';
 import type { Recipe } from '../lib/recipe';
 import { storage } from '../lib/store';
 import type { RunRecord } from '../lib/store/records';
@@ -52,6 +53,7 @@ export async function withFrame<Result>(runId: string, work: (frame: Frame) => R
   try {
     return work(frame);
   } finally {
+    releaseKernels();
     // Idle time counts from now, however long the work took.
     frames.set(runId, frame);
   }

@@ -17,8 +17,11 @@ export async function benchBoosterScoring(bench: Bench): Promise<Finding[]> {
     await repeated(bench, 'december-train.parquet', 1),
     await repeated(bench, 'december-test.parquet', 20),
   ];
-  await train(home, BOOSTER_RECIPE, training);
-  const ours = await Served.using(home, (served) => served.score('booster', upload));
+  // Like its peer, it scores in the processes that trained, so that neither side's start is timed.
+  const ours = await Served.using(home, async (served) => {
+    await train(home, BOOSTER_RECIPE, training);
+    return served.score('booster', upload);
+  });
   const peer = await run<{ seconds: number; rmse: number }>([
     PYTHON,
     path.join(PROJECT, 'bench/scoring-peer.py'),

@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../lib/mllib/core/errors';
 
 const RETRY_DELAYS_MS = [200, 500, 1000, 2000];
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
-const POLL_MS = { shortest: 40, longest: 1000, shareOfWait: 0.03 };
+const POLL_MS = { shortest: 100, longest: 1000, shareOfWait: 0.05 };
 const PAGE_SIZE = 100;
 
 /** A path whose inserted values are each one segment, or one query value. */
@@ -86,14 +86,18 @@ export class Api {
   }
 }
 
-/** Looks until there is something to return: often at first, and less often the longer it has waited. */
-export async function poll<Found>(look: () => Promise<Found | undefined>): Promise<Found> {
+/** Looks until there is something to return: often at first, and less often the longer it has waited, unless woken. */
+export async function poll<Found>(look: () => Promise<Found | undefined>, wake?: Promise<void>): Promise<Found> {
   const start = performance.now();
+  let isWoken = false;
+  const woken = wake?.then(() => (isWoken = true));
   for (;;) {
+    const mayWake = isWoken ? undefined : woken;
     const found = await look();
     if (found !== undefined) return found;
     const pause = POLL_MS.shareOfWait * (performance.now() - start);
-    await sleep(Math.min(POLL_MS.longest, Math.max(POLL_MS.shortest, pause)));
+    const slept = sleep(Math.min(POLL_MS.longest, Math.max(POLL_MS.shortest, pause)));
+    await Promise.race([slept, mayWake ?? slept]);
   }
 }
 

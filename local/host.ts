@@ -31,6 +31,8 @@ export interface Host {
   storage: string;
   /** Settles, with the reason, if the host cannot go on. */
   lost: Promise<Error>;
+  /** Settles once no orchestration is running; never, for a host in another process. */
+  idle(): Promise<void>;
   /** Gives running work `graceMs` to end. The next host on the same state resumes the rest. */
   stop(graceMs?: number): Promise<void>;
 }
@@ -90,7 +92,8 @@ export async function startHost(options: HostOptions): Promise<Host> {
     await stop();
     throw error;
   }
-  return { url: `http://${address}/${runtime.routePrefix}`.replace(/\/$/, ''), storage, lost, stop };
+  const { routePrefix, idle } = runtime;
+  return { url: `http://${address}/${routePrefix}`.replace(/\/$/, ''), storage, lost, idle, stop };
 }
 
 async function listen(port: number): Promise<Server> {

@@ -30,7 +30,7 @@ export interface Runtime {
   routePrefix: string;
   listener: RequestListener;
   /** Resolves when no trigger or orchestration is running. */
-  idle(): Promise<void>;
+  idle: () => Promise<void>;
   /** Saves the progress that is not in storage yet. */
   flush(): Promise<void>;
 }

@@ -29,17 +29,14 @@ export function countBins(distribution: Distribution, column: Binnable, counts?:
     const binOfCode = column.dictionary.map((text) =>
       distribution.kind === 'categories' ? binOfCategory(distribution, text) : 0,
     );
-    column.codes.forEach((code, row) => (bins[code < 0 ? gap : binOfCode[code]] += counts ? counts[row] : 1));
+    const { codes } = column;
+    for (let row = 0; row < codes.length; row++)
+      bins[codes[row] < 0 ? gap : binOfCode[codes[row]]] += counts ? counts[row] : 1;
   } else if (distribution.kind === 'categories') {
     for (const [value, count] of frequencies(column.values, counts))
       bins[Number.isNaN(value) ? gap : binOfCategory(distribution, String(value))] += count;
   } else {
-    countNumbers(
-      Float64Array.from(distribution.kind === 'numbers' ? distribution.edges : []),
-      column.values,
-      counts,
-      bins,
-    );
+    countNumbers(distribution.kind === 'numbers' ? distribution.edges : [], column.values, counts, bins);
   }
   return [...bins];
 }
@@ -54,17 +51,18 @@ export function poolUnseen({ kind }: Distribution, counts: number[]): { bins: nu
   return { bins: [...counts.slice(0, -3), once + unseen, gaps], unseen };
 }
 
-function countNumbers(
-  edges: Float64Array,
-  values: Float64Array,
-  counts: Uint8Array | undefined,
-  bins: Float64Array,
-): void {
+function countNumbers(edges: number[], values: Float64Array, counts: Uint8Array | undefined, bins: Float64Array): void {
+  // Nine deciles make at most eighteen edges.
+  const padded = new Float64Array(31).fill(Infinity);
+  padded.set(edges);
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    // Adding up comparisons has no branch to mispredict, which a search would.
-    let bin = 0;
-    for (let edge = 0; edge < edges.length; edge++) bin += Number(value > edges[edge]);
+    // A binary search that adds up its comparisons has no branch to mispredict.
+    let bin = +(value > padded[15]) << 4;
+    bin += +(value > padded[bin + 7]) << 3;
+    bin += +(value > padded[bin + 3]) << 2;
+    bin += +(value > padded[bin + 1]) << 1;
+    bin += +(value > padded[bin]);
     bins[Number.isNaN(value) ? bins.length - 1 : bin] += counts ? counts[row] : 1;
   }
 }
@@ -76,7 +74,9 @@ function withEdges(edges: number[]): Distribution {
 /** Deciles. A value that fills a tenth or more gets a bin to itself, so that a move away from it shows on either side. */
 function quantileEdges(values: Float64Array): number[] {
   const stride = Math.ceil(values.length / MOST_VALUES_SORTED);
-  const sorted = values.filter((value, row) => row % stride === 0 && Number.isFinite(value)).sort();
+  const sampled: number[] = [];
+  for (let row = 0; row < values.length; row += stride) if (Number.isFinite(values[row])) sampled.push(values[row]);
+  const sorted = new Float64Array(sampled).sort();
   const edges = new Set<number>();
   for (let quantile = 1; quantile < QUANTILES && sorted.length > 0; quantile++) {
     const edge = sorted[Math.floor((quantile * sorted.length) / QUANTILES)];

@@ -11,7 +11,7 @@ import { scoresOf, type Scores } from './scores';
 import type { Params, TargetPlan, TrainingPlan } from './types';
 
 /** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
-const CACHE_BYTES = 120e6;
+const CACHE_BYTES = 48e6;
 
 export interface Run {
   recipe: Recipe;
@@ -55,7 +55,7 @@ export function fitCandidates(
   entrant: Entrant,
   candidates: Params[],
   sides: Sides,
-  sidesKey?: string,
+  sidesKey: string,
 ): Fit[] {
   const { recipe, plan, frame } = run;
   const { model, style } = entrant;
@@ -98,7 +98,7 @@ export function fitCandidates(
     rest[0].params.featuresCol,
     fixed.map(({ spec, params }) => [spec.name, params]),
   ]);
-  const encoded = sidesKey === undefined || rest.length > 1 ? encode() : remember(frame, key, encode);
+  const encoded = rest.length > 1 ? encode() : remember(frame, key, encode);
 
   return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail) => ({
     model: new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) }),

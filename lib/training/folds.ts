@@ -19,9 +19,9 @@ export function trainingRows(frame: Frame): Int32Array {
   return rowsWhere(frame.rowCount, (row) => columns.some((parts) => parts[row] > TEST));
 }
 
-/** By time, a fold trains only on what came before the rows that it validates on. */
-export function trainsFold({ splitBy }: Recipe, part: number, fold: number): boolean {
-  return part > TEST && (splitBy?.time === undefined ? part !== fold : part < fold);
+/** A fold trains on the other parts below this one: by time, only on what came before the rows that it validates on. */
+export function endOfTraining({ splitBy }: Recipe, fold: number): number {
+  return splitBy?.time === undefined ? Infinity : fold;
 }
 
 export interface Strata {
@@ -125,9 +125,8 @@ export function usableFolds(
   for (const row of rows) present[parts[row] - TRAIN_ONLY].add(strata.of(row));
   const folds = Array.from({ length: recipe.folds }, (_, fold) => fold);
   return folds.filter((fold) => {
-    const trained = new Set(
-      present.flatMap((classes, at) => (trainsFold(recipe, at + TRAIN_ONLY, fold) ? [...classes] : [])),
-    );
+    const trains = (part: number): boolean => part !== fold && part < endOfTraining(recipe, fold);
+    const trained = new Set(present.flatMap((classes, at) => (trains(at + TRAIN_ONLY) ? [...classes] : [])));
     return trained.size >= Math.min(2, strata.count) && present[fold - TRAIN_ONLY].size >= classesToValidate;
   });
 }

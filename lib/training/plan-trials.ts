@@ -1,11 +1,12 @@
+import { styleOf } from '../recipe/pipeline';
 import type { Recipe } from '../recipe/schema';
 import { blendCandidates } from './blending';
-import { BLEND, contestsOf, type Contest, type Entrant } from './contest';
+import { BLEND, contestsOf, named, type Contest, type Entrant } from './contest';
 import { familiesOf, groupBy, trialSeconds, workloadOf } from './cost';
 import { standingsOf } from './standings';
 import type { TrainingPlan, Trial, TrialBatch, TrialResult } from './types';
 
-/** Work that shares a fold and a pipeline stays together up to this many seconds, and fans out above. */
+/** Work that shares a fold and its encoding stays together up to this many seconds, and fans out above. */
 const SHARED_SECONDS = 3;
 /** Work shorter than this is not worth an activity of its own. */
 const SHORTEST_SECONDS = 0.25;
@@ -54,7 +55,10 @@ function workOfRound(plan: TrainingPlan, contest: Contest, round: number, earlie
       }));
       return pack(families, SHARED_SECONDS);
     });
-    if (round !== blendRound || work.length < 2) return work;
+    if (round !== blendRound || work.length < 2)
+      return groupBy(work, ({ trials }) => encodingOf(named(entrants, trials[0].model))).flatMap((alike) =>
+        pack(alike, SHARED_SECONDS),
+      );
     // A blend is judged on its members' predictions, so they all run in one activity.
     const members = work.map(({ trials }) => trials[0].model);
     const blends = blendCandidates(members).map((params, candidate) => ({
@@ -67,6 +71,10 @@ function workOfRound(plan: TrainingPlan, contest: Contest, round: number, earlie
     }));
     return [join([...work, { trials: blends, seconds: 0 }])];
   });
+}
+
+function encodingOf({ model, style = styleOf(model) }: Entrant): unknown {
+  return [style, model.stages];
 }
 
 /** The candidates of an entrant that take part in a round. */

@@ -59,7 +59,14 @@ export function refit(
   };
   try {
     const sides = testSides(frame, target);
-    const [fit] = fitCandidates({ recipe, plan, frame }, target, entrant, [planned.params], sides);
+    const [fit] = fitCandidates(
+      { recipe, plan, frame },
+      target,
+      entrant,
+      [planned.params],
+      sides,
+      JSON.stringify([target.name]),
+    );
     const truth = truthOf(frame, target, sides.heldOut);
     const scores = fit.scores();
     const sample = asNewRows(frame, inputsOf(plan, entrant.model), evenSample(sides.train, DESCRIBED_ROWS));

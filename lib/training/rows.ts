@@ -1,7 +1,7 @@
 // The rows of the prepared frame that a fit trains and is judged on.
-import { mixSeed, rowsWhere, type Frame } from '../mllib/core';
+import { mixSeed, type Frame } from '../mllib/core';
 import type { Recipe } from '../recipe/schema';
-import { partColumn, TEST, trainsFold } from './folds';
+import { endOfTraining, partColumn, TEST } from './folds';
 import type { TargetPlan, Trial } from './types';
 
 export interface Sides {
@@ -21,16 +21,27 @@ export function validationShare(heldOutRows: number, share: number): number {
 
 export function testSides(frame: Frame, target: TargetPlan): Sides {
   const parts = frame.numbers(partColumn(target.name)).values;
-  return {
-    train: rowsWhere(parts.length, (row) => parts[row] > TEST),
-    heldOut: rowsWhere(parts.length, (row) => parts[row] === TEST),
-  };
+  return divide(parts, TEST, Infinity);
+}
+
+/** The rows of one part, and to train on, those of the other training parts below `end`. */
+function divide(parts: Float64Array, heldOutPart: number, end: number): Sides {
+  const [train, heldOut] = [new Int32Array(parts.length), new Int32Array(parts.length)];
+  let trainCount = 0;
+  let heldOutCount = 0;
+  // Writing to both sides and advancing one costs less than a branch that cannot be predicted.
+  for (let row = 0; row < parts.length; row++) {
+    const part = parts[row];
+    train[trainCount] = heldOut[heldOutCount] = row;
+    trainCount += +(part > TEST) & +(part < end) & +(part !== heldOutPart);
+    heldOutCount += +(part === heldOutPart);
+  }
+  return { train: train.subarray(0, trainCount), heldOut: heldOut.subarray(0, heldOutCount) };
 }
 
 export function foldSides(recipe: Recipe, frame: Frame, target: TargetPlan, { fold, share = 1 }: Trial): Sides {
   const parts = frame.numbers(partColumn(target.name)).values;
-  const train = rowsWhere(parts.length, (row) => trainsFold(recipe, parts[row], fold));
-  const heldOut = rowsWhere(parts.length, (row) => parts[row] === fold);
+  const { train, heldOut } = divide(parts, fold, endOfTraining(recipe, fold));
   const labels = target.classes && frame.numbers(target.name).values;
   const thin = (rows: Int32Array, fraction: number): Int32Array => {
     if (fraction >= 1) return rows;

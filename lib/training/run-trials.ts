@@ -1,5 +1,7 @@
-import { InputError, messageOf, type Frame } from '../mllib/core';
+import { isDeepStrictEqual } from 'node:util';
+import { InputError, messageOf, type Frame, type Model } from '../mllib/core';
 import { blendPredictions } from '../mllib/ensemble/blend';
+import { predictorOf } from '../model/predict';
 import type { Recipe } from '../recipe/schema';
 import { membersOf } from './blending';
 import { BLEND, contestOf, named, type Contest } from './contest';
@@ -48,14 +50,28 @@ function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Tr
         JSON.stringify([target.name, fold, share]),
       );
     const together = group.length > 1 ? fitTogether(() => fit(group)) : undefined;
-    return group.map((trial, at) =>
-      judge(trial, () => {
+    const results: TrialResult[] = [];
+    for (const [at, trial] of group.entries()) {
+      const twin =
+        together && results.find((other, earlier) => areTwins(other, together[earlier], trial, together[at]));
+      const score = (): Scores => {
         const scores = (together?.[at] ?? fit([trial])[0]).scores();
         if (blending) finalists.set(model, scores);
         return scores;
-      }),
-    );
+      };
+      results.push(twin ? { ...twin, ...trial } : judge(trial, score));
+    }
+    return results;
   });
+}
+
+/** Candidates that differ only in when they stop often stop at the same model, which need be judged only once. */
+function areTwins(trial: Trial, fit: Fit, otherTrial: Trial, otherFit: Fit): boolean {
+  const identify = ({ params: { maxIter, tol, ...others } }: Trial, { model }: Fit): unknown[] => [
+    others,
+    (predictorOf(model) as Model).state,
+  ];
+  return isDeepStrictEqual(identify(trial, fit), identify(otherTrial, otherFit));
 }
 
 /** One bad candidate spoils a shared fit. Each is then fitted alone, and reports its own error. */

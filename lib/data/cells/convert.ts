@@ -4,7 +4,7 @@ import { quoted } from '../names';
 import type { ColumnSpec, ColumnType, Style } from '../types';
 import { RepeatFinder, textAt, tidy, verbatimTexts, type Cells } from './cells';
 import { civilDate, readSpelling, Token } from './spelling';
-import { isMoment, isNumeric, settle, tokenize, type NullValues, type Tokens } from './tokens';
+import { isMoment, isNumeric, isSettled, settle, tokenize, tokenTable, type NullValues, type Tokens } from './tokens';
 import { packVectors, slotsOf, vectorAt } from './vectors';
 
 export interface Conversion {
@@ -47,13 +47,19 @@ function toNumbers(
   const numbers = new Float64Array(tokens.length);
   const wantsNumbers = type === 'number' || type === 'integer';
   const wantsMoments = type === 'date' || type === 'timestamp';
+  const belongs = (token: Token): boolean => (wantsNumbers ? isNumeric(token) : wantsMoments && isMoment(token));
+  const standsAsRead = tokenTable((token) => belongs(token) && isSettled(token, style));
   for (let row = 0; row < tokens.length; row++) {
     const token: Token = tokens[row];
+    if (standsAsRead[token] === 1) {
+      numbers[row] = values[row] + 0;
+      continue;
+    }
     if (token === Token.Gap || token === Token.NullWord) {
       numbers[row] = NaN;
       continue;
     }
-    const fits = wantsNumbers ? isNumeric(token) : wantsMoments && isMoment(token);
+    const fits = belongs(token);
     const value = settle(token, values[row], style);
     numbers[row] = fits ? value + 0 : recast(cells, row, token, value, type);
     if (!Number.isNaN(numbers[row])) continue;

@@ -1,7 +1,7 @@
 // The hot path: a column of cells to tokens and numbers. Plain numbers and ISO dates are read straight from the bytes.
 import type { Style } from '../types';
-import { RepeatFinder, textAt, tidy, type Cells, type NumberCells, type SpanCells } from './cells';
-import { civilDate, readSpelling, swapDayAndMonth, Token, type Reading } from './spelling';
+import { DAY, RepeatFinder, textAt, tidy, type Cells, type NumberCells, type SpanCells } from './cells';
+import { civilDate, readSpelling, swapDayAndMonth, Token, TOKEN_COUNT, type Reading } from './spelling';
 import { asVector } from './vectors';
 
 export interface Tokens {
@@ -64,6 +64,19 @@ export function settle(token: Token, value: number, { decimal, dateOrder }: Styl
     default:
       return value;
   }
+}
+
+/** Whether `settle` gives such a token's value back as it is. */
+export function isSettled(token: Token, style: Style): boolean {
+  // The second of January, which swapping and scaling would both change.
+  return settle(token, DAY, style) === DAY;
+}
+
+/** 1 for each token that passes a test, for a hot loop to look up. */
+export function tokenTable(passes: (token: Token) => boolean): Uint8Array {
+  const table = new Uint8Array(TOKEN_COUNT);
+  for (let token = 0; token < TOKEN_COUNT; token++) table[token] = Number(passes(token));
+  return table;
 }
 
 const TOKEN_OF_MEANING = { number: Token.Number, boolean: Token.Boolean, moment: Token.Moment, time: Token.Time };

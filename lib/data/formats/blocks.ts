@@ -48,17 +48,16 @@ export class ByteWriter {
   }
 
   copy(from: Uint8Array, start: number = 0, end: number = from.length): void {
-    this.reserve(end - start);
-    const { bytes, length } = this;
+    const bytes = this.roomFor(end - start);
+    const { length } = this;
     if (end - start > 24) bytes.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), length);
     else for (let at = start; at < end; at++) bytes[length + at - start] = from[at];
     this.length += end - start;
   }
 
-  /** Writes again some of what it holds, which for a few bytes is the fastest copy there is. */
+  /** Writes again some of what it holds. */
   repeat(start: number, end: number): void {
-    this.reserve(end - start);
-    this.bytes.copyWithin(this.length, start, end);
+    this.roomFor(end - start).copyWithin(this.length, start, end);
     this.length += end - start;
   }
 
@@ -66,10 +65,10 @@ export class ByteWriter {
     return this.bytes.subarray(0, this.length);
   }
 
-  private reserve(count: number): void {
-    if (this.length + count <= this.bytes.length) return;
-    const larger = Buffer.allocUnsafe(2 * (this.length + count));
-    this.bytes.copy(larger, 0, 0, this.length);
-    this.bytes = larger;
+  /** Its memory, with room for `count` more bytes. Whoever writes there moves `length` on. */
+  roomFor(count: number): Buffer {
+    if (this.length + count > this.bytes.length)
+      this.bytes = Buffer.concat([this.written()], 2 * (this.length + count));
+    return this.bytes;
   }
 }

@@ -8,11 +8,14 @@ import type { ColumnSpec } from '../types';
 /** A string's header, and its entries in a map and a list. */
 const BYTES_PER_STRING = 80;
 
+/** Some numbers in no more bytes than they need. */
+type Part = Float64Array | Float32Array | Int32Array | Int8Array;
+
 /** Joins the parts and lets go of them. */
-export function joined<Part extends Float64Array | Int32Array>(
-  Kind: new (length: number) => Part,
+export function joined<Whole extends Float64Array | Int32Array>(
+  Kind: new (length: number) => Whole,
   parts: Part[],
-): Part {
+): Whole {
   const whole = new Kind(parts.reduce((sum, part) => sum + part.length, 0));
   let at = 0;
   for (const part of parts.splice(0)) {
@@ -22,13 +25,24 @@ export function joined<Part extends Float64Array | Int32Array>(
   return whole;
 }
 
+/** A process keeps the memory of small arrays after it has freed them, so the parts had better take little. */
+function narrowed(values: Float64Array | Int32Array): Part {
+  let fitsByte = true;
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    fitsByte &&= (value << 24) >> 24 === value;
+    if (!fitsByte && Math.fround(value) !== value && !Number.isNaN(value)) return values;
+  }
+  return fitsByte ? new Int8Array(values) : new Float32Array(values);
+}
+
 export class ColumnBuilder {
-  /** The memory that grows with the rows, and that which grows with the distinct texts. */
+  /** The finished column's memory that grows with the rows, and that which grows with the distinct texts. */
   rowBytes = 0;
   textBytes = 0;
-  private readonly numbers: Float64Array[] = [];
-  private readonly codes: Int32Array[] = [];
-  private readonly lengths: Int32Array[] = [];
+  private readonly numbers: Part[] = [];
+  private readonly codes: Part[] = [];
+  private readonly lengths: Part[] = [];
   private readonly codeOf = new Map<string, number>();
 
   add(column: Column, rows: Int32Array): void {
@@ -54,9 +68,9 @@ export class ColumnBuilder {
     return vectorColumn(compactVectors(sparseVectors(size, offsets, joined(Int32Array, this.codes), values)), name);
   }
 
-  private keep<Part extends Float64Array | Int32Array>(parts: Part[], part: Part): void {
-    parts.push(part);
-    this.rowBytes += part.byteLength;
+  private keep(parts: Part[], values: Float64Array | Int32Array): void {
+    parts.push(narrowed(values));
+    this.rowBytes += values.byteLength;
   }
 
   private recode(codes: Int32Array, dictionary: readonly string[]): Int32Array {

@@ -51,13 +51,14 @@ const MOST_CLASSES = 1000;
 export function countClasses(frame: Frame, labelCol: string): number {
   const { values, levels } = frame.numbers(labelCol);
   let count = levels?.length ?? 0;
-  for (const label of values) {
+  for (let row = 0; row < values.length; row++) {
+    const label = values[row];
     if (!Number.isInteger(label) || label < 0 || label >= MOST_CLASSES) {
       throw new InputError(
         `A label in "${labelCol}" is ${label}, but classes count from 0 and stay below ${MOST_CLASSES}. Use a StringIndexer.`,
       );
     }
-    count = Math.max(count, label + 1);
+    if (label >= count) count = label + 1;
   }
   return count;
 }
@@ -100,13 +101,15 @@ export function largestOfEachRow({ rowCount, size, values }: DenseVectors, divis
   const positions = new Float64Array(rowCount);
   for (let row = 0; row < rowCount; row++) {
     let largest = -Infinity;
+    let position = 0;
     for (let slot = 0; slot < size; slot++) {
       const value = divisors ? values[row * size + slot] / divisors[slot] : values[row * size + slot];
       if (value > largest) {
         largest = value;
-        positions[row] = slot;
+        position = slot;
       }
     }
+    positions[row] = position;
   }
   return positions;
 }

@@ -4,6 +4,8 @@ const DENSE_ENTRY_BYTES = 8;
 const SPARSE_ENTRY_BYTES = 12;
 /** So few slots are faster dense, and cannot be much larger. */
 const ALWAYS_DENSE = 16;
+/** So many joined values stay in the cache until every part has been written into them. */
+const BLOCK_VALUES = 4096;
 
 /** Joins vectors side by side, in whichever layout takes less memory, unless they are narrow. */
 export function concatenate(parts: readonly Vectors[], rowCount: number): Vectors {
@@ -36,23 +38,31 @@ function countNonZeros(parts: readonly Vectors[], rowCount: number): Int32Array 
 
 function joinDense(parts: readonly Vectors[], size: number, rowCount: number): DenseVectors {
   const joined = denseVectors(rowCount, size);
-  const target = joined.values;
-  let first = 0;
-  for (const part of parts) {
-    const { size: width, values } = part;
-    if (part.layout === 'sparse') {
-      const { offsets, indices } = part;
-      for (let row = 0; row < rowCount; row++) {
-        for (let at = offsets[row]; at < offsets[row + 1]; at++) target[row * size + first + indices[at]] = values[at];
-      }
-    } else {
-      for (let row = 0, at = 0; row < rowCount; row++) {
-        for (let slot = 0; slot < width; slot++) target[row * size + first + slot] = values[at++];
-      }
+  const blockRows = Math.ceil(BLOCK_VALUES / size);
+  for (let start = 0; start < rowCount; start += blockRows) {
+    let firstSlot = 0;
+    for (const part of parts) {
+      copyRows(part, start, Math.min(rowCount, start + blockRows), joined, firstSlot);
+      firstSlot += part.size;
     }
-    first += width;
   }
   return joined;
+}
+
+function copyRows(part: Vectors, start: number, end: number, joined: DenseVectors, firstSlot: number): void {
+  const { size: width, values } = part;
+  const { size, values: target } = joined;
+  if (part.layout === 'sparse') {
+    const { offsets, indices } = part;
+    for (let row = start; row < end; row++) {
+      for (let at = offsets[row]; at < offsets[row + 1]; at++)
+        target[row * size + firstSlot + indices[at]] = values[at];
+    }
+    return;
+  }
+  for (let slot = 0; slot < width; slot++) {
+    for (let row = start; row < end; row++) target[row * size + firstSlot + slot] = values[row * width + slot];
+  }
 }
 
 function joinSparse(parts: readonly Vectors[], size: number, rowOffsets: Int32Array): SparseVectors {

@@ -19,11 +19,13 @@ export function fillGaps(values: Float64Array, filler: number, onGap?: (row: num
   return filled;
 }
 
-/** A copy without the gaps, and without `missing`. */
+/** The values without their gaps, and without `missing`: the same array if it has none. */
 export function presentValues(values: Float64Array, missing: number = NaN): Float64Array {
-  const present = new Float64Array(values.length);
   let count = 0;
-  for (let row = 0; row < values.length; row++) {
+  while (count < values.length && !Number.isNaN(values[count]) && values[count] !== missing) count++;
+  if (count === values.length) return values;
+  const present = values.slice();
+  for (let row = count; row < values.length; row++) {
     if (!Number.isNaN(values[row]) && values[row] !== missing) present[count++] = values[row];
   }
   return present.subarray(0, count);

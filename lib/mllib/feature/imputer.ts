@@ -26,8 +26,8 @@ const spec = {
 
 const STRATEGIES = {
   mean: (values: Float64Array) => sum(values) / values.length,
-  median: (values: Float64Array) => quantileOfSorted(values.sort(), 0.5),
-  mode: (values: Float64Array) => modeOfSorted(values.sort()),
+  median: (values: Float64Array) => quantileOfSorted(values.toSorted(), 0.5),
+  mode: (values: Float64Array) => modeOfSorted(values.toSorted()),
 };
 
 export class Imputer extends estimatorOf(spec) {

@@ -25,7 +25,7 @@ export class QuantileDiscretizer extends estimatorOf(spec) {
     const pairs = columnPairs(this);
     const counts = numBucketsArray && onePerColumn(numBucketsArray, pairs.length, spec.name, 'numBucketsArray');
     const splitsArray = pairs.map(({ input }, position) => {
-      const sorted = presentValues(frame.numbers(input).values).sort();
+      const sorted = presentValues(frame.numbers(input).values).toSorted();
       if (sorted.length === 0) throw new InputError(`Column "${input}" has no value to take quantiles of.`);
       const count = counts?.[position] ?? numBuckets;
       const inner = Array.from({ length: count - 1 }, (_, edge) => quantileOfSorted(sorted, (edge + 1) / count));

@@ -32,7 +32,7 @@ export class RobustScaler extends estimatorOf(spec) {
     const median = new Float64Array(vectors.size);
     const range = new Float64Array(vectors.size);
     forEachSlot(vectors, (slot, stored, zeros) => {
-      const sorted = presentValues(stored).sort();
+      const sorted = presentValues(stored).toSorted();
       median[slot] = quantileOfSorted(sorted, 0.5, zeros);
       range[slot] = quantileOfSorted(sorted, upper, zeros) - quantileOfSorted(sorted, lower, zeros);
     });

@@ -8,25 +8,26 @@ export function sortedOrder(values: Float64Array): Int32Array {
   const words = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
   const order = new Int32Array(values.length);
   for (let at = 0; at < order.length; at++) order[at] = at;
-  // The high word of a double settles most of the order, so the low one is looked at only where the high ones tie.
+  if (order.length < LEAST_FOR_RADIX_SORT) return sortByInsertion(values, order, 0, order.length);
+  // The high word of a double settles most of the order, so the rest is looked at only where the high ones tie.
   const highs = sortByWord(words, 1, order);
   for (let start = 0, end = 1; start < order.length; start = end++) {
     let differences = 0;
     for (; end < order.length && highs[end] === highs[start]; end++)
       differences |= words[2 * order[end]] ^ words[2 * order[start]];
-    if (differences !== 0) sortByWord(words, 0, order.subarray(start, end));
+    if (differences === 0) continue;
+    if (end - start < LEAST_FOR_RADIX_SORT) sortByInsertion(values, order, start, end);
+    else sortByWord(words, 0, order.subarray(start, end));
   }
   return order;
 }
 
 /** Sorts the positions by one half of their values, and gives the keys that it sorted by. */
 function sortByWord(words: Int32Array, half: number, order: Int32Array): Int32Array {
-  const keys = new Int32Array(order.length);
+  const [keys, otherKeys, otherOrder] = [0, 1, 2].map(() => new Int32Array(order.length));
   // With the sign bit set on positive numbers and every bit flipped on negative ones, doubles sort as integers do.
   for (let at = 0; at < order.length; at++)
     keys[at] = words[2 * order[at] + half] ^ ((words[2 * order[at] + 1] >> 31) | (half << 31));
-  if (order.length < LEAST_FOR_RADIX_SORT) return sortByInsertion(keys, order);
-  const [otherKeys, otherOrder] = [new Int32Array(order.length), new Int32Array(order.length)];
   sortByDigit(0, keys, order, otherKeys, otherOrder);
   sortByDigit(DIGIT_BITS, otherKeys, otherOrder, keys, order);
   sortByDigit(2 * DIGIT_BITS, keys, order, otherKeys, otherOrder);
@@ -34,19 +35,14 @@ function sortByWord(words: Int32Array, half: number, order: Int32Array): Int32Ar
   return otherKeys;
 }
 
-function sortByInsertion(keys: Int32Array, order: Int32Array): Int32Array {
-  for (let next = 1; next < keys.length; next++) {
-    const key = keys[next];
+function sortByInsertion(values: Float64Array, order: Int32Array, start: number, end: number): Int32Array {
+  for (let next = start + 1; next < end; next++) {
     const position = order[next];
     let at = next;
-    for (; at > 0 && keys[at - 1] >>> 0 > key >>> 0; at--) {
-      keys[at] = keys[at - 1];
-      order[at] = order[at - 1];
-    }
-    keys[at] = key;
+    for (; at > start && values[order[at - 1]] > values[position]; at--) order[at] = order[at - 1];
     order[at] = position;
   }
-  return keys;
+  return order;
 }
 
 function sortByDigit(

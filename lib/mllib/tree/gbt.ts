@@ -10,16 +10,29 @@ import { flattenTree, type Tree } from './tree';
 
 interface GbtLoss {
   of(label: number, score: number): number;
-  /** Minus the derivative by the score. */
-  descent(label: number, score: number): number;
+  /** Writes minus the derivative by each row's score. Each loss has a loop of its own, which V8 can keep in floats. */
+  descend(labels: Float64Array, scores: Float64Array, descents: Float64Array): void;
 }
 
 const LOSSES = {
-  squared: { of: (label, score) => (label - score) ** 2, descent: (label, score) => 2 * (label - score) },
-  absolute: { of: (label, score) => Math.abs(label - score), descent: (label, score) => (label < score ? -1 : 1) },
+  squared: {
+    of: (label, score) => (label - score) ** 2,
+    descend(labels, scores, descents): void {
+      for (let row = 0; row < labels.length; row++) descents[row] = 2 * (labels[row] - scores[row]);
+    },
+  },
+  absolute: {
+    of: (label, score) => Math.abs(label - score),
+    descend(labels, scores, descents): void {
+      for (let row = 0; row < labels.length; row++) descents[row] = labels[row] < scores[row] ? -1 : 1;
+    },
+  },
   logistic: {
     of: (label, score) => 2 * softplus(-2 * label * score),
-    descent: (label, score) => (4 * label) / (1 + Math.exp(2 * label * score)),
+    descend(labels, scores, descents): void {
+      for (let row = 0; row < labels.length; row++)
+        descents[row] = (4 * labels[row]) / (1 + Math.exp(2 * labels[row] * scores[row]));
+    },
   },
 } satisfies Record<string, GbtLoss>;
 
@@ -63,17 +76,19 @@ function boost(frame: Frame, params: Params): TreeState {
       bestError = error;
     }
     trees.push(flattenTree(root));
-    for (let row = 0; row < labels.length; row++) targets[row] = loss.descent(labels[row], scores[row]);
+    loss.descend(labels, scores, targets);
     origin = 0;
   }
   return { numFeatures, trees, treeWeights: trees.map((_, index) => (index === 0 ? 1 : params.stepSize)) };
 }
 
 function signsOf(labels: Float64Array, labelCol: string): Float64Array {
-  const wrong = labels.find((label) => label !== 0 && label !== 1);
-  if (wrong === undefined) return labels.map((label) => 2 * label - 1);
+  const signs = new Float64Array(labels.length);
+  let row = 0;
+  for (; row < labels.length && (labels[row] === 0 || labels[row] === 1); row++) signs[row] = 2 * labels[row] - 1;
+  if (row === labels.length) return signs;
   throw new InputError(
-    `GBTClassifier tells two classes apart, 0 and 1, but "${labelCol}" holds ${wrong}. For more classes use HistGradientBoostingClassifier.`,
+    `GBTClassifier tells two classes apart, 0 and 1, but "${labelCol}" holds ${labels[row]}. For more classes use HistGradientBoostingClassifier.`,
   );
 }
 

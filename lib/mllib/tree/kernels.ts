@@ -68,12 +68,21 @@ export interface Kernels {
   partition(rows: Address, end: Address, feature: number, goesLeft: Address, scratch: Address): number;
 }
 
+/** More than this is worth giving back between jobs, though fresh memory is slow to touch. */
+const MOST_KEPT_BYTES = 2 ** 26;
+
+let compiled: WebAssembly.Module | undefined;
 let loaded: Kernels | undefined;
 
 export function loadKernels(): Kernels {
-  loaded ??= new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(wasmBase64, 'base64')))
-    .exports as unknown as Kernels;
+  compiled ??= new WebAssembly.Module(Buffer.from(wasmBase64, 'base64'));
+  loaded ??= new WebAssembly.Instance(compiled).exports as unknown as Kernels;
   return loaded;
+}
+
+/** WebAssembly's memory never shrinks, so a large one goes with its instance. Call this between jobs only. */
+export function releaseKernels(): void {
+  if (loaded && loaded.memory.buffer.byteLength > MOST_KEPT_BYTES) loaded = undefined;
 }
 
 interface ArrayType {

@@ -7,10 +7,9 @@ import type { Part, ShardJob } from '../format';
 import type { Dialect } from './dialect';
 import { afterLineEnd, columnOf } from './scan';
 import type { DelimitedSource, TextBatch } from './source';
+import { NUMBER_BYTES, spellNumber } from './spell-number';
 
 type CellWriter = (row: number) => void;
-
-const [COMMA, POINT] = Buffer.from(',.');
 
 /** Keeps a spreadsheet from running text as a formula. A signed number is no formula. */
 export function defuse(text: string): string {
@@ -70,7 +69,7 @@ class RowWriter {
       dialect.codec.name === this.dialect.codec.name &&
       part.origins.every((origin, at) => (at < width ? origin === at : typeof origin !== 'number'));
     const copied = isAlike ? width : 0;
-    // The result is pieced together from the rows and the new cells, which are first laid down before it.
+    // The rows are first laid down before the result, since a copy within one buffer is the fastest.
     const out = new ByteWriter(2 * (to - from) + count * 48 * this.outputs.length);
     out.copy(bytes, from, to);
     const writers = [
@@ -149,30 +148,11 @@ class RowWriter {
     if (/[-+.]/.test(this.dialect.delimiter) || this.dialect.delimiter === decimal) {
       return (row) => out.copy(this.cell(Number.isFinite(values[row]) ? `${values[row]}`.replace('.', decimal) : ''));
     }
-    const edges = layDownNumbers(out, values, decimal);
+    const mark = decimal.charCodeAt(0);
     return (row) => {
       if (!Number.isFinite(values[row])) return out.copy(delimiter);
       out.copy(separator);
-      out.repeat(edges[row], edges[row + 1] - 1);
+      out.length = spellNumber(values[row], mark, out.roomFor(NUMBER_BYTES), out.length);
     };
   }
-}
-
-/**
- * Writes each number in the shortest spelling that reads back the same, with one byte after it, and gives where each
- * starts. JSON spells them all without a string for each.
- */
-function layDownNumbers(out: ByteWriter, values: Float64Array, decimal: string): Int32Array {
-  const numbers = new Array<number>(values.length);
-  for (let row = 0; row < values.length; row++) numbers[row] = values[row];
-  const text = Buffer.from(JSON.stringify(numbers), 'latin1');
-  const edges = new Int32Array(values.length + 1).fill(out.length + text.length);
-  const mark = decimal.charCodeAt(0);
-  edges[0] = out.length + 1;
-  for (let at = 1, row = 1; at < text.length; at++) {
-    if (text[at] === COMMA) edges[row++] = out.length + at + 1;
-    else if (text[at] === POINT) text[at] = mark;
-  }
-  out.copy(text);
-  return edges;
 }
