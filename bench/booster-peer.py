@@ -25,7 +25,7 @@ def peak_megabytes():
     if not os.path.exists("/proc/self/status"):
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     with open("/proc/self/status") as status:
-        return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) / 1024
+        return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) * 1024 / 1e6
 
 
 features, labels = read(job["train"])

@@ -39,5 +39,5 @@ const [model, fitSeconds] = timed(() => booster.fitFrame(train));
 const [scored, predictSeconds] = timed(() => model.transformFrame(test));
 // On Linux, maxRSS starts from the parent's; the high-water mark in /proc does not.
 const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
-const peakMegabytes = Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) / 1024;
+const peakMegabytes = Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * (1024 / 1e6);
 console.log(JSON.stringify({ fitSeconds, predictSeconds, error: errorOf(scored), peakMegabytes } satisfies BoosterRun));

@@ -45,7 +45,7 @@ export function peakOf(pid: number): number {
       (task) => read(`task/${task}/children`).match(/\d+/g) ?? [],
     );
     return Math.max(
-      Number(/VmHWM:\s*(\d+)/.exec(read('status'))?.[1] ?? 0) / 1024,
+      Number(/VmHWM:\s*(\d+)/.exec(read('status'))?.[1] ?? 0) * (1024 / 1e6),
       ...children.map((child) => peakOf(Number(child))),
     );
   } catch {

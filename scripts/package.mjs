@@ -1,13 +1,14 @@
 // Makes what is deployed, on any system: FOLDER/app, which azd takes, and the same as FOLDER/fanfold.zip.
 // Usage: node scripts/package.mjs [FOLDER], after a build. FOLDER is `out` unless given.
 import { execSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
 import { zipSync } from 'fflate';
 
-const APP_FOLDERS = ['functions', 'orchestrations', 'activities', 'lib', 'pages'];
-const NEVER_RUN = /\.([cm]?ts|map|tsbuildinfo)$/;
+const APP_FOLDERS = ['functions', 'orchestrations', 'activities', 'lib', 'pages', 'node_modules'];
+/** A code cache is good only for the very Node that made it. */
+const NEVER_RUN = /\.([cm]?ts|map|tsbuildinfo|cache)$/;
 const AZURE_PLATFORM = '--os=linux --cpu=x64 --libc=glibc';
 
 const output = path.resolve(process.argv[2] ?? 'out');
@@ -34,14 +35,16 @@ async function importedPackages() {
   return new Set(imports.filter(({ external }) => external).map((each) => /^(@[^/]+\/)?[^/]+/.exec(each.path)[0]));
 }
 
+/** It leaves out the packages that the build has bundled. */
 async function writeManifest() {
   const { name, version, license, type, main, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const imported = await importedPackages();
+  const isInstalled = ([dependency]) => imported.has(dependency) && !existsSync(`dist/node_modules/${dependency}`);
   const manifest = {
     ...{ name, version, license, type, main },
     // The app reads its own version as `fanfold/package.json`.
     exports: { './package.json': './package.json' },
-    dependencies: Object.fromEntries(Object.entries(dependencies).filter(([dependency]) => imported.has(dependency))),
+    dependencies: Object.fromEntries(Object.entries(dependencies).filter(isInstalled)),
   };
   writeFileSync(path.join(app, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
 }
@@ -62,6 +65,7 @@ mkdirSync(app, { recursive: true });
 for (const entry of ['host.json', 'LICENSE', ...APP_FOLDERS.map((folder) => `dist/${folder}`)]) {
   cpSync(entry, path.join(app, entry), { recursive: true });
 }
+rmSync(path.join(app, 'dist/node_modules/azurite'), { recursive: true });
 await writeManifest();
 installDependencies();
 for (const file of filesIn(app)) if (NEVER_RUN.test(file)) rmSync(file);

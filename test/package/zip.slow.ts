@@ -35,10 +35,11 @@ test('holds the built app, and nothing that only runs on a laptop', () => {
     'activities',
     'functions',
     'lib',
+    'node_modules',
     'orchestrations',
     'pages',
   ]);
-  expect(packages.filter((each) => /\/(azurite|vega-datasets|commander|esbuild|typescript)$/.test(each))).toEqual([]);
+  expect(files.filter((file) => /\/(azurite|vega-datasets|commander|esbuild|typescript)\//.test(file))).toEqual([]);
   expect(registeredFunctions({}, unpacked)).toEqual(registeredFunctions());
 });
 
@@ -53,7 +54,7 @@ test("holds Linux x64 binaries alone, and every package at the lock file's versi
 
 test('holds every package that its code names', () => {
   const named = files
-    .filter((file) => /^dist\/(?!pages\/).*\.js$/.test(file))
+    .filter((file) => /^dist\/(?!pages\/|node_modules\/).*\.js$/.test(file))
     .flatMap((file) => [
       ...readFileSync(path.join(unpacked, file), 'utf8').matchAll(
         /(?<!\.)\b(?:require|import)\(['"]((?:@[\w-]+\/)?\w[\w:-]*)/g,
@@ -61,11 +62,9 @@ test('holds every package that its code names', () => {
     ])
     .map(([, name]) => name);
   expect(named).toContain('@duckdb/node-api');
-  expect(
-    named.filter(
-      (name) => !isBuiltin(name) && name !== 'fanfold' && !existsSync(path.join(unpacked, 'node_modules', name)),
-    ),
-  ).toEqual([]);
+  const isThere = (name: string) =>
+    ['', 'dist'].some((at) => existsSync(path.join(unpacked, at, 'node_modules', name)));
+  expect(named.filter((name) => !isBuiltin(name) && name !== 'fanfold' && !isThere(name))).toEqual([]);
 });
 
 (process.platform === 'linux' && process.arch === 'x64' ? test : test.skip)(

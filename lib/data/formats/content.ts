@@ -9,7 +9,8 @@ import type { SourceFile } from '../types';
 import type { Blocks } from './blocks';
 
 const PROBE_BYTES = 2 ** 16;
-const READ_BYTES = 4 * 2 ** 20;
+/** Above 4 MB, since Azurite hashes every smaller range. */
+const READ_BYTES = 5 * 2 ** 20;
 
 type WideEncoding = 'utf-16le' | 'utf-16be';
 
