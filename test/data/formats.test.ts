@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
+import { compress } from 'lz4js';
 import { memoryFile, readBatches, readParquetRecords, type LoadedTable } from '../../lib/data';
 import { cells, filesOf, score, train, wanting, workbook, type Upload } from './support';
 
@@ -38,6 +39,12 @@ const forms: Record<string, () => Upload | Promise<Upload>> = {
   'a JSON array under a key': () => JSON.stringify({ count: 3, rows }),
   'an Arrow file': () => arrow.tableToIPC(arrowTable(), 'file'),
   'an Arrow stream': () => arrow.tableToIPC(arrowTable(), 'stream'),
+  'Feather with LZ4': () => {
+    const { LZ4_FRAME } = arrow.CompressionType;
+    const encode = (bytes: Uint8Array) => Uint8Array.from(compress(bytes));
+    arrow.compressionRegistry.set(LZ4_FRAME, { ...arrow.compressionRegistry.get(LZ4_FRAME), encode });
+    return arrow.RecordBatchFileWriter.writeAll(arrowTable(), { compressionType: LZ4_FRAME }).toUint8Array(true);
+  },
   xlsx: () =>
     workbook([
       ['Report'],

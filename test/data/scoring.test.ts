@@ -66,6 +66,14 @@ test('an ambiguous upload follows training in the same dialect, and is refused i
   await expect(score('x;note\n1,234;a\n', spec, ['x'])).rejects.toThrow(/"1,234".*read\.decimal/);
 });
 
+test("a date may come as a spreadsheet's count of days, unless it could be another count", async () => {
+  const { spec } = await train('day\n2020-01-31\n2021-06-01\n');
+  const rows = [{ day: 43861 }, { day: '43861.75' }, { day: 18292 }];
+  const { frame, failures } = await batchFromRows(rows, spec, { required: ['day'], optional: [] });
+  expect(cells(frame, 'day')).toEqual([Date.UTC(2020, 0, 31), Date.UTC(2020, 0, 31, 18), null]);
+  expect([...failures]).toEqual([[2, 'Column "day" has "18292", which is not a date.']]);
+});
+
 test('categories survive a change of type', async () => {
   const table = await train('code,flag,n\n007,True,1\n12,maybe,0\n');
   const { frame } = await batchFromRows(

@@ -2,7 +2,7 @@
 import { numberColumn, textColumn, vectorColumn, type Column, type TextColumn } from '../../mllib/core/columns';
 import { quoted } from '../names';
 import type { ColumnSpec, ColumnType, Style } from '../types';
-import { RepeatFinder, textAt, tidy, verbatimTexts, type Cells } from './cells';
+import { DAY, RepeatFinder, textAt, tidy, verbatimTexts, type Cells } from './cells';
 import { civilDate, readSpelling, Token } from './spelling';
 import { isMoment, isNumeric, isSettled, settle, tokenize, tokenTable, type NullValues, type Tokens } from './tokens';
 import { packVectors, slotsOf, vectorAt } from './vectors';
@@ -72,13 +72,17 @@ function toNumbers(
   return numbers;
 }
 
+/** Below these, a number could as well count the days since 1970, as R and Spark do. */
+const [SERIAL_OF_1970, SERIAL_OF_2100] = [25_569, 73_051];
+
 /** A cell of another kind than its column's, where it can mean only one thing; else NaN. */
 function recast(cells: Cells, row: number, token: Token, value: number, type: NumericType): number {
   if (type === 'time') return token === Token.Time ? value : NaN;
   if (type === 'date' || type === 'timestamp') {
-    if (token !== Token.Number) return NaN;
-    // Milliseconds since 1970, as pandas writes JSON, or 20200131.
+    if (!isNumeric(token)) return NaN;
+    // Milliseconds since 1970, as pandas writes JSON; a spreadsheet's count of days; or 20200131.
     if (value >= 1e11 && value < 1e13) return value;
+    if (value >= SERIAL_OF_1970 && value < SERIAL_OF_2100) return Math.round((value - SERIAL_OF_1970) * DAY);
     return value >= 1e7 && value < 1e8 && Number.isInteger(value)
       ? civilDate(Math.floor(value / 1e4), Math.floor(value / 100) % 100, value % 100)
       : NaN;
