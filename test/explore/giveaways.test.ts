@@ -59,7 +59,13 @@ describe('columns that give the target away', () => {
   });
 
   test('include the total when the part that makes the label is not in the file', () => {
-    expect(flagged(rowsOf(bill), 'tipped', ['tip', 'band'])).toEqual(['total']);
+    fc.assert(
+      fc.property(fc.nat(), fc.constantFrom([], ['tolls']), (seed, absent) => {
+        const rows = rowsOf(bill, 1500, seed).filter((row) => absent.length === 0 || row.tolls === 0);
+        expect(flagged(rows, 'tipped', ['tip', 'band', ...absent])).toEqual(['total']);
+      }),
+      { numRuns: 12 },
+    );
   });
 
   test('include the bands cut from a number', () => {

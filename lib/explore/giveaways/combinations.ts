@@ -60,6 +60,16 @@ export function rebuilding(secret: Series, columns: Series[], target: string): R
   return reasons;
 }
 
+/** The member that stands alone on its side of the equation; or of two, the one that holds more where they differ. */
+function totalOf(result: Series, { terms }: Formula, differing: number[]): Series {
+  // A member counts about once; a slight weight only mops up rounding.
+  const members = terms.filter(({ weight }) => Math.abs(weight) > 0.5);
+  const added = members.filter(({ weight }) => weight > 0);
+  if (added.length !== 1) return result;
+  const isLarger = (row: number): boolean => added[0].values[row] > result.values[row];
+  return members.length > 1 || differing.filter(isLarger).length > differing.length / 2 ? added[0] : result;
+}
+
 /** A sum that holds in one class and in no other: the missing part of it is the target in disguise. */
 export function separating(target: Series, columns: Series[]): Reasons {
   if (countDistinct(target) > MOST_CLASSES || columns.length > MOST_COLUMNS) return new Map();
@@ -72,9 +82,8 @@ export function separating(target: Series, columns: Series[]): Reasons {
       const formula = findFormula(column, others, inside.slice(0, FITTED_ROWS_OF_A_CLASS), 0.02);
       if (!formula || !(shareHolding(formula.holds, inside) >= 0.95 && shareHolding(formula.holds, outside) <= 0.05))
         continue;
-      const added = formula.terms.filter(({ weight }) => weight > 0);
       const members = [column.name, ...formula.terms.map(({ name }) => name)];
-      const total = added.length === 1 && members.length > 2 ? added[0].name : column.name;
+      const total = totalOf(column, formula, outside).name;
       const parts = listed(members.filter((name) => name !== total));
       const reason = `whether it adds up with ${parts} gives ${target.name} away`;
       const rest = columns.filter(({ name }) => name !== total);

@@ -45,7 +45,10 @@ function standardise(series: Series, rows: number[]): Standardised {
 const varies = ({ mean, scale }: Standardised): boolean => Number.isFinite(scale) && scale > 1e-12 * Math.abs(mean);
 
 /** Forward selection by Gram-Schmidt, which also keeps out a column that the chosen ones already make up. */
-function selectTerms(result: Standardised, candidates: Standardised[]): { terms: Standardised[]; unexplained: number } {
+function selectTerms(
+  result: Standardised,
+  candidates: Standardised[],
+): { terms: Standardised[]; residual: Float64Array } {
   const residual = result.values.slice();
   const rowCount = residual.length;
   let rest = candidates.map((term) => ({ term, part: term.values.slice() }));
@@ -59,7 +62,16 @@ function selectTerms(result: Standardised, candidates: Standardised[]): { terms:
     for (const other of [residual, ...rest.map((entry) => entry.part)]) subtract(other, dot(part, other) / size, part);
     terms.push(term);
   }
-  return { terms, unexplained: dot(residual, residual) / rowCount };
+  return { terms, residual };
+}
+
+/** The share of the variance that least squares leaves, once the rows that it fits worst are set aside. */
+function unexplainedInMost(of: Series, terms: Standardised[], rows: number[], residual: Float64Array): number {
+  const limit = residual.map(Math.abs).sort()[Math.floor(LEAST_SHARE_HOLDING * rows.length)];
+  const most = rows.filter((_, at) => Math.abs(residual[at]) <= limit);
+  const candidates = terms.map(({ series }) => standardise(series, most)).filter(varies);
+  const left = selectTerms(standardise(of, most), candidates).residual;
+  return dot(left, left) / most.length;
 }
 
 /** Least absolute deviations by reweighting: it passes exactly through the rows that add up. The intercept is last. */
@@ -97,15 +109,20 @@ export function findFormula(of: Series, from: Series[], among: number[], mostUne
   const result = standardise(of, rows);
   if (!varies(result)) return undefined;
   const selected = selectTerms(result, from.map((series) => standardise(series, rows)).filter(varies));
-  if (selected.unexplained > mostUnexplained) return undefined;
+  if (mostUnexplained < 1 && unexplainedInMost(of, selected.terms, rows, selected.residual) > mostUnexplained)
+    return undefined;
 
   const median = Float64Array.from(rows, (row) => of.values[row]).sort()[rows.length >> 1];
   const distance = (row: number): number => Math.abs(of.values[row] - median);
   const tolerance = (TOLERANCE * rows.reduce((total, row) => total + distance(row), 0)) / rows.length;
 
-  const rough = fitRobustly(result, selected.terms);
-  const kept = selected.terms.filter((_, term) => Math.abs(rough[term]) * result.scale > tolerance / 2);
-  const fitted = fitRobustly(result, kept);
+  let kept = selected.terms;
+  let fitted: number[] = [];
+  for (let count = Infinity; kept.length < count;) {
+    count = kept.length;
+    fitted = fitRobustly(result, kept);
+    kept = kept.filter((_, term) => Math.abs(fitted[term]) * result.scale > tolerance / 2);
+  }
   const weights = kept.map(({ scale }, term) => (fitted[term] * result.scale) / scale);
   const holds = Array.from(of.values, (value, row) => {
     const cells = kept.map(({ series }) => series.values[row]);

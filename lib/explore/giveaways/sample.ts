@@ -1,4 +1,4 @@
-import { Random, type Frame } from '../../mllib/core';
+import { Random, rowsWhere, type Frame } from '../../mllib/core';
 import type { Series } from './dependence';
 
 const MOST_CELLS = 600_000;
@@ -19,11 +19,14 @@ export function sampleSeries(frame: Frame, target: string, others: string[]): Se
     return { name, ordered: true, at: (row: number) => (Number.isFinite(values[row]) ? values[row] + 0 : NaN) };
   });
   const size = Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, MOST_CELLS / readers.length));
-  const order = new Random(1).shuffle(new Int32Array(frame.rowCount).map((_, row) => row));
-  const labelled: number[] = [];
-  for (let at = 0; at < order.length && labelled.length < size; at++) {
-    if (!Number.isNaN(readers[0].at(order[at]))) labelled.push(order[at]);
-  }
+  const random = new Random(1);
+  const order = rowsWhere(frame.rowCount, (row) => !Number.isNaN(readers[0].at(row)));
+  const labelled = Array.from({ length: Math.min(size, order.length) }, (_, at) => {
+    const drawn = at + random.below(order.length - at);
+    const row = order[drawn];
+    order[drawn] = order[at];
+    return row;
+  });
   const unlike = [...new Map(labelled.map((row) => [readers.map(({ at }) => at(row)).join(), row])).values()];
   const rows = unlike.length >= 50 ? unlike : labelled;
   return readers.map(({ name, ordered, at }) => ({ name, ordered, values: Float64Array.from(rows, at) }));
