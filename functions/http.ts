@@ -45,7 +45,7 @@ export function route<
     route: operation.path,
     methods: [operation.method],
     authLevel: 'function',
-    extraInputs: operation.makesOnce ? [durableClient] : [],
+    extraInputs: operation.makesOnce || 202 in operation.answers ? [durableClient] : [],
     handler: async (request, context) => {
       try {
         return await serve(operation, handle as (call: Call) => Promise<Answer>, request, context);

@@ -6,7 +6,7 @@ import { digest } from '../lib/store/keys';
 import { toRescore, type RescoreRecord } from '../lib/store/records';
 import { found, pollable, route } from './http';
 import { openStorage } from './open-storage';
-import { durableClient, startRescore, startRun, startScoring } from './start';
+import { durableClient, restartIfFailed, startRescore, startRun, startScoring } from './start';
 
 const HOURLY = '0 0 * * * *';
 const MOST_RESUMED = { limit: 200 };
@@ -44,6 +44,7 @@ route(
   },
   async (call) => {
     const record = found(await call.storage.rescores.get(call.params.id), `There is no rescoring ${call.params.id}.`);
+    await restartIfFailed(call.context, record, startRescore);
     return pollable(call, 'rescore', toRescore(record));
   },
 );

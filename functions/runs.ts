@@ -4,7 +4,7 @@ import type { Storage } from '../lib/store';
 import { RunFiles } from '../lib/store/run-files';
 import { found, pollable, route, type Call } from './http';
 import { HttpProblem } from './problem';
-import { startRun } from './start';
+import { restartIfFailed, startRun } from './start';
 
 route(
   {
@@ -47,7 +47,11 @@ route(
     summary: 'Get a run: 202 while it runs, 200 once it has ended.',
     answers: { 200: runSchema, 202: runSchema },
   },
-  async (call) => pollable(call, 'runs', await findRun(call)),
+  async (call) => {
+    const run = await findRun(call);
+    await restartIfFailed(call.context, run, startRun);
+    return pollable(call, 'runs', run);
+  },
 );
 
 route(

@@ -6,7 +6,7 @@ import { toScoring } from '../lib/store/records';
 import { CHAMPION } from '../lib/store/paths';
 import { findAlias } from './find-model';
 import { found, pollable, route } from './http';
-import { startScoring } from './start';
+import { restartIfFailed, startScoring } from './start';
 
 route(
   {
@@ -53,6 +53,7 @@ route(
   },
   async (call) => {
     const scoring = found(await call.storage.scorings.get(call.params.id), `There is no scoring ${call.params.id}.`);
+    await restartIfFailed(call.context, scoring, startScoring);
     return pollable(call, 'scorings', toScoring(scoring));
   },
 );

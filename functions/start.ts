@@ -1,5 +1,6 @@
 import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
+import { LRUCache } from 'lru-cache';
 import { messageOf } from '../lib/mllib/core/errors';
 import type { RescoreRecord, RunRecord, ScoringRecord } from '../lib/store/records';
 import { log } from './log';
@@ -59,12 +60,34 @@ async function startUnlessAlive(
   }
 }
 
-async function isAlive(context: InvocationContext, instanceId: string): Promise<boolean> {
+const LOOK_EVERY_MS = 10_000;
+const lookedAt = new LRUCache<string, true>({ max: 1000, ttl: LOOK_EVERY_MS });
+
+/** An orchestration fails if its process ends in the middle of a replay. Whoever polls it need not wait for the timer. */
+export async function restartIfFailed<Work extends { id: string; status: string }>(
+  context: InvocationContext,
+  work: Work,
+  start: (context: InvocationContext, work: Work) => Promise<void>,
+): Promise<void> {
+  if (work.status !== 'running' || lookedAt.has(work.id)) return;
+  lookedAt.set(work.id, true);
   try {
-    return ALIVE.includes((await df.getClient(context).getStatus(instanceId)).runtimeStatus);
+    if ((await statusOf(context, work.id)) === 'Failed') await start(context, work);
+  } catch (error) {
+    log(context, 'warn', 'restart.failed', { id: work.id, error: messageOf(error) });
+  }
+}
+
+async function isAlive(context: InvocationContext, instanceId: string): Promise<boolean> {
+  return ALIVE.includes(await statusOf(context, instanceId));
+}
+
+async function statusOf(context: InvocationContext, instanceId: string): Promise<string> {
+  try {
+    return (await df.getClient(context).getStatus(instanceId)).runtimeStatus;
   } catch (error) {
     // An unknown id shows only in the text of the error.
-    if (/\b404\b/.test(messageOf(error))) return false;
+    if (/\b404\b/.test(messageOf(error))) return 'Unknown';
     throw error;
   }
 }

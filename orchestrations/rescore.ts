@@ -1,5 +1,5 @@
 import type { OrchestrationContext } from 'durable-functions';
-import { failureOf, stepsOf, WIDTH, type Steps } from './steps';
+import { childTask, failureOf, stepsOf, WIDTH, type Steps } from './steps';
 
 interface Position {
   rescoreId: string;
@@ -18,7 +18,7 @@ export function* rescore(context: OrchestrationContext): Steps {
     const claimed = yield* call('claimUploads', { rescoreId, page, cursor });
     for (let start = 0; start < claimed.scoringIds.length; start += WIDTH) {
       const scoringIds = claimed.scoringIds.slice(start, start + WIDTH);
-      yield df.Task.all(scoringIds.map((scoringId) => df.callSubOrchestrator('score', { scoringId })));
+      yield df.Task.all(scoringIds.map((scoringId) => childTask(df, 'score', { scoringId })));
     }
     next = claimed.next;
   }

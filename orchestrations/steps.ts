@@ -48,10 +48,15 @@ export function stepsOf({ df }: OrchestrationContext): Caller {
     *fanOut(activity, input, count) {
       if (count === 0) return undefined;
       const whole: Wave = { activity, input, start: 0, end: count };
-      if (count > 1) return failureIn([(yield df.callSubOrchestrator('wave', whole)) as Outcome<unknown>]);
+      if (count > 1) return failureIn([(yield childTask(df, 'wave', whole)) as Outcome<unknown>]);
       return yield* failureOf(runWave(df, whole));
     },
   };
+}
+
+/** Tried again like an activity, since an orchestration fails if its process ends in the middle of a replay. */
+export function childTask(df: OrchestrationContext['df'], orchestration: 'wave' | 'score', input: object): Task {
+  return df.callSubOrchestratorWithRetry(orchestration, RETRY, input);
 }
 
 /** Runs some steps, and gives their failure instead of throwing it. */
@@ -80,9 +85,7 @@ function* runWave(df: OrchestrationContext['df'], { activity, input, start, end 
   for (let index = start; index < end; index += stride) {
     const part: Wave = { activity, input, start: index, end: Math.min(index + stride, end) };
     tasks.push(
-      stride === 1
-        ? df.callActivityWithRetry(activity, RETRY, { ...input, index })
-        : df.callSubOrchestrator('wave', part),
+      stride === 1 ? df.callActivityWithRetry(activity, RETRY, { ...input, index }) : childTask(df, 'wave', part),
     );
   }
   const failure = failureIn((yield df.Task.all(tasks)) as Outcome<unknown>[]);

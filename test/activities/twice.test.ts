@@ -29,7 +29,8 @@ async function play(name: string, input: unknown, runActivity: (name: string, in
       getInput: () => input,
       callActivityWithRetry: (activity: string, _retry: unknown, payload: unknown) =>
         task(() => runActivity(activity, payload)),
-      callSubOrchestrator: (child: string, payload: unknown) => task(() => instance(child, payload)),
+      callSubOrchestratorWithRetry: (child: string, _retry: unknown, payload: unknown) =>
+        task(() => instance(child, payload)),
       continueAsNew: (payload: unknown) => (next = payload),
       Task: { all: (tasks: Task[]) => () => Promise.all(tasks.map((each) => each())) },
     };

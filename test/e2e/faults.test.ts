@@ -1,7 +1,9 @@
 // Each fault is held against the result of the same work left in peace.
+import { readdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { App } from '../support/app';
 import { startFaultProxy } from '../support/fault-proxy';
-import { hostKind, startAzurite, until } from '../support/host';
+import { hostKind, removeFolder, startAzurite, temporaryFolder, until } from '../support/host';
 import { toCsv, tripRecipe, trips } from '../support/trips';
 
 // Microsoft's engine takes a minute to notice that a host has died.
@@ -67,6 +69,28 @@ describeOwnHost('a host with storage of its own', () => {
     expect(await trainAndScore(app, 'restarted', () => app.host.kill().then(() => app.host.restart()))).toEqual(
       expected,
     );
+  });
+
+  testExternal('gives the same result when its worker dies in the middle of a replay', async () => {
+    const marks = temporaryFolder();
+    const preload = path.resolve(__dirname, '../support/die-in-replay.cjs');
+    const mortal = await new App().start({
+      settings: { ...settings, FATAL_REPLAYS: marks, NODE_OPTIONS: `--require "${preload}"` },
+    });
+    const victims = [
+      ['wave', 'train'],
+      ['wave', 'score'],
+    ];
+    const dieInReplays = async () => {
+      for (const orchestration of victims.shift()) writeFileSync(path.join(marks, orchestration), '');
+      await until(async () => readdirSync(marks).length === 0 && (await mortal.host.fetch('/models')).ok);
+    };
+    try {
+      expect(await trainAndScore(mortal, 'replayed', dieInReplays)).toEqual(expected);
+    } finally {
+      await mortal.host.stop();
+      removeFolder(marks);
+    }
   });
 
   testExternal('hands its work to a second host when it is killed for good', async () => {
