@@ -35,8 +35,8 @@ export async function prepareData({ runId }: { runId: string }): Promise<void> {
 
 /** The frame as Arrow IPC, in pieces that lie over its own arrays. */
 async function* ipcOf(frame: Frame): AsyncGenerator<Buffer> {
-  for await (const bytes of RecordBatchStreamWriter.writeAll(toArrow(frame)))
-    yield Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const pieces: AsyncIterable<Uint8Array> = RecordBatchStreamWriter.writeAll(toArrow(frame));
+  for await (const bytes of pieces) yield Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** An instance in Azure sees more than it may use, so the deployment says how much that is. */

@@ -39,10 +39,14 @@ function sortByInsertion(values: Float64Array, order: Int32Array, start: number,
   for (let next = start + 1; next < end; next++) {
     const position = order[next];
     let at = next;
-    for (; at > start && values[order[at - 1]] > values[position]; at--) order[at] = order[at - 1];
+    for (; at > start && comesAfter(values[order[at - 1]], values[position]); at--) order[at] = order[at - 1];
     order[at] = position;
   }
   return order;
+}
+
+function comesAfter(value: number, other: number): boolean {
+  return value > other || (Number.isNaN(value) && !Number.isNaN(other));
 }
 
 function sortByDigit(

@@ -73,3 +73,14 @@ test('sortedOrder is a stable sort, also of values that differ only in their las
     }),
   );
 });
+
+test('sortedOrder sorts the numbers around any gaps', () => {
+  const value = fc.oneof(fc.integer({ min: -9, max: 9 }), fc.constant(NaN));
+  fc.assert(
+    fc.property(fc.array(value, { maxLength: 300, size: 'max' }), (values) => {
+      const isNumber = (each: number) => !Number.isNaN(each);
+      const sorted = [...sortedOrder(Float64Array.from(values))].map((at) => values[at]);
+      expect(sorted.filter(isNumber)).toEqual(values.filter(isNumber).sort((a, b) => a - b));
+    }),
+  );
+});
