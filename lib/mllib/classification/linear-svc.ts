@@ -19,7 +19,6 @@ import {
   type Vectors,
 } from '../core';
 import { rawPredictionCol } from '../core/shared-params';
-import { fittedOn } from '../evaluation/summary';
 import { fitGrid } from '../linear/fit-grid';
 import { hingeLoss } from '../linear/losses';
 import { descend, meanLoss } from '../linear/objective';
@@ -60,9 +59,7 @@ export class LinearSVC extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): LinearSVCModel[] {
-    const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    const states = fitGrid(settings, (run) => fitHinge(frame, run));
-    return states.map((state, index) => new LinearSVCModel(settings[index], fittedOn(frame, state)));
+    return fitGrid(this, frame, paramMaps, fitHinge, LinearSVCModel);
   }
 }
 

@@ -19,7 +19,6 @@ import {
   type Vectors,
 } from '../core';
 import { probabilityCol, rawPredictionCol, thresholds } from '../core/shared-params';
-import { fittedOn } from '../evaluation/summary';
 import { splitRows } from '../linalg/rows';
 import { fitGrid } from '../linear/fit-grid';
 import { elasticNetParam, linearParams } from '../linear/params';
@@ -88,9 +87,7 @@ export class LogisticRegression extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): LogisticRegressionModel[] {
-    const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    const states = fitGrid(settings, (run) => fitLogistic(frame, run));
-    return states.map((state, index) => new LogisticRegressionModel(settings[index], fittedOn(frame, state)));
+    return fitGrid(this, frame, paramMaps, fitLogistic, LogisticRegressionModel);
   }
 }
 

@@ -1,20 +1,25 @@
+import type { Frame, ParamMap } from '../core';
+import { fittedOn } from '../evaluation/summary';
 import type { Stop } from '../optim/objective';
 
 /**
  * Fits a grid with one run of the optimiser for all the settings that differ only in when they stop.
- * `fitRun` gives a result for each of such a run's settings, in order.
+ * `fitRun` gives a state for each of such a run's settings, in order.
  */
-export function fitGrid<Params extends Stop, Fitted>(
-  settings: readonly Params[],
-  fitRun: (run: readonly Params[]) => Fitted[],
+export function fitGrid<Params extends Stop, State extends object, Fitted>(
+  estimator: { copy(paramMap: ParamMap): { params: Params } },
+  frame: Frame,
+  paramMaps: readonly ParamMap[],
+  fitRun: (frame: Frame, run: readonly Params[]) => State[],
+  Model: new (params: Params, state: State) => Fitted,
 ): Fitted[] {
+  const settings = paramMaps.map((paramMap) => estimator.copy(paramMap).params);
   const keys = settings.map(({ maxIter, tol, ...rest }) => JSON.stringify(rest));
-  const results = new Array<Fitted>(settings.length);
+  const models = new Array<Fitted>(settings.length);
   for (const key of new Set(keys)) {
     const members = [...keys.keys()].filter((index) => keys[index] === key);
-    fitRun(members.map((index) => settings[index])).forEach(
-      (fitted, position) => (results[members[position]] = fitted),
-    );
+    const run = members.map((index) => settings[index]);
+    fitRun(frame, run).forEach((state, at) => (models[members[at]] = new Model(run[at], fittedOn(frame, state))));
   }
-  return results;
+  return models;
 }

@@ -14,7 +14,6 @@ import {
   type Vectors,
 } from '../core';
 import { seed } from '../core/shared-params';
-import { fittedOn } from '../evaluation/summary';
 import { fitGrid } from '../linear/fit-grid';
 import { elasticNetParam, linearParams } from '../linear/params';
 import { linearTerms, marginsOf, predictOne, rejectGaps, singleMargin } from '../linear/scoring';
@@ -55,9 +54,7 @@ export class LinearRegression extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): LinearRegressionModel[] {
-    const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    const states = fitGrid(settings, (run) => fitLinear(frame, run));
-    return states.map((state, index) => new LinearRegressionModel(settings[index], fittedOn(frame, state)));
+    return fitGrid(this, frame, paramMaps, fitLinear, LinearRegressionModel);
   }
 }
 
