@@ -36,7 +36,7 @@ export class RecipeFile {
     if (old) {
       const [start, end] = [old.key.range[0], (old.value ?? old.key).range[1]];
       const lineBreaks = this.text.slice(start, end).replace(/[^\n]/g, '');
-      return splice(start, end, `"data": ${quoted} ${lineBreaks}`);
+      return splice(start, end, `${this.text.slice(start, old.key.range[1])}: ${quoted} ${lineBreaks}`);
     }
     const [start, end] = contents.range;
     if (contents.flow) return splice(start + 1, start + 1, `"data": ${quoted},`);

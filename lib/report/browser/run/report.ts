@@ -12,52 +12,66 @@ import { tuningFigures } from './tuning';
 import { verdict } from './verdict';
 import { workingsFigures } from './workings';
 
-const grid = (kind: string, figures: TemplateResult[]): Content =>
-  figures.length ? html`<div class="grid ${kind}">${figures}</div>` : nothing;
-
 function showModel(event: Event): void {
   const choice = event.target as HTMLInputElement;
-  const panels = choice.closest('section')?.querySelectorAll<HTMLElement>('.model') ?? [];
+  const panels = choice.closest('.by-model')?.querySelectorAll<HTMLElement>('.model') ?? [];
   panels.forEach((panel, index) => (panel.hidden = String(index) !== choice.value));
 }
 
-function modelPanels(name: string, target: TargetOutcome): Content {
-  const models = ranked(target).filter(([, model]) => model.diagnostics);
-  if (models.length === 0) return nothing;
-  const choices = models.map(
+/** One model's figures at a time, starting with the best that has any. */
+function byModel(
+  title: string,
+  target: string,
+  kind: string,
+  panels: [model: string, figures: TemplateResult[]][],
+  lead: Content = nothing,
+): Content {
+  const filled = panels.filter(([, figures]) => figures.length > 0);
+  if (filled.length === 0) return nothing;
+  const group = `${title}: model for ${target}`;
+  const choices = filled.map(
     ([model], index) =>
-      html`<label
-        ><input type="radio" name="model of ${name}" value=${index} ?checked=${index === 0} />${model}</label
-      >`,
+      html`<label><input type="radio" name=${group} value=${index} ?checked=${index === 0} />${model}</label>`,
   );
-  return html`<div class="heading">
-      <h3>A closer look</h3>
-      ${models.length > 1 ? html`<div class="choices" role="radiogroup" aria-label="Model for ${name}" @change=${showModel}>${choices}</div>` : nothing}
+  return html`<div class="by-model">
+    <div class="heading">
+      <h3>${title}</h3>
+      ${filled.length > 1 ? html`<div class="choices" role="radiogroup" aria-label=${group} @change=${showModel}>${choices}</div>` : nothing}
     </div>
-    ${models.map(
-      ([, model], index) =>
-        html`<div class="model" ?hidden=${index > 0}>
-          ${grid('fill', [...qualityFigures(model), ...workingsFigures(model.diagnostics)])}
-        </div>`,
-    )}`;
+    ${lead}
+    ${filled.map(
+      ([, figures], index) =>
+        html`<div class="model" ?hidden=${index > 0}><div class="grid ${kind}">${figures}</div></div>`,
+    )}
+  </div>`;
 }
 
 function targetSection(name: string, target: TargetOutcome, trials: TrialResult[]): TemplateResult {
-  const tuning = ranked(target).flatMap(([model]) => tuningFigures(target, model, trials));
+  const models = ranked(target);
   const lead = trials.length
     ? `Ranked by validation ${metricName(target.metric)}. The test rows played no part in the choice.`
     : '';
   return section(name, lead, [
     leaderboard(name, target),
-    tuning.length
-      ? html`<h3>The search</h3>
-          <p class="lead">
-            Each dot is a candidate's mean, and the band spans the winner's folds.
-            ${trials.some(({ share }) => share) ? 'A hollow one was tried on part of the rows only.' : ''}
-          </p>
-          ${grid('small', tuning)}`
-      : nothing,
-    modelPanels(name, target),
+    byModel(
+      'The search',
+      name,
+      'small',
+      models.map(([model]) => [model, tuningFigures(target, model, trials)]),
+      html`<p class="lead">
+        Each dot is a candidate's mean, and the band spans the winner's folds.
+        ${trials.some(({ share }) => share) ? 'A hollow one was tried on part of the rows only.' : ''}
+      </p>`,
+    ),
+    byModel(
+      'A closer look',
+      name,
+      'fill',
+      models.map(([model, outcome]) => [
+        model,
+        outcome.diagnostics ? [...qualityFigures(outcome), ...workingsFigures(outcome.diagnostics)] : [],
+      ]),
+    ),
   ]);
 }
 
