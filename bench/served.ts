@@ -1,10 +1,10 @@
 // A running embedded host, used as a program would use it.
 import { once } from 'node:events';
-import { createReadStream, createWriteStream, mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { openFile, writeWhole } from '../cli/local-files';
 import type { Run, Scoring } from '../lib/api/resources';
 import { Storage } from '../lib/store';
 import type { Bench } from './finding';
@@ -50,13 +50,13 @@ export class Served {
   }
 
   upload(file: string, to: string): Promise<void> {
-    return this.storage.blobs.writeStream(to, createReadStream(file, { highWaterMark: 2 ** 20 }));
+    return this.storage.blobs.writeStream(to, openFile({ location: file }));
   }
 
   async download(from: string, file: string): Promise<void> {
     const blob = await this.storage.blobs.openStream(from);
     if (!blob) throw new Error(`${from} is not there.`);
-    await pipeline(blob.stream, createWriteStream(file));
+    await writeWhole(file, blob.stream);
   }
 
   /** From the first byte of the upload to the last of the downloaded result. */

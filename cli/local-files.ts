@@ -22,7 +22,7 @@ export interface LocalInput {
   files: LocalFile[];
 }
 
-const PIECE_BYTES = 2 ** 20;
+const PIECE_BYTES = 4 * 2 ** 20;
 const REASONS: Record<string, string> = {
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
@@ -71,7 +71,7 @@ async function filesAt(location: string, name: string, ancestors: Set<string>): 
   return files.flat();
 }
 
-export const openFile = ({ location }: LocalFile): Readable =>
+export const openFile = ({ location }: Pick<LocalFile, 'location'>): Readable =>
   createReadStream(location, { highWaterMark: PIECE_BYTES });
 
 /** Of the names and the content. */

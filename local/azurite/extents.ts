@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createWriteStream, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { IncomingMessage } from 'node:http';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -23,13 +24,15 @@ const RECORDING_MS = 30_000;
 export class Extents {
   /** When each file was complete. */
   private readonly files: Map<string, number>;
+  /** The request that staged each block for which no hash was sent. */
+  private readonly unhashed = new WeakMap<Chunk, string>();
 
   constructor(private readonly folder: string) {
     mkdirSync(folder, { recursive: true });
     this.files = new Map(readdirSync(folder).map((id) => [id, 0]));
   }
 
-  async appendExtent(content: Buffer | Readable): Promise<Chunk> {
+  async appendExtent(content: Buffer | Readable, requestId: string): Promise<Chunk> {
     const id = randomUUID();
     const file = createWriteStream(path.join(this.folder, id), { flush: true, highWaterMark: PIECE_BYTES });
     try {
@@ -37,11 +40,14 @@ export class Extents {
     } finally {
       this.files.set(id, Date.now());
     }
-    return { id, offset: 0, count: file.bytesWritten };
+    const chunk = { id, offset: 0, count: file.bytesWritten };
+    if (isBlockWithoutHash(content)) this.unhashed.set(chunk, requestId);
+    return chunk;
   }
 
-  readExtent(chunk?: Chunk): Promise<Readable> {
-    return this.readExtents(chunk ? [chunk] : []);
+  /** Azurite reads each block back to hash it, even with no hash to compare. That reading gets nothing. */
+  readExtent(chunk: Chunk | undefined, requestId = ''): Promise<Readable> {
+    return this.readExtents(chunk && this.unhashed.get(chunk) !== requestId ? [chunk] : []);
   }
 
   /** `count` bytes from `offset` of the chunks laid end to end. */
@@ -81,4 +87,10 @@ export class Extents {
       await file.close();
     }
   }
+}
+
+function isBlockWithoutHash(content: Buffer | Readable): boolean {
+  if (!(content instanceof IncomingMessage)) return false;
+  const hasHash = Object.keys(content.headers).some((name) => name.endsWith('content-md5'));
+  return !hasHash && new URL(content.url ?? '', 'http://127.0.0.1').searchParams.get('comp') === 'block';
 }
