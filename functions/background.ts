@@ -1,6 +1,5 @@
 // Fits hold the CPU for minutes. They run in one worker thread, so that requests and replays go on meanwhile.
 import path from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import type { InputOf, JobName, OutputOf } from '../activities';
 import { InputError } from '../lib/mllib/core/errors';
@@ -32,8 +31,6 @@ export function inBackground<Name extends JobName>(name: Name, input: InputOf<Na
 }
 
 function startThread(): NonNullable<typeof thread> {
-  // Rows pass through typed arrays, which V8 counts against a small heap. It would mark all of that heap every 30 MB.
-  setFlagsFromString('--heap-growing-percent=300');
   const worker = new Worker(path.join(__dirname, 'background-thread.js'));
   const waiting = new Map<number, Waiter>();
   let cause = new Error('The worker thread ended.');

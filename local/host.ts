@@ -6,7 +6,6 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../lib/mllib/core/errors';
 import { startAzurite } from './azurite';
-import { childEnvironment } from './child-environment';
 import type { Log } from './log';
 import type { Runtime } from './runtime';
 import { WorkerPool } from './workers/pool';
@@ -55,11 +54,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
   const clearTemporary = (): void => rmSync(temporary, { recursive: true, force: true, maxRetries: 3 });
   clearTemporary();
   mkdirSync(temporary, { recursive: true });
-  const pool = new WorkerPool(
-    appFolder,
-    { ...childEnvironment(), TMPDIR: temporary, TEMP: temporary, TMP: temporary },
-    log,
-  );
+  const pool = new WorkerPool(appFolder, { ...process.env, TMPDIR: temporary, TEMP: temporary, TMP: temporary }, log);
   pool.warm(options.warmWorkers ?? 0);
 
   const stopping = new AbortController();

@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { childEnvironment } from '../child-environment';
+import { tuned } from '../tuning';
 
 export type AzuriteMessage = { connectionString: string } | { written: string } | { failure: string };
 
@@ -26,8 +26,7 @@ export async function startAzurite(folder: string): Promise<Azurite> {
   const child = fork(path.join(__dirname, 'server.js'), [path.resolve(folder)], {
     detached: true,
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-    env: childEnvironment(),
-    execArgv: [],
+    ...tuned(process.env),
   });
   const writes: BlobWrites = new EventEmitter();
   let failure: string | undefined;

@@ -4,6 +4,7 @@ import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import type { Outcome } from '../durable/history';
 import type { Log } from '../log';
+import { tuned } from '../tuning';
 import { FairQueue } from './fair-queue';
 
 export interface ActivityRequest {
@@ -73,7 +74,7 @@ export class WorkerPool {
 
   private spawn(): void {
     const process = fork(path.join(__dirname, 'worker.js'), [this.appFolder], {
-      env: this.env,
+      ...tuned(this.env),
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });
     const worker: Worker = { process, isReady: false };

@@ -7,6 +7,7 @@ import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSyn
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { V8_FLAGS } from '../../dist/local/tuning.js';
 import { noticesOf } from '../notices.mjs';
 
 const AZURITE_PARTS = ['Blob', 'Queue', 'Table'].flatMap((service) =>
@@ -57,7 +58,7 @@ async function bundle(specifiers) {
   writeFileSync(path.join(folder, 'LICENSES.txt'), noticesOf(metafile));
   const load = path.join(folder, 'load.js');
   copyFileSync(loader, load);
-  execFileSync(process.execPath, [load]);
+  for (const flags of [[], V8_FLAGS]) execFileSync(process.execPath, [...flags, load]);
 
   for (const specifier of specifiers) {
     const place = path.join(output, specifier);
@@ -67,7 +68,7 @@ async function bundle(specifiers) {
   }
 }
 
-const hash = createHash('sha256').update(process.version);
+const hash = createHash('sha256').update([process.version, ...V8_FLAGS].join());
 for (const input of ['package-lock.json', loader, fileURLToPath(import.meta.url)])
   if (existsSync(input)) hash.update(readFileSync(input));
 const [stampFile, stamp] = [path.join(output, 'built-from'), hash.digest('hex')];

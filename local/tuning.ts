@@ -1,0 +1,17 @@
+// How the host's workers and storage process are started. The settings change no result, only the time taken.
+import type { ForkOptions } from 'node:child_process';
+
+export const V8_FLAGS = [
+  // With a worker on every core, slow code would only spin while its compiler waited for one.
+  '--no-concurrent-recompilation',
+  // Rows pass through typed arrays, which V8 counts against a small heap. It would mark all of that heap every 30 MB.
+  '--heap-growing-percent=300',
+];
+
+/** Linux's C library keeps freed arrays for reuse, since touching fresh pages is slow. Other systems ignore this. */
+const MALLOC = { hugetlb: 1, mmap_threshold: 32 * 2 ** 20, trim_threshold: 128 * 2 ** 20, arena_max: 1 };
+
+export function tuned(env: NodeJS.ProcessEnv): Pick<ForkOptions, 'env' | 'execArgv'> {
+  const tunables = Object.entries(MALLOC).map(([name, value]) => `glibc.malloc.${name}=${value}`);
+  return { env: { GLIBC_TUNABLES: tunables.join(':'), ...env }, execArgv: V8_FLAGS };
+}
