@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../lib/mllib/core/errors';
 
 const RETRY_DELAYS_MS = [200, 500, 1000, 2000];
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
-const POLL_MS = { shortest: 100, longest: 1000, shareOfWait: 0.05 };
+const POLL_MS = { shortest: 100, longest: 1000, shareOfWait: 0.05, shareIfWoken: 0.25 };
 const PAGE_SIZE = 100;
 
 /** A path whose inserted values are each one segment, or one query value. */
@@ -95,7 +95,7 @@ export async function poll<Found>(look: () => Promise<Found | undefined>, wake?:
     const mayWake = isWoken ? undefined : woken;
     const found = await look();
     if (found !== undefined) return found;
-    const pause = POLL_MS.shareOfWait * (performance.now() - start);
+    const pause = (mayWake ? POLL_MS.shareIfWoken : POLL_MS.shareOfWait) * (performance.now() - start);
     const slept = sleep(Math.min(POLL_MS.longest, Math.max(POLL_MS.shortest, pause)));
     await Promise.race([slept, mayWake ?? slept]);
   }

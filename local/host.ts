@@ -31,8 +31,8 @@ export interface Host {
   storage: string;
   /** Settles, with the reason, if the host cannot go on. */
   lost: Promise<Error>;
-  /** Settles once no orchestration is running; never, for a host in another process. */
-  idle(): Promise<void>;
+  /** Settles once no orchestration is running. A host in another process cannot tell. */
+  idle?(): Promise<void>;
   /** Gives running work `graceMs` to end. The next host on the same state resumes the rest. */
   stop(graceMs?: number): Promise<void>;
 }

@@ -71,7 +71,6 @@ async function join(holder: Socket, home: string): Promise<SharedHost | undefine
     lost: gone.then(
       () => new Error(`The host on ${home} ran in process ${greeting.pid}, which has stopped. ${remedy}`),
     ),
-    idle: () => new Promise(() => undefined),
     guestCount: () => 0,
     guestsGone: () => Promise.resolve(),
     stop: () => Promise.resolve(void holder.destroy()),

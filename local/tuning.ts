@@ -9,7 +9,7 @@ export const V8_FLAGS = [
 ];
 
 /** Linux's C library keeps freed arrays for reuse, since touching fresh pages is slow. Other systems ignore this. */
-const MALLOC = { hugetlb: 1, mmap_threshold: 32 * 2 ** 20, trim_threshold: 128 * 2 ** 20, arena_max: 1 };
+const MALLOC = { hugetlb: 1, mmap_threshold: 32 * 2 ** 20, trim_threshold: 256 * 2 ** 20, arena_max: 1 };
 
 export function tuned(env: NodeJS.ProcessEnv): Pick<ForkOptions, 'env' | 'execArgv'> {
   const tunables = Object.entries(MALLOC).map(([name, value]) => `glibc.malloc.${name}=${value}`);

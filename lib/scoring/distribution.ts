@@ -1,5 +1,6 @@
 // How a column's values fall into bins: learnt from the training rows, then counted on every batch.
 import { memo, type Column, type NumberColumn, type TextColumn } from '../mllib/core';
+import { sortedOrder } from '../mllib/stat/sorted-order';
 import type { Distribution } from '../model/types';
 
 const QUANTILES = 10;
@@ -74,12 +75,13 @@ function withEdges(edges: number[]): Distribution {
 /** Deciles. A value that fills a tenth or more gets a bin to itself, so that a move away from it shows on either side. */
 function quantileEdges(values: Float64Array): number[] {
   const stride = Math.ceil(values.length / MOST_VALUES_SORTED);
-  const sampled: number[] = [];
-  for (let row = 0; row < values.length; row += stride) if (Number.isFinite(values[row])) sampled.push(values[row]);
-  const sorted = new Float64Array(sampled).sort();
+  const sampled = new Float64Array(MOST_VALUES_SORTED);
+  let count = 0;
+  for (let row = 0; row < values.length; row += stride) if (Number.isFinite(values[row])) sampled[count++] = values[row];
+  const order = sortedOrder(sampled.subarray(0, count));
   const edges = new Set<number>();
-  for (let quantile = 1; quantile < QUANTILES && sorted.length > 0; quantile++) {
-    const edge = sorted[Math.floor((quantile * sorted.length) / QUANTILES)];
+  for (let quantile = 1; quantile < QUANTILES && count > 0; quantile++) {
+    const edge = sampled[order[Math.floor((quantile * count) / QUANTILES)]];
     if (edges.has(edge)) edges.add(edge - Math.max(Math.abs(edge) * 1e-9, Number.MIN_VALUE));
     edges.add(edge);
   }
@@ -112,8 +114,12 @@ function binOfCategory(distribution: Distribution & { kind: 'categories' }, cate
 }
 
 function frequencies(values: Float64Array | Int32Array, counts?: Uint8Array): Map<number, number> {
-  const counted = new Map<number, number>();
-  for (let row = 0; row < values.length; row++)
-    counted.set(values[row], (counted.get(values[row]) ?? 0) + (counts ? counts[row] : 1));
-  return counted;
+  // One look-up a row, which a Map of plain numbers would double.
+  const totals = new Map<number, { count: number }>();
+  for (let row = 0; row < values.length; row++) {
+    let total = totals.get(values[row]);
+    if (!total) totals.set(values[row], (total = { count: 0 }));
+    total.count += counts ? counts[row] : 1;
+  }
+  return new Map([...totals].map(([value, { count }]) => [value, count]));
 }

@@ -147,7 +147,7 @@ function baselineOf(frame: Frame, target: TargetPlan): Record<string, number> {
   const shares = target.classes.map(() => 0);
   label.forEach((index, row) => (shares[index] += (weight?.[row] ?? 1) / totalWeight));
   const probability = denseVectors(heldOut.length, shares.length);
-  for (let row = 0; row < heldOut.length; row++) probability.values.set(shares, row * shares.length);
+  for (let at = 0; at < probability.values.length; at++) probability.values[at] = shares[at % shares.length];
   return allMetrics(target, truth, { prediction: prediction.fill(shares.indexOf(Math.max(...shares))), probability });
 }
 
