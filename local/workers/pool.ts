@@ -26,7 +26,7 @@ interface Worker {
 }
 
 /** An activity that takes this long is part of a large job, for which the other cores will be wanted. */
-const LONG_ACTIVITY_MS = 600;
+const LONG_ACTIVITY_MS = 400;
 
 /** Up to one process for each core, each started when there is work for it. */
 export class WorkerPool {
@@ -48,11 +48,10 @@ export class WorkerPool {
 
   /** The owners of waiting activities take turns. After `stop`, no activity ends: the next host runs it again. */
   run(owner: string, request: ActivityRequest): Promise<Outcome> {
-    const lookAhead = setTimeout(() => this.warm(this.size), LONG_ACTIVITY_MS).unref();
     return new Promise<Outcome>((settle) => {
       this.queue.add(owner, { request, settle });
       this.dispatch();
-    }).finally(() => clearTimeout(lookAhead));
+    });
   }
 
   async stop(): Promise<void> {
@@ -65,9 +64,11 @@ export class WorkerPool {
     if (this.isStopped) return;
     for (const worker of this.workers) {
       if (!worker.isReady || worker.job) continue;
-      worker.job = this.queue.take();
+      const job = (worker.job = this.queue.take());
+      if (!job) continue;
       // Sending fails only to a worker that has died, and its exit fails the job.
-      if (worker.job) worker.process.send(worker.job.request, () => undefined);
+      worker.process.send(job.request, () => undefined);
+      setTimeout(() => worker.job === job && this.warm(this.size), LONG_ACTIVITY_MS).unref();
     }
     this.warm([...this.workers].filter(({ job }) => job).length + this.queue.length);
   }

@@ -52,6 +52,8 @@ async function bundle(specifiers) {
     plugins: [leaveOutUnused],
     supported: { 'dynamic-import': false },
     legalComments: 'none',
+    minifyWhitespace: true,
+    lineLimit: 200,
     metafile: true,
     logLevel: 'error',
   });

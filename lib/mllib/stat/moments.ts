@@ -66,14 +66,15 @@ function computeMoments(vectors: Vectors, weights?: Float64Array): Moments {
       const slot = indices ? indices[at] : at - start;
       const value = values[at];
       squares[slot] += weight * (value - mean[slot]) * (value - mean[slot]);
-      storedWeight[slot] += weight;
-      storedCount[slot]++;
       if (value < min[slot]) min[slot] = value;
       if (value > max[slot]) max[slot] = value;
+      if (!indices) continue;
+      storedWeight[slot] += weight;
+      storedCount[slot]++;
     }
   }
   for (let slot = 0; slot < size; slot++) {
-    if (storedCount[slot] < count) {
+    if (indices && storedCount[slot] < count) {
       squares[slot] += (weightSum - storedWeight[slot]) * mean[slot] * mean[slot];
       min[slot] = Math.min(min[slot], 0);
       max[slot] = Math.max(max[slot], 0);
