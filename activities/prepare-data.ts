@@ -1,7 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os';
-import { Readable } from 'node:stream';
 import { RecordBatchStreamWriter } from 'apache-arrow';
-import { toArrow, type Frame } from '../lib/mllib/core';
+import { toArrow } from '../lib/mllib/core';
 import { parseRecipe } from '../lib/recipe';
 import { storage } from '../lib/store';
 import { prepare } from '../lib/training';
@@ -24,19 +23,13 @@ export async function prepareData({ runId }: { runId: string }): Promise<void> {
     SHARE_OF_MEMORY_FOR_ROWS * memoryBytes(),
   );
   await Promise.all([
-    blobs.writeStream(files.tablePath, Readable.from(ipcOf(frame)), { once: true }),
+    blobs.writeStream(files.tablePath, RecordBatchStreamWriter.writeAll(toArrow(frame)), { once: true }),
     files.scratch.put('rows', [], { trainedRows, testPositions }),
   ]);
   await files.scratch.put('plan', [], { recipe, plan, span: endSpan('Prepare the data') });
   frames.set(runId, frame);
   const { rows, features, leftOut, notes } = plan;
   await updateRun(runId, (run) => (run.rows ? undefined : { rows, features, leftOut, notes }));
-}
-
-/** The frame as Arrow IPC, in pieces that lie over its own arrays. */
-async function* ipcOf(frame: Frame): AsyncGenerator<Buffer> {
-  const pieces: AsyncIterable<Uint8Array> = RecordBatchStreamWriter.writeAll(toArrow(frame));
-  for await (const bytes of pieces) yield Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** An instance in Azure sees more than it may use, so the deployment says how much that is. */

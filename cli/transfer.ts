@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import pMap from 'p-map';
 import { InputError } from '../lib/mllib/core/errors';
 import type { Blobs } from '../lib/store/blobs';
@@ -41,7 +41,7 @@ async function uploadFile(
     await blobs.writeOnce(path, await readFile(file.location));
     advance(size);
   } else {
-    await blobs.writeStream(path, Readable.from(counted(openFile(file), advance)), { once: true });
+    await blobs.writeStream(path, counted(openFile(file), advance), { once: true });
   }
   const now = await stat(file.location);
   if (now.size === size && now.mtimeMs === mtimeMs) return;

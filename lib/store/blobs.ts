@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import {
   BlobServiceClient,
@@ -8,6 +9,7 @@ import {
 } from '@azure/storage-blob';
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
+import { Blocks } from '../data/formats/blocks';
 import type { SourceFile } from '../data/types';
 import { InputError } from '../mllib/core/errors';
 import { creating, RETRIES, RETRY_OPTIONS as retryOptions, unless, type Connection } from './connection';
@@ -21,7 +23,6 @@ export interface BlobStat {
   size: number;
 }
 
-const BLOCK_BYTES = 8 * 2 ** 20;
 const PARALLEL_REQUESTS = 4;
 const SMALL_FILE_BYTES = 2 ** 20;
 
@@ -127,15 +128,20 @@ export class Blobs {
   }
 
   /** The blob appears only once the whole stream has arrived. With `once`, a blob that someone else wrote first stays. */
-  async writeStream(path: string, stream: Readable, { once = false } = {}): Promise<void> {
-    await this.createContainer(path);
+  async writeStream(path: string, stream: AsyncIterable<Uint8Array>, { once = false } = {}): Promise<void> {
+    const writer = randomUUID();
+    const ids: string[] = [];
+    const stage = (block: Uint8Array): Promise<void> => {
+      const id = writer + String(ids.length).padStart(12, '0');
+      ids.push(id);
+      return this.stageBlock(path, id, block);
+    };
+    const blocks = new Blocks(stage, PARALLEL_REQUESTS);
+    for await (const bytes of stream) await blocks.write(bytes);
+    await blocks.flush();
     try {
-      await this.blob(path).uploadStream(
-        stream,
-        BLOCK_BYTES,
-        PARALLEL_REQUESTS,
-        once ? { conditions: { ifNoneMatch: '*' } } : {},
-      );
+      const options = once ? { conditions: { ifNoneMatch: '*' } } : {};
+      await this.inContainer(path, () => this.blob(path).commitBlockList(ids.map(btoa), options));
     } catch (error) {
       if (!once || !(await this.stat(path))) throw error;
     }

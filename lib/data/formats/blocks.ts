@@ -1,12 +1,16 @@
 const BLOCK_BYTES = 4 * 2 ** 20;
 
-/** Gathers a shard's output into blocks of one size, so that they never depend on how it was written. */
+/** Gathers bytes into blocks of one size, so that they never depend on how it was written. */
 export class Blocks {
   private parts: Uint8Array[] = [];
   private held = 0;
-  private sending: Promise<void> = Promise.resolve();
+  private readonly sending: Promise<void>[] = [];
 
-  constructor(private readonly emit: (block: Uint8Array) => Promise<void>) {}
+  /** Up to `width` blocks are on their way while the next is made. */
+  constructor(
+    private readonly emit: (block: Uint8Array) => Promise<void>,
+    private readonly width = 1,
+  ) {}
 
   /** Keeps `bytes`, which the caller must not change afterwards. */
   async write(bytes: Uint8Array): Promise<void> {
@@ -23,18 +27,20 @@ export class Blocks {
   /** Resolves once every block has been emitted. */
   async flush(): Promise<void> {
     await this.send();
-    await this.sending;
+    await Promise.all(this.sending);
   }
 
-  /** One block is on its way while the next is made. */
   private async send(): Promise<void> {
-    const block = Buffer.concat(this.parts);
+    const filled = this.parts.filter(({ length }) => length > 0);
+    const block = filled.length === 1 ? filled[0] : Buffer.concat(filled);
     this.parts = [];
     this.held = 0;
-    await this.sending;
-    if (block.length > 0) this.sending = this.emit(block);
-    // Its failure is met when it is awaited, unless the shard has failed already.
-    this.sending.catch(() => undefined);
+    if (block.length === 0) return;
+    if (this.sending.length === this.width) await this.sending.shift();
+    const sent = this.emit(block);
+    this.sending.push(sent);
+    // Its failure is met when it is awaited, unless the writer has failed already.
+    sent.catch(() => undefined);
   }
 }
 

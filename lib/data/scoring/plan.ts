@@ -5,7 +5,9 @@ import { Input, type Member } from '../input';
 import type { Piece, ScoringPlan, ScoringRequest, SourceFile } from '../types';
 import { bindInput, uploadHints } from './binding';
 
-const SHARD_BYTES = 32 * 2 ** 20;
+const SHARD_BYTES = { least: 8 * 2 ** 20, most: 32 * 2 ** 20 };
+/** With fewer shards than this, workers would idle while the last ones end. */
+const ENOUGH_SHARDS = 10;
 /** What opening one more file costs, as a share of a shard. */
 const FILE_WEIGHT = 1 / 200;
 
@@ -19,7 +21,7 @@ export interface PlanOptions {
 export async function planScoring(
   files: readonly SourceFile[],
   request: ScoringRequest,
-  { exact = false, shardBytes = SHARD_BYTES }: PlanOptions = {},
+  { exact = false, shardBytes = shardBytesFor(files) }: PlanOptions = {},
 ): Promise<ScoringPlan> {
   const input = await Input.open(files, uploadHints(request.spec, request.needed));
   const [first] = input.members;
@@ -47,6 +49,11 @@ export async function planScoring(
     binding,
     shards,
   };
+}
+
+function shardBytesFor(files: readonly SourceFile[]): number {
+  const evenShare = Math.ceil(files.reduce((sum, { size }) => sum + size, 0) / ENOUGH_SHARDS);
+  return Math.min(SHARD_BYTES.most, Math.max(SHARD_BYTES.least, evenShare));
 }
 
 type Weighed = Piece & { weight: number };
