@@ -35,6 +35,15 @@ export interface AccuracyResult extends Pick<AccuracyTable, 'name' | 'peers'> {
   models: Record<string, number>;
 }
 
+export const TITANIC: AccuracyTable = {
+  name: 'Titanic',
+  train: 'titanic/titanic.csv',
+  target: 'Survived',
+  task: 'classification',
+  recipe: { features: ['Pclass', 'Sex', 'Age', 'SibSp', 'Parch', 'Fare', 'Embarked'] },
+  peers: { spark: 0.8855, lightGbm: 0.8885, flaml: 0.8765 },
+};
+
 export const ACCURACY_TABLES: AccuracyTable[] = [
   {
     name: 'December taxi',
@@ -61,14 +70,7 @@ export const ACCURACY_TABLES: AccuracyTable[] = [
     task: 'regression',
     peers: { spark: 0.6945, lightGbm: 0.6337, flaml: 0.5749 },
   },
-  {
-    name: 'Titanic',
-    train: 'titanic/titanic.csv',
-    target: 'Survived',
-    task: 'classification',
-    recipe: { features: ['Pclass', 'Sex', 'Age', 'SibSp', 'Parch', 'Fare', 'Embarked'] },
-    peers: { spark: 0.8855, lightGbm: 0.8885, flaml: 0.8765 },
-  },
+  TITANIC,
   {
     name: 'Airbnb',
     train: 'airbnb/sf-airbnb-clean.parquet',

@@ -10,6 +10,7 @@ import { ratioFinding, seconds, type Bench, type Finding } from './finding';
 import { PROJECT, PYTHON } from './processes';
 import { benchBoosterScoring, benchLinearScoring, benchLivePredictions } from './scoring';
 import { benchLargeScoring, benchLargeTraining, benchSparseTraining } from './size';
+import { benchTitanicSplits } from './splits';
 import { benchColdStart, benchDecember } from './training';
 
 const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
@@ -43,6 +44,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
         holds,
       };
     }),
+  splits: benchTitanicSplits,
   sparse: benchSparseTraining,
   'large-training': benchLargeTraining,
   'large-scoring': benchLargeScoring,
