@@ -2,9 +2,9 @@
 import type { ForkOptions } from 'node:child_process';
 
 export const V8_FLAGS = [
-  // With a worker on every core, V8's helper threads only take time from them, and slow code spins until it is compiled.
+  // With a worker on every core, slow code would only spin while its compiler waited for one. The collector must keep
+  // its threads, though: without them it falls behind on large arrays, and a large run takes twice the memory.
   '--no-concurrent-recompilation',
-  '--single-threaded-gc',
   // Rows pass through typed arrays, which V8 counts against a small heap. It would mark all of that heap every 30 MB.
   '--heap-growing-percent=300',
 ];
