@@ -9,8 +9,11 @@ export const V8_FLAGS = [
   '--heap-growing-percent=300',
 ];
 
-/** Linux's C library keeps freed arrays for reuse, since touching fresh pages is slow. Other systems ignore this. */
-const MALLOC = { hugetlb: 1, mmap_threshold: 32 * 2 ** 20, trim_threshold: 256 * 2 ** 20, arena_max: 1 };
+/**
+ * Touching fresh pages is slow, so Linux's C library is to take huge ones, and to keep a batch's arrays for reuse.
+ * Keeping larger arrays would raise a large run's peak memory. Other systems ignore this.
+ */
+const MALLOC = { hugetlb: 1, mmap_threshold: 9 * 2 ** 20, trim_threshold: 64 * 2 ** 20, arena_max: 1 };
 
 export function tuned(env: NodeJS.ProcessEnv): Pick<ForkOptions, 'env' | 'execArgv'> {
   const tunables = Object.entries(MALLOC).map(([name, value]) => `glibc.malloc.${name}=${value}`);

@@ -28,7 +28,8 @@ export interface Fit {
 interface Encoded {
   stages: readonly Transformer[];
   train: Frame;
-  heldOut: Frame;
+  /** Made when it is first needed, by which time the columns that led to `train` have been freed. */
+  heldOut?: Frame;
 }
 
 /** The columns that a fitted model reads. */
@@ -84,13 +85,7 @@ export function fitCandidates(
     rest.length > 1 ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
   const encode = (): Encoded => {
     const { fitted, rows } = fitInTurn(fixed, select(frame, [...inputs, ...forFitting]).take(sides.train));
-    const train = trim(rows, forFitting);
-    const encoder = new PipelineModel({}, { stages: fitted });
-    return {
-      stages: fitted,
-      train,
-      heldOut: trim(encoder.transformFrame(asNewRows(frame, inputs, sides.heldOut)), []),
-    };
+    return { stages: fitted, train: trim(rows, forFitting) };
   };
   const key = JSON.stringify([
     sidesKey,
@@ -98,11 +93,14 @@ export function fitCandidates(
     rest[0].params.featuresCol,
     fixed.map(({ spec, params }) => [spec.name, params]),
   ]);
-  const encoded = rest.length > 1 ? encode() : remember(frame, key, encode);
+  const encoded = rest.length > 1 ? encode() : remember(frame, key, sides, encode);
+  const encoder = new PipelineModel({}, { stages: encoded.stages });
+  const heldOut = (): Frame =>
+    (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, sides.heldOut)), []));
 
   return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail) => ({
     model: new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) }),
-    scores: () => scoresOf(predict(tail, encoded.heldOut), tail, target),
+    scores: () => scoresOf(predict(tail, heldOut()), tail, target),
   }));
 }
 
@@ -124,7 +122,7 @@ function flatten(stages: readonly Transformer[]): Transformer[] {
   return stages.flatMap((stage) => (stage instanceof PipelineModel ? flatten(stage.stages) : [stage]));
 }
 
-function remember(frame: Frame, key: string, encode: () => Encoded): Encoded {
+function remember(frame: Frame, key: string, sides: Sides, encode: () => Encoded): Encoded {
   // An entry takes eight bytes, one for its bin, and if sparse four for its slot.
   const bytesOf = (rows: Frame): number =>
     rows.names.reduce((sum, name) => {
@@ -132,13 +130,10 @@ function remember(frame: Frame, key: string, encode: () => Encoded): Encoded {
       if (column.kind !== 'vector') return sum + 8 * rows.rowCount;
       return sum + (column.vectors.layout === 'dense' ? 9 : 13) * column.vectors.values.length;
     }, 1);
-  const sizeCalculation = ({ train, heldOut }: Encoded): number => bytesOf(train) + bytesOf(heldOut);
-  const cache = memo(
-    frame,
-    'encoded folds',
-    () => new LRUCache<string, Encoded>({ maxSize: CACHE_BYTES, sizeCalculation }),
-  );
+  const cache = memo(frame, 'encoded folds', () => new LRUCache<string, Encoded>({ maxSize: CACHE_BYTES }));
   const encoded = cache.get(key) ?? encode();
-  cache.set(key, encoded);
+  cache.set(key, encoded, {
+    size: Math.ceil(bytesOf(encoded.train) * (1 + sides.heldOut.length / sides.train.length)),
+  });
   return encoded;
 }
