@@ -13,7 +13,7 @@ export const V8_FLAGS = [
  * Touching fresh pages is slow, so Linux's C library is to take huge ones, and to keep a batch's arrays for reuse.
  * Keeping larger arrays would raise a large run's peak memory. Other systems ignore this.
  */
-const MALLOC = { hugetlb: 1, mmap_threshold: 9 * 2 ** 20, trim_threshold: 64 * 2 ** 20, arena_max: 1 };
+const MALLOC = { hugetlb: 1, mmap_threshold: 9 * 2 ** 20, trim_threshold: 64 * 2 ** 20 };
 
 export function tuned(env: NodeJS.ProcessEnv): Pick<ForkOptions, 'env' | 'execArgv'> {
   const tunables = Object.entries(MALLOC).map(([name, value]) => `glibc.malloc.${name}=${value}`);
