@@ -77,7 +77,8 @@ function quantileEdges(values: Float64Array): number[] {
   const stride = Math.ceil(values.length / MOST_VALUES_SORTED);
   const sampled = new Float64Array(MOST_VALUES_SORTED);
   let count = 0;
-  for (let row = 0; row < values.length; row += stride) if (Number.isFinite(values[row])) sampled[count++] = values[row];
+  for (let row = 0; row < values.length; row += stride)
+    if (Number.isFinite(values[row])) sampled[count++] = values[row];
   const order = sortedOrder(sampled.subarray(0, count));
   const edges = new Set<number>();
   for (let quantile = 1; quantile < QUANTILES && count > 0; quantile++) {
