@@ -48,7 +48,7 @@ describeShared('the taxi recipes, on real data', () => {
     );
   });
 
-  test("December's six models reach their references", async () => {
+  test("December's six models reach Spark's quality", async () => {
     expect(await train('taxi-december.yaml', 'december-train.parquet')).toMatchObject({
       status: 'succeeded',
       rows: { read: 400_000 },
@@ -62,18 +62,16 @@ describeShared('the taxi recipes, on real data', () => {
     const database = await DuckDBConnection.create();
     await database.run('CREATE TABLE scored AS FROM read_parquet($1)', [`${app.host.home}/scored.parquet`]);
     const ask = async (sql: string) => Number((await database.runAndReadAll(sql)).getRows()[0][0]);
-    // The forest is held to Spark's figure. Those recorded for Spark's other two do not reproduce on this file (see
-    // docs/performance.md), so they are held to what scikit-learn reaches on it with the same settings.
-    const leastAreas = { logistic: 0.9837 - 0.0005, forest: 0.9848 - 0.003, boosted: 0.9849 - 0.0005 };
-    for (const [model, least] of Object.entries(leastAreas)) {
+    // Spark 4.1.2's figures for this recipe and these files; docs/performance.md has the method.
+    for (const [model, spark] of Object.entries({ logistic: 0.9842, forest: 0.9836, boosted: 0.9852 })) {
       const ranked = `SELECT tipped = 1 AS yes, rank() OVER (ORDER BY p) + (count(*) OVER (PARTITION BY p) - 1) / 2 AS place FROM (SELECT tipped, tipped_${model}_probability AS p FROM scored)`;
       expect(
         await ask(`SELECT (avg(place) FILTER (yes) - (count_if(yes) + 1) / 2) / count_if(NOT yes) FROM (${ranked})`),
-      ).toBeGreaterThan(least);
+      ).toBeGreaterThan(spark - 0.0007);
     }
-    for (const [model, spark] of Object.entries({ linear: 1.414, forest: 1.091, boosted: 1.098 })) {
+    for (const [model, spark] of Object.entries({ linear: 1.3255, forest: 0.9828, boosted: 0.9912 })) {
       expect(await ask(`SELECT sqrt(avg((tip_amount - tip_amount_${model}_prediction) ^ 2)) FROM scored`)).toBeLessThan(
-        spark * 1.03,
+        spark * 1.01,
       );
     }
     database.closeSync();
