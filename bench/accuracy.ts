@@ -44,7 +44,7 @@ export const TITANIC: AccuracyTable = {
   peers: { spark: 0.8855, lightGbm: 0.8885, flaml: 0.8765 },
 };
 
-export const ACCURACY_TABLES: AccuracyTable[] = [
+const ACCURACY_TABLES: AccuracyTable[] = [
   {
     name: 'December taxi',
     train: 'taxi/december-train.parquet',

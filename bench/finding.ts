@@ -17,7 +17,7 @@ export interface Bench {
 }
 
 export const seconds = (value: number): string => `${value.toFixed(2)} s`;
-export const megabytes = (value: number): string => `${Math.round(value)} MB`;
+const megabytes = (value: number): string => `${Math.round(value)} MB`;
 
 interface Side {
   seconds: number;

@@ -4,7 +4,7 @@ import { describeIssue } from '../mllib/core/params';
 import { InputError, suggest } from '../mllib/core/errors';
 import { nameSchema } from '../recipe/name';
 
-export const MOST_PREDICTED_ROWS = 10_000;
+const MOST_PREDICTED_ROWS = 10_000;
 export const LARGEST_BODY_BYTES = 16 * 2 ** 20;
 
 const blobPath = z.string().min(1).max(1100);

@@ -1,14 +1,12 @@
 // The one reader of users' files, and the writers of results. DuckDB and each format load only when they are needed.
 export { aliasesOf } from './cells/convert';
-export { DATA_LIMITS } from './limits';
 export { localFiles, memoryFile } from './local-files';
 export { readParquetRecords } from './parquet-records';
-export { readOptionsSchema } from './read-options';
 export { planScoring, type PlanOptions } from './scoring/plan';
 export { readBatches } from './scoring/read-batches';
 export { batchFromRows, outputsToRows } from './scoring/rows';
 export { finishResult, scoreShard } from './scoring/shard';
-export { isMarker, listingPrefix, selectFiles } from './select-files';
+export { isMarker, selectFiles } from './select-files';
 export { checkSql } from './sql/check';
 export { readTable } from './training/read-table';
 export type * from './types';

@@ -7,7 +7,7 @@ const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 const TIME_STEPS = [SECOND, 10 * SECOND, MINUTE, 10 * MINUTE, 30 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, DAY, 7 * DAY];
 
 /** The range without its far outliers, which lie many times the middle half's width beyond it. */
-export function coreRange({ min, q1, q3, max }: Quartiles): [number, number] {
+function coreRange({ min, q1, q3, max }: Quartiles): [number, number] {
   const reach = 6 * (q3 - q1) || Infinity;
   return [Math.max(min, q1 - reach), Math.min(max, q3 + reach)];
 }

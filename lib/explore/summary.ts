@@ -3,7 +3,7 @@ import type { Field, Table } from './table';
 import type { ColumnSummary, ValueCount } from './types';
 
 /** Up to this many values, a column is drawn as groups. */
-export const MOST_GROUPS = 12;
+const MOST_GROUPS = 12;
 const LONGEST_LABEL = 100;
 
 export const isGrouped = ({ type, distinct }: ColumnSummary): boolean => type === 'text' || distinct <= MOST_GROUPS;

@@ -5,7 +5,7 @@ import { createStage, declares, reviveParams, specOf } from './classes';
 import { Encoding, OWN_PREFIX, type EncodingStyle } from './encoding';
 import type { ModelRecipe, Params, StageRecipe } from './schema';
 
-export const PREDICTION_COLUMNS = {
+const PREDICTION_COLUMNS = {
   predictionCol: `${OWN_PREFIX}prediction`,
   rawPredictionCol: `${OWN_PREFIX}rawPrediction`,
   probabilityCol: `${OWN_PREFIX}probability`,
@@ -41,7 +41,7 @@ const listed = (...values: unknown[]): string[] => values.flat().filter((value) 
 
 export const columnsRead = ({ params }: StageRecipe): string[] => listed(params.inputCol, params.inputCols);
 
-export function columnsWritten({ stage, params }: StageRecipe): string[] {
+function columnsWritten({ stage, params }: StageRecipe): string[] {
   return stage === 'RFormula' ? listed(params.featuresCol ?? FEATURES) : listed(params.outputCol, params.outputCols);
 }
 

@@ -1,2 +1,2 @@
-export { checkImport, type CheckResult } from './check-import';
+export { checkImport } from './check-import';
 export { importSparkModel, type ImportedModel, type ImportOptions } from './import-model';

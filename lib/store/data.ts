@@ -13,7 +13,7 @@ export interface DataFiles {
 const MOST_NEIGHBOURS = 200;
 
 /** Resolves container/path, which may name a file, a folder or a glob. */
-export async function findData(blobs: Blobs, pattern: string): Promise<DataFiles | undefined> {
+async function findData(blobs: Blobs, pattern: string): Promise<DataFiles | undefined> {
   const file = await blobs.stat(pattern);
   // An account with a hierarchical namespace shows a folder as an empty blob.
   if (file && file.size > 0) return { files: [file], etag: file.etag };

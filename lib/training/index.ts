@@ -5,4 +5,3 @@ export { prepare, type Prepared } from './prepare';
 export { planRefits, refit } from './refit';
 export { runTrials } from './run-trials';
 export type * from './types';
-export { whyUnusable, type ColumnProfile } from './usable';

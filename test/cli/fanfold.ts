@@ -5,7 +5,7 @@ import { removeFolder, temporaryFolder } from '../support/host';
 import { end, until } from '../support/host-processes';
 import { projectRoot } from '../support/shared';
 
-export const bin = path.join(projectRoot, 'dist/cli/main.js');
+const bin = path.join(projectRoot, 'dist/cli/main.js');
 
 /** An empty folder to run the built command in, for the tests of one `describe`. */
 export function useCommandLine() {

@@ -17,7 +17,7 @@ export const under = (folder: string, files: Files): Files =>
 export const without = (files: Files, pattern: RegExp): Files =>
   Object.fromEntries(Object.entries(files).filter(([name]) => !pattern.test(name)));
 
-export const sources = (files: Files) => Object.entries(files).map(([name, bytes]) => memoryFile(name, bytes));
+const sources = (files: Files) => Object.entries(files).map(([name, bytes]) => memoryFile(name, bytes));
 
 export function readFolder(folder: string): Files {
   const names = readdirSync(folder, { recursive: true, encoding: 'utf8' });

@@ -11,7 +11,7 @@ export type Row = Record<string, string | number | boolean | null>;
 export const recipeOf = (keys: object) =>
   parseRecipe(JSON.stringify({ name: 'test', data: 'datasets/t.csv', ...keys }));
 
-export function csv(rows: Row[]) {
+function csv(rows: Row[]) {
   const cell = (value: unknown) =>
     typeof value === 'string' ? `"${value.replaceAll('"', '""')}"` : String(value ?? '');
   const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.map(cell).join(','));

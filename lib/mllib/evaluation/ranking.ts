@@ -16,7 +16,7 @@ export interface Curve {
 }
 
 /** 48 MB of ranking. */
-export const MOST_SCORES = 2_000_000;
+const MOST_SCORES = 2_000_000;
 
 /** A label above 0.5 is positive, as in Spark. */
 export function rankingOf(labels: Float64Array, scores: Float64Array, weights?: Float64Array): Ranking {
@@ -106,7 +106,7 @@ export function prCurve({ positives, negatives }: Ranking): Curve {
   return { x: cumulativeShares(positives, y.length), y };
 }
 
-export function areaUnder({ x, y }: Curve): number {
+function areaUnder({ x, y }: Curve): number {
   let area = 0;
   for (let at = 1; at < x.length; at++) area += (x[at] - x[at - 1]) * (y[at] + y[at - 1]);
   return area / 2;

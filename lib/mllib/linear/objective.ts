@@ -7,7 +7,7 @@ import { owlqn } from '../optim/owlqn';
 import type { Penalty, Standardized } from './standardized';
 
 /** Few enough that a block's rows are still in the cache when its gradient is summed. */
-export const BLOCK_ROWS = 256;
+const BLOCK_ROWS = 256;
 
 /** Returns the weighted loss of `count` rows from `first` on, and turns each margin into that loss's derivative by it. */
 export type Loss = (margins: Float64Array, first: number, count: number) => number;

@@ -106,7 +106,7 @@ export function chunksOf({ chunks }: RowGroup, { firstChunk, chunkCount }: Field
   return chunks.slice(firstChunk, firstChunk + chunkCount);
 }
 
-export function rangeOf(chunk: Struct): Range {
+function rangeOf(chunk: Struct): Range {
   const start = Math.min(chunk.number(META.dataOffset) || Infinity, chunk.number(META.dictionaryOffset) || Infinity);
   return { start, end: start + bytesOf(chunk) };
 }
