@@ -68,7 +68,7 @@ export async function loadFormat(name: FormatName): Promise<Format> {
     case 'json':
       return (await import('./json/index.js')).json;
     case 'arrow':
-      return (await import('./arrow.js')).arrowIpc;
+      return (await import('./arrow/index.js')).arrowIpc;
     case 'libsvm':
       return (await import('./libsvm.js')).libsvm;
     case 'xlsx':

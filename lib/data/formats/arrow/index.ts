@@ -1,17 +1,16 @@
 // Arrow IPC, as a file (Feather 2) or a stream. The result has the upload's record batches with columns added.
 import type { FileHandle } from 'node:fs/promises';
 import * as arrow from 'apache-arrow';
-import { decompress as unzstd } from 'fzstd';
-import { decompress as unlz4 } from 'lz4js';
-import { InputError, messageOf } from '../../mllib/core/errors';
-import { valueCells, type Cells } from '../cells/cells';
-import { distinctNames, namesGivingWay } from '../names';
-import type { Content } from './content';
-import { BATCH_ROWS, type Format, type RawBatch, type ShardJob, type Source } from './format';
-import { storedTypeOf, typedValueAt, type StoredType, type TypedValue } from './typed-values';
+import { InputError, messageOf } from '../../../mllib/core/errors';
+import { valueCells, type Cells } from '../../cells/cells';
+import { distinctNames, namesGivingWay } from '../../names';
+import type { Content } from '../content';
+import { BATCH_ROWS, type Format, type RawBatch, type ShardJob, type Source } from '../format';
+import { storedTypeOf, typedValueAt, type StoredType, type TypedValue } from '../typed-values';
+import { registerCodecs } from './codecs';
+import { ARROW_TYPES } from './types';
 
-arrow.compressionRegistry.set(arrow.CompressionType.LZ4_FRAME, { decode: (bytes) => Uint8Array.from(unlz4(bytes)) });
-arrow.compressionRegistry.set(arrow.CompressionType.ZSTD, { decode: (bytes) => unzstd(bytes) });
+registerCodecs();
 
 interface ArrowSource extends Source<RawBatch & { batch: arrow.RecordBatch }> {
   schema: arrow.Schema;
@@ -120,15 +119,8 @@ async function open(content: Content): Promise<ArrowSource> {
   };
 }
 
-const TYPES: Record<StoredType, arrow.DataType> = {
-  number: new arrow.Float64(),
-  integer: new arrow.Int64(),
-  boolean: new arrow.Bool(),
-  text: new arrow.Utf8(),
-};
-
 function dataOf(type: StoredType, rowCount: number, valueAt: (row: number) => TypedValue): arrow.Data {
-  const builder = arrow.makeBuilder({ type: TYPES[type], nullValues: [null] });
+  const builder = arrow.makeBuilder({ type: ARROW_TYPES[type], nullValues: [null] });
   for (let row = 0; row < rowCount; row++) {
     const value = valueAt(row);
     builder.append(
@@ -146,11 +138,11 @@ async function write({ plan, model, parts, blocks }: ShardJob<ArrowSource>): Pro
   );
   const fields = [
     ...plan.resultNames.map((name, at) =>
-      (model.schema.fields.at(at) ?? new arrow.Field(name, TYPES.text, true)).clone({
+      (model.schema.fields.at(at) ?? new arrow.Field(name, ARROW_TYPES.text, true)).clone({
         name: renamed.get(name) ?? name,
       }),
     ),
-    ...outputs.map((output) => new arrow.Field(output.name, TYPES[storedTypeOf(output)], true)),
+    ...outputs.map((output) => new arrow.Field(output.name, ARROW_TYPES[storedTypeOf(output)], true)),
   ];
   const schema = new arrow.Schema(fields, model.schema.metadata);
   const written: Uint8Array[] = [];

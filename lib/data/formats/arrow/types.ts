@@ -1,0 +1,9 @@
+import * as arrow from 'apache-arrow';
+import type { StoredType } from '../typed-values';
+
+export const ARROW_TYPES: Record<StoredType, arrow.DataType> = {
+  number: new arrow.Float64(),
+  integer: new arrow.Int64(),
+  boolean: new arrow.Bool(),
+  text: new arrow.Utf8(),
+};
