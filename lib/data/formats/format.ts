@@ -80,7 +80,11 @@ export interface Format<Of extends Source = Source> {
   checkJoin?(sources: readonly Of[]): boolean;
   write(job: ShardJob<Of>): Promise<Partial<ShardNote> | undefined>;
   /** The bytes that end the result, given each shard's parts. */
-  finish?(plan: ScoringPlan, parts: readonly Omit<Part<Of>, 'scored'>[], notes: readonly ShardNote[]): Uint8Array;
+  finish?(
+    plan: ScoringPlan,
+    parts: readonly Omit<Part<Of>, 'scored'>[],
+    notes: readonly ShardNote[],
+  ): Promise<Uint8Array>;
 }
 
 /** A range ended inside a row. */

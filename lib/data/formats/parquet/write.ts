@@ -6,6 +6,7 @@ import type { Part, ShardJob } from '../format';
 import { storedTypeOf, typedValueAt, type StoredType } from '../typed-values';
 import { chunksOf, ELEMENT, encodeFooter, FILE, MAGIC, readChunks, type Field, type RowGroup } from './footer';
 import { chunkMeta, encodePage, OPTIONAL, PageStore, schemaElement } from './pages';
+import { carryOver, type ResultColumn } from './schema-copies';
 import type { ParquetSource } from './source';
 import { encodeStruct, Struct, Wire } from './thrift';
 
@@ -56,11 +57,11 @@ export async function writeParquet({
   return { chunkBytes };
 }
 
-export function finishParquet(
+export async function finishParquet(
   plan: ScoringPlan,
   parts: readonly Omit<Part<ParquetSource>, 'scored'>[],
   notes: readonly ShardNote[],
-): Buffer {
+): Promise<Buffer> {
   const { outputs } = plan.request;
   const renamed = namesGivingWay(
     plan.resultNames,
@@ -107,42 +108,11 @@ export function finishParquet(
       leaves.map(() => byType),
     );
   }
-  const keyValues = file.list(FILE.keyValues).flatMap((pair) => carryOver(pair, fields));
+  const keyValues = (await Promise.all(file.list(FILE.keyValues).map((pair) => carryOver(pair, fields)))).flat();
   return encodeFooter(file.withList(FILE.keyValues, Wire.Struct, keyValues), fields, groups);
 }
 
-interface ResultField extends Pick<Field, 'name' | 'elements'> {
-  /** Set on a column that scoring made. */
-  type?: StoredType;
-  formerName?: string;
-}
-
-const SPARK_TYPES: Record<StoredType, string> = {
-  number: 'double',
-  integer: 'long',
-  boolean: 'boolean',
-  text: 'string',
-};
-
-/** Writers keep a second copy of the schema, which their readers trust. Spark's is extended, since only it marks vectors. */
-function carryOver(pair: Struct, fields: readonly ResultField[]): Struct[] {
-  const key = pair.text(1) ?? '';
-  if (/^(ARROW:schema|(parquet\.)?avro\.schema|iceberg\.schema|writer\.model\.name)$/.test(key)) return [];
-  if (key !== 'org.apache.spark.sql.parquet.row.metadata') return [pair];
-  try {
-    const old = (JSON.parse(pair.text(2) ?? '') as { fields: { name: string }[] }).fields;
-    const described = fields.map(({ name, formerName, type }) =>
-      type
-        ? { name, type: SPARK_TYPES[type], nullable: true, metadata: {} }
-        : { ...old.filter((field) => field.name === formerName)[0], name },
-    );
-    return described.every((field) => 'type' in field)
-      ? [pair.with(2, Wire.Binary, JSON.stringify({ type: 'struct', fields: described }))]
-      : [];
-  } catch {
-    return [];
-  }
-}
+type ResultField = ResultColumn & Pick<Field, 'elements'>;
 
 /** Chunks are copied as they are, so the parts must store each column alike. One that a part lacks becomes nulls. */
 export function checkParquetJoin(sources: readonly ParquetSource[]): false {
