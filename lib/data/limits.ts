@@ -15,6 +15,8 @@ export const DATA_LIMITS = {
   freeExpansionBytes: 128 * MIB,
   /** What must be held whole: a Parquet footer, a workbook's table of strings, a gzipped binary file. */
   heldBytes: 128 * MIB,
+  /** A JSON table that is one object, which takes several times its size once parsed. */
+  documentBytes: 64 * MIB,
   /** The columns of one Parquet row group that are read, which pass through the disk. */
   rowGroupBytes: 600 * MIB,
   vectorSize: 2 ** 24,

@@ -24,6 +24,8 @@ const rows = [
   { price: 3, city: 'Rome, IT', day: '2020-02-03' },
   { price: null, city: 'Oslo', day: '2020-03-04' },
 ];
+const byColumn = (shape: (cells: unknown[]) => unknown) =>
+  Object.fromEntries((['price', 'city', 'day'] as const).map((name) => [name, shape(rows.map((row) => row[name]))]));
 const arrowTable = () => arrow.tableFromJSON(rows.map((row) => ({ ...row, day: new Date(row.day) })));
 const GERMAN =
   'Bericht;;\r\n\r\nPRICE ;City;Day\r\n1.200,5;Zürich;31.01.2020\r\n3;Rome, IT;03.02.2020\r\nNA;Oslo;04.03.2020\r\n;;\r\n';
@@ -37,6 +39,18 @@ const forms: Record<string, () => Upload | Promise<Upload>> = {
   'JSON Lines': () => rows.map((row) => JSON.stringify(row)).join('\n'),
   'a JSON array': () => JSON.stringify(rows, null, 2),
   'a JSON array under a key': () => JSON.stringify({ count: 3, rows }),
+  'a JSON array after an object': () => JSON.stringify({ schema: { fields: [{ name: 'price' }] }, data: rows }),
+  'JSON by column': () => JSON.stringify(byColumn((cells) => ({ ...cells }))),
+  'JSON of lists': () =>
+    JSON.stringify(
+      byColumn((cells) => cells),
+      null,
+      2,
+    ),
+  'JSON by index': () => JSON.stringify({ ...rows }),
+  'JSON by index, of text': () => JSON.stringify({ Ä: rows[0], b: rows[1], c: rows[2] }),
+  'split JSON': () =>
+    JSON.stringify({ columns: Object.keys(rows[0]), index: [0, 1, 2], data: rows.map(Object.values) }),
   'an Arrow file': () => arrow.tableToIPC(arrowTable(), 'file'),
   'an Arrow stream': () => arrow.tableToIPC(arrowTable(), 'stream'),
   'Feather with LZ4': () => {
@@ -109,6 +123,42 @@ test('a broken JSON line keeps its place, and long numbers their digits', async 
     '{"unreadable":"{\\"price\\": ","half":null,"score_error":"The row is not a valid JSON object."}',
     '{"price": NaN,"half":null,"score_error":null}',
     '',
+  ]);
+});
+
+test.each([
+  [
+    '{"price": {"7": 4, "2": 1.50}}\n',
+    '{"price": {"7": 4, "2": 1.50},"half":{"2":0.75,"7":2},"score_error":{"2":null,"7":null}}\n',
+  ],
+  [
+    '{"7": {"price": 4}, "2": {"price": 1.50 }}',
+    '{"7": {"price": 4,"half":2,"score_error":null}, "2": {"price": 1.50,"half":0.75,"score_error":null }}',
+  ],
+  [
+    '{"data": [[4, ["]"]]], "columns": ["price", "half"]}',
+    '{"data": [[4, ["]"],2,null]], "columns": ["price", "half_previous","half","score_error"]}',
+  ],
+  ['{"tags": ["a", "b"], "price": 4}', '{"tags": ["a", "b"], "price": 4,"half":2,"score_error":null}'],
+])('the JSON table %s keeps its text, and each row gets its own cells', async (upload, result) => {
+  expect((await score(upload, clean.spec, ['price'])).text).toBe(result);
+});
+
+test("a Parquet result keeps Arrow's copy of the schema, with its time zones and the new columns", async () => {
+  const at = new arrow.Field('at', new arrow.TimestampMicrosecond('Asia/Tokyo'), true);
+  const schema = new arrow.Schema([new arrow.Field('price', new arrow.Int32(), true), at]);
+  const copy = Buffer.from(arrow.tableToIPC(new arrow.Table(schema))).toString('base64');
+  const upload = await parquet(
+    `SELECT 4 AS price, TIMESTAMPTZ '2020-01-01' AS "at"`,
+    `, KV_METADATA {'ARROW:schema': '${copy}'}`,
+  );
+  const { bytes } = await score(upload, clean.spec, ['price']);
+  const [kept] = /\/{5}[\w+/]+=*/.exec(bytes.toString('latin1'))!;
+  expect(arrow.tableFromIPC(Uint8Array.from(Buffer.from(kept, 'base64'))).schema.fields.map(String)).toEqual([
+    'price: Int32',
+    'at: Timestamp<MICROSECOND, Asia/Tokyo>',
+    'half: Float64',
+    'score_error: Utf8',
   ]);
 });
 

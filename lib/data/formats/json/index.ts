@@ -1,75 +1,24 @@
-// Each object goes out as it came, with the new keys before its closing brace.
-import { namesGivingWay } from '../../names';
+import { InputError } from '../../../mllib/core/errors';
 import type { Format, ShardJob } from '../format';
-import { rewrite } from '../lines';
-import { typedValueAt } from '../typed-values';
-import { JsonSource } from './source';
+import { JsonDocument, writeDocument } from './document';
+import { JsonSource, wrapperOf } from './source';
+import { writeRecords } from './write';
 
-export const json: Format<JsonSource> = {
-  open: (content, hints) => JsonSource.open(content, hints),
-  checkJoin: (sources) => !sources[0].isLines,
-  write: writeJson,
+export const json: Format<JsonSource | JsonDocument> = {
+  async open(content, hints) {
+    const head = await content.head(2 ** 18);
+    const document = wrapperOf(head, hints) ? undefined : await JsonDocument.open(content, head, hints);
+    return document ?? JsonSource.open(content, head, hints);
+  },
+  checkJoin(sources) {
+    const document = sources.find((source) => source instanceof JsonDocument);
+    if (!document) return !(sources[0] as JsonSource).isLines;
+    throw new InputError(
+      `${document.content.file.path} is a table in one JSON object, which cannot make one result with other files. Score them apart.`,
+    );
+  },
+  write: (job) =>
+    job.model instanceof JsonDocument
+      ? writeDocument(job as ShardJob<JsonDocument>)
+      : writeRecords(job as ShardJob<JsonSource>),
 };
-
-/** In ASCII, which every encoding has. */
-function literal(value: unknown): string {
-  return JSON.stringify(value).replace(
-    /[^ -~]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
-function renameKeys(text: string, renamed: ReadonlyMap<string, string>): string {
-  let depth = 0;
-  return text.replace(
-    /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g,
-    (token, key: string | undefined, colon: string | undefined) => {
-      if (key === undefined) depth += token === '{' ? 1 : -1;
-      const name = key && colon && depth === 1 ? renamed.get(JSON.parse(key) as string) : undefined;
-      return name === undefined ? token : `${literal(name)}${colon}`;
-    },
-  );
-}
-
-async function writeJson({ plan, isFirst, model, parts, blocks }: ShardJob<JsonSource>): Promise<undefined> {
-  const { outputs } = plan.request;
-  const added = outputs.map(({ name }) => name);
-  const keys = added.map(literal);
-  const isJoined = new Set(plan.shards.flat().map(({ file }) => file)).size > 1;
-  const isList = isJoined && !model.isLines;
-  let count = 0;
-  await model.content.writeAlike(blocks, isFirst, async (write) => {
-    if (isFirst) await write(isJoined ? Buffer.from(isList ? '[\n' : '') : model.opening);
-    for await (const part of parts) {
-      const fromFolders = part.origins.flatMap((origin, at) =>
-        typeof origin === 'number' || origin.value === null ? [] : [[plan.resultNames[at], origin.value]],
-      );
-      for await (const { raw, values } of part.scored()) {
-        const extend = (bytes: Buffer, row: number): Buffer => {
-          const record = raw.records[row];
-          // Latin-1 carries any bytes through a string unchanged.
-          let text = record ? bytes.toString('latin1').trimEnd() : `{"unreadable":${literal(bytes.toString())}}`;
-          if (record && added.some((name) => Object.hasOwn(record, name)))
-            text = renameKeys(text, namesGivingWay(Object.keys(record), added));
-          const members = [
-            ...fromFolders
-              .filter(([name]) => !record || !Object.hasOwn(record, name))
-              .map((pair) => pair.map(literal).join(':')),
-            ...outputs.map((output, at) => `${keys[at]}:${literal(typedValueAt(output, values[at], row))}`),
-          ];
-          const body = text.slice(0, -1).trimEnd();
-          text = `${body}${body.endsWith('{') ? '' : ','}${members.join()}${text.slice(body.length)}`;
-          if (isJoined) text = isList ? `${count++ > 0 ? ',\n' : ''}${text}` : `${text.replace(/[\r\n]+/g, '')}\n`;
-          return Buffer.from(text, 'latin1');
-        };
-        const { bytes, spans } = raw.text;
-        await write(
-          isJoined
-            ? Buffer.concat(spans.map(({ start, end }, row) => extend(bytes.subarray(start, end), row)))
-            : rewrite(raw.text, extend),
-        );
-      }
-    }
-    if (isList) await write(Buffer.from('\n]\n'));
-  });
-}

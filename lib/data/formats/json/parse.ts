@@ -1,3 +1,5 @@
+import { isObject, type JsonObject } from './syntax';
+
 const STRING_OR_ODDITY = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|-?\d[\d.eE+-]*/g;
 
 /** JSON, plus Python's `NaN` and `Infinity`. A whole number too long for a double keeps its digits, as text. */
@@ -10,4 +12,14 @@ export function parseJson(text: string): unknown {
       return isLong || token.endsWith('Infinity') ? `"${token}"` : token;
     }),
   );
+}
+
+/** Nothing if the text is not one valid object. */
+export function parseObject(text: string): JsonObject | undefined {
+  try {
+    const value = parseJson(text);
+    return isObject(value) ? value : undefined;
+  } catch {
+    return undefined;
+  }
 }

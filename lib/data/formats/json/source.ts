@@ -11,28 +11,31 @@ import { BATCH_ROWS, type Hints, type RawBatch, type Source } from '../format';
 import { countExpected } from '../header';
 import { splitLines, takeLines, type TextRows } from '../lines';
 import { walk, type Window } from '../windows';
-import { parseJson } from './parse';
-
-type JsonRecord = Record<string, unknown>;
+import { parseObject } from './parse';
+import { endOfObject, tokensOf, type JsonObject } from './syntax';
 
 export interface JsonBatch extends RawBatch {
   text: TextRows;
-  records: (JsonRecord | undefined)[];
+  records: (JsonObject | undefined)[];
 }
 
-const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
-const WRAPPER = new RegExp(
-  String.raw`^\s*\{\s*(?:${STRING}\s*:\s*(?:${STRING}|[\w.+-]+)\s*,\s*)*${STRING}\s*:\s*\[(?=\s*\{)`,
-);
-const [QUOTE, BACKSLASH, COMMA, OPEN, CLOSE, CLOSE_LIST] = Buffer.from('"\\,{}]');
+const [COMMA, OPEN, CLOSE_LIST] = Buffer.from(',{]');
 
-function parseRecord(text: string): JsonRecord | undefined {
-  try {
-    const value = parseJson(text);
-    return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as JsonRecord) : undefined;
-  } catch {
-    return undefined;
+const firstLines = (text: string): string[] => text.trim().split(/[\r\n]+/, 3);
+
+/** If the rows are a list under a key of one object: the text up to and with that list's bracket. */
+export function wrapperOf(head: Buffer, hints: Hints): string | undefined {
+  const text = head.toString('latin1');
+  const [firstLine, ...laterLines] = firstLines(text);
+  if (!/^\s*\{/.test(text) || (laterLines.length > 0 && parseObject(firstLine))) return undefined;
+  for (const { kind, text: bracket, start, depth } of tokensOf(text)) {
+    if (kind === 'close' && depth === 1) break;
+    if (depth !== 2 || bracket !== '[' || !/^\s*\{/.test(text.slice(start + 1))) continue;
+    const wrapper = text.slice(0, start + 1);
+    const outer = parseObject(`${wrapper}]}`);
+    return outer && countExpected(Object.keys(outer), hints) === 0 ? wrapper : undefined;
   }
+  return undefined;
 }
 
 export class JsonSource implements Source<JsonBatch> {
@@ -49,15 +52,11 @@ export class JsonSource implements Source<JsonBatch> {
     this.contentType = isLines ? 'application/x-ndjson' : 'application/json';
   }
 
-  static async open(content: Content, hints: Hints): Promise<JsonSource> {
-    const head = await content.head(2 ** 18);
+  static async open(content: Content, head: Buffer, hints: Hints): Promise<JsonSource> {
     const text = head.toString('latin1');
-    const [firstLine, ...laterLines] = text.trim().split(/[\r\n]+/, 3);
-    const isWhole = parseRecord(firstLine) !== undefined;
-    const wrapper = isWhole && laterLines.length > 0 ? undefined : WRAPPER.exec(text)?.[0];
-    const isWrapped =
-      wrapper !== undefined && countExpected(Object.keys(parseRecord(`${wrapper}]}`) ?? {}), hints) === 0;
-    const opening = (isWrapped ? wrapper : /^\s*\[/.exec(text)?.[0]) ?? '';
+    const [firstLine, ...laterLines] = firstLines(text);
+    const isWhole = parseObject(firstLine) !== undefined;
+    const opening = wrapperOf(head, hints) ?? /^\s*\[/.exec(text)?.[0] ?? '';
     const isLines = opening === '' && (isWhole || /^\{.*\}\s*$/.test(laterLines.at(0) ?? ''));
     const source = new JsonSource(
       content,
@@ -97,7 +96,7 @@ export class JsonSource implements Source<JsonBatch> {
       this.isLines ? takeLines(window, () => true) : this.takeObjects(window, state);
     let done = 0;
     for await (const { rows: text, offset } of walk(this.content, range, take)) {
-      const records = text.spans.map(({ start, end }) => parseRecord(this.codec.decode(text.bytes, start, end)));
+      const records = text.spans.map(({ start, end }) => parseObject(this.codec.decode(text.bytes, start, end)));
       const failures: RowFailures = new Map(
         records.flatMap((record, row) => (record ? [] : [[row, 'The row is not a valid JSON object.'] as const])),
       );
@@ -148,14 +147,4 @@ export class JsonSource implements Source<JsonBatch> {
       `${this.content.file.path} is not a JSON table: ${why}. Write one object for each row, in an array or one to a line.`,
     );
   }
-}
-
-function endOfObject(bytes: Buffer, start: number): number {
-  for (let at = start, depth = 0; at < bytes.length; at++) {
-    if (bytes[at] === QUOTE)
-      for (at++; at < bytes.length && bytes[at] !== QUOTE;) at += bytes[at] === BACKSLASH ? 2 : 1;
-    else if (bytes[at] === OPEN) depth++;
-    else if (bytes[at] === CLOSE && --depth === 0) return at + 1;
-  }
-  return -1;
 }

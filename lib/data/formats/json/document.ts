@@ -1,0 +1,89 @@
+// A table that is one JSON object. It is held whole, and its result is its own text with cells put in.
+import { InputError } from '../../../mllib/core/errors';
+import { valueCells } from '../../cells/cells';
+import { DATA_LIMITS, describeBytes } from '../../limits';
+import { distinctNames, namesGivingWay, quoted } from '../../names';
+import type { Content } from '../content';
+import { chooseCodec, notesOnEncoding, type Codec } from '../encoding';
+import { BATCH_ROWS, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
+import { typedValueAt } from '../typed-values';
+import { layoutOf, type Layout } from './layouts';
+import { parseObject } from './parse';
+import { edited, endOfObject, literal, STRING, tokensOf, type Token } from './syntax';
+
+const STARTS_WITH_CONTAINER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*[[{]`);
+
+export class JsonDocument implements Source {
+  readonly contentType = 'application/json';
+  readonly names: string[];
+
+  private constructor(
+    readonly content: Content,
+    readonly codec: Codec,
+    readonly bytes: Buffer,
+    readonly layout: Layout,
+  ) {
+    this.names = distinctNames(layout.names);
+  }
+
+  /** Nothing if the file is no such table. */
+  static async open(content: Content, head: Buffer, hints: Hints): Promise<JsonDocument | undefined> {
+    const { path } = content.file;
+    if (/\.(jsonl|ndjson)(\.gz)?$/i.test(path) || !STARTS_WITH_CONTAINER.test(head.toString('latin1')))
+      return undefined;
+    if (hasSecondValue(head)) return undefined;
+    const bytes = await content.head(DATA_LIMITS.documentBytes);
+    if (hasSecondValue(bytes)) return undefined;
+    if (bytes.length === DATA_LIMITS.documentBytes)
+      throw new InputError(
+        `${path} is one JSON object, and larger than the limit of ${describeBytes(DATA_LIMITS.documentBytes)} for one. Write a row to a line, as pandas does with orient="records", lines=True.`,
+      );
+    const codec = await chooseCodec(content, head, hints);
+    const whole = parseObject(codec.decode(bytes, 0, bytes.length));
+    const layout = whole && layoutOf(whole, hints);
+    return layout && new JsonDocument(content, codec, bytes, layout);
+  }
+
+  get notes(): string[] {
+    return notesOnEncoding(this.codec, this.content);
+  }
+
+  async *batches(): AsyncGenerator<RawBatch> {
+    const { layout } = this;
+    for (let start = 0; start < layout.rowCount; start += BATCH_ROWS) {
+      const rowCount = Math.min(BATCH_ROWS, layout.rowCount - start);
+      yield {
+        rowCount,
+        failures: new Map(),
+        progress: (start + rowCount) / layout.rowCount,
+        cells: (column) => valueCells(Array.from({ length: rowCount }, (_, row) => layout.cell(start + row, column))),
+        placeOf: (row) => `row ${layout.labels ? quoted(layout.labels[start + row]) : start + row + 1}`,
+      };
+    }
+  }
+}
+
+function hasSecondValue(bytes: Buffer): boolean {
+  const end = endOfObject(bytes, 0);
+  return end >= 0 && bytes.subarray(end).some((byte) => byte > 0x20);
+}
+
+export async function writeDocument({ plan, model, parts, blocks }: ShardJob<JsonDocument>): Promise<undefined> {
+  const { content, codec, bytes, layout } = model;
+  const { outputs } = plan.request;
+  const cells = outputs.map((): string[] => []);
+  for await (const part of parts)
+    for await (const { raw, values } of part.scored())
+      outputs.forEach((output, at) => {
+        for (let row = 0; row < raw.rowCount; row++) cells[at].push(literal(typedValueAt(output, values[at], row)));
+      });
+
+  const names = outputs.map(({ name }) => name);
+  const added = { names, cells, renamed: namesGivingWay(layout.names, names) };
+  // Latin-1 carries any bytes through a string unchanged.
+  const json = bytes.toString('latin1');
+  const keyOf = ({ start, text }: Token): string =>
+    JSON.parse(codec.decode(bytes, start, start + text.length)) as string;
+  const result = edited(json, layout.edits(json, tokensOf(json), added, keyOf));
+  await content.writeAlike(blocks, true, (write) => write(Buffer.from(result, 'latin1')));
+}

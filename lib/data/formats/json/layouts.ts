@@ -1,0 +1,114 @@
+// The ways in which one JSON object holds a whole table, by the names that pandas' `to_json` gives them.
+import type { Hints } from '../format';
+import { countExpected } from '../header';
+import { appending, isObject, literal, renaming, type Edit, type JsonObject, type Token } from './syntax';
+
+/** The columns that scoring adds, with their cells as JSON. */
+export interface Added {
+  names: readonly string[];
+  cells: readonly (readonly string[])[];
+  renamed: ReadonlyMap<string, string>;
+}
+
+export interface Layout {
+  names: string[];
+  rowCount: number;
+  /** The rows' keys, where they have any. */
+  labels?: string[];
+  cell(row: number, column: number): unknown;
+  /** What to change in the file's text. `keyOf` decodes a key. */
+  edits(json: string, tokens: Iterable<Token>, added: Added, keyOf: (token: Token) => string): Iterable<Edit>;
+}
+
+const isList = (value: unknown): value is unknown[] => Array.isArray(value);
+const areWhole = (keys: readonly string[]): boolean => keys.length > 0 && keys.every((key) => /^\d+$/.test(key));
+const member = (object: JsonObject, key: string): unknown => (Object.hasOwn(object, key) ? object[key] : null);
+
+/** Nothing if the object is more likely one row. */
+export function layoutOf(whole: JsonObject, hints: Hints): Layout | undefined {
+  const { columns, data } = whole;
+  if (isList(columns) && isList(data) && data.every((row) => isList(row) && row.length === columns.length))
+    return split(columns.map(String), data as unknown[][]);
+
+  const [keys, values] = [Object.keys(whole), Object.values(whole)];
+  if (values.every(isList))
+    return keys.length > 1 && values.every(({ length }) => length === values[0].length)
+      ? byColumn(keys, values[0].length, (row, column) => values[column][row])
+      : undefined;
+  if (!values.every(isObject)) return undefined;
+
+  const innerKeys = new Set<string>();
+  for (const value of values) for (const key of Object.keys(value)) innerKeys.add(key);
+  const inner = [...innerKeys];
+  const lead = countExpected(inner, hints) - countExpected(keys, hints);
+  if (lead > 0 || (lead === 0 && areWhole(keys) && !areWhole(inner))) return byIndex(keys, inner, values);
+  if (keys.length === 1 && !areWhole(inner)) return undefined;
+  return byColumn(keys, inner.length, (row, column) => member(values[column], inner[row]), inner);
+}
+
+/** `{name: {label: cell}}`, or `{name: [cell]}`. */
+function byColumn(names: string[], rowCount: number, cell: Layout['cell'], labels?: string[]): Layout {
+  const column = (cells: readonly string[]): string =>
+    labels ? `{${cells.map((text, row) => `${literal(labels[row])}:${text}`).join()}}` : `[${cells.join()}]`;
+  return {
+    names,
+    rowCount,
+    labels,
+    cell,
+    *edits(json, tokens, added) {
+      for (const token of tokens) {
+        if (token.depth !== 1) continue;
+        if (token.kind === 'key') yield* renaming(token, added.renamed);
+        if (token.kind !== 'close') continue;
+        const members = added.names.map((name, at) => `${literal(name)}:${column(added.cells[at])}`);
+        yield appending(json, token.start, members);
+      }
+    },
+  };
+}
+
+/** `{label: {name: cell}}`. */
+function byIndex(labels: string[], names: string[], rows: JsonObject[]): Layout {
+  return {
+    names,
+    rowCount: rows.length,
+    labels,
+    cell: (row, column) => member(rows[row], names[column]),
+    *edits(json, tokens, added, keyOf) {
+      // A parsed object has its whole-number keys sorted, whatever their order in the file.
+      const rowOf = new Map(labels.map((label, row) => [label, row]));
+      let row = 0;
+      for (const token of tokens) {
+        if (token.depth === 1 && token.kind === 'key') row = rowOf.get(keyOf(token)) as number;
+        if (token.depth !== 2) continue;
+        if (token.kind === 'key') yield* renaming(token, added.renamed);
+        if (token.kind !== 'close') continue;
+        const members = added.names.map((name, at) => `${literal(name)}:${added.cells[at][row]}`);
+        yield appending(json, token.start, members);
+      }
+    },
+  };
+}
+
+/** `{columns: [name], data: [[cell]]}`. */
+function split(names: string[], rows: unknown[][]): Layout {
+  return {
+    names,
+    rowCount: rows.length,
+    cell: (row, column) => rows[row][column],
+    *edits(json, tokens, added, keyOf) {
+      let [key, row] = ['', 0];
+      for (const token of tokens) {
+        const { kind, depth, start } = token;
+        if (depth === 1 && kind === 'key') key = keyOf(token);
+        if (key === 'columns' && depth === 2 && kind === 'string') yield* renaming(token, added.renamed);
+        if (key === 'columns' && depth === 2 && kind === 'close')
+          yield appending(json, start, added.names.map(literal));
+        if (key !== 'data' || depth !== 3 || kind !== 'close') continue;
+        const cells = added.cells.map((column) => column[row]);
+        yield appending(json, start, cells);
+        row++;
+      }
+    },
+  };
+}

@@ -1,0 +1,57 @@
+// Each object goes out as it came, with the new keys before its closing brace.
+import { namesGivingWay } from '../../names';
+import type { ShardJob } from '../format';
+import { rewrite } from '../lines';
+import { typedValueAt } from '../typed-values';
+import type { JsonSource } from './source';
+import { appending, edited, literal, renaming, tokensOf } from './syntax';
+
+function renameKeys(text: string, renamed: ReadonlyMap<string, string>): string {
+  const keys = [...tokensOf(text)].filter(({ kind, depth }) => kind === 'key' && depth === 1);
+  return edited(
+    text,
+    keys.flatMap((key) => renaming(key, renamed)),
+  );
+}
+
+export async function writeRecords({ plan, isFirst, model, parts, blocks }: ShardJob<JsonSource>): Promise<undefined> {
+  const { outputs } = plan.request;
+  const added = outputs.map(({ name }) => name);
+  const keys = added.map(literal);
+  const isJoined = new Set(plan.shards.flat().map(({ file }) => file)).size > 1;
+  const isList = isJoined && !model.isLines;
+  let count = 0;
+  await model.content.writeAlike(blocks, isFirst, async (write) => {
+    if (isFirst) await write(isJoined ? Buffer.from(isList ? '[\n' : '') : model.opening);
+    for await (const part of parts) {
+      const fromFolders = part.origins.flatMap((origin, at) =>
+        typeof origin === 'number' || origin.value === null ? [] : [[plan.resultNames[at], origin.value]],
+      );
+      for await (const { raw, values } of part.scored()) {
+        const extend = (bytes: Buffer, row: number): Buffer => {
+          const record = raw.records[row];
+          // Latin-1 carries any bytes through a string unchanged.
+          let text = record ? bytes.toString('latin1').trimEnd() : `{"unreadable":${literal(bytes.toString())}}`;
+          if (record && added.some((name) => Object.hasOwn(record, name)))
+            text = renameKeys(text, namesGivingWay(Object.keys(record), added));
+          const members = [
+            ...fromFolders
+              .filter(([name]) => !record || !Object.hasOwn(record, name))
+              .map((pair) => pair.map(literal).join(':')),
+            ...outputs.map((output, at) => `${keys[at]}:${literal(typedValueAt(output, values[at], row))}`),
+          ];
+          text = edited(text, [appending(text, text.length - 1, members)]);
+          if (isJoined) text = isList ? `${count++ > 0 ? ',\n' : ''}${text}` : `${text.replace(/[\r\n]+/g, '')}\n`;
+          return Buffer.from(text, 'latin1');
+        };
+        const { bytes, spans } = raw.text;
+        await write(
+          isJoined
+            ? Buffer.concat(spans.map(({ start, end }, row) => extend(bytes.subarray(start, end), row)))
+            : rewrite(raw.text, extend),
+        );
+      }
+    }
+    if (isList) await write(Buffer.from('\n]\n'));
+  });
+}
