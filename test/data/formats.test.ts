@@ -162,6 +162,25 @@ test("a Parquet result keeps Arrow's copy of the schema, with its time zones and
   ]);
 });
 
+test('a long Arrow batch of string views comes back with every cell', async () => {
+  const cities = Array.from({ length: 20_000 }, (_, row) => `a name too long to be inlined, ${row}`);
+  const price = arrow.makeVector(Float64Array.from(cities.keys()));
+  const upload = arrow.tableToIPC(
+    new arrow.Table({ price, city: arrow.vectorFromArray(cities, new arrow.Utf8View()) }),
+  );
+  const result = arrow.tableFromIPC((await score(upload, clean.spec, ['price'])).bytes);
+  expect([...result.getChild('city')!]).toEqual(cities);
+  expect([...result.getChild('half')!]).toEqual(cities.map((_, row) => row / 2));
+});
+
+test.each([32, 64, 128, 256])('Arrow decimals of %i bits are read with their sign', async (bits) => {
+  const wordsOf = (value: bigint) =>
+    Array.from({ length: bits / 32 }, (_, at) => Number(BigInt.asUintN(32, value >> BigInt(32 * at))));
+  const data = Uint32Array.from([-1500n, 2n].flatMap(wordsOf));
+  const price = arrow.makeVector(arrow.makeData({ type: new arrow.Decimal(3, 9, bits), length: 2, data }));
+  expect(cells((await train(arrow.tableToIPC(new arrow.Table({ price })))).frame, 'price')).toEqual([-1.5, 0.002]);
+});
+
 test('LIBSVM is a label and a vector', async () => {
   const text = '1 1:0.5 3:2\n-1 2:1e-1\n';
   const { frame, spec } = await train(text);

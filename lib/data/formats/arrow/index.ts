@@ -2,17 +2,23 @@
 import type { FileHandle } from 'node:fs/promises';
 import * as arrow from 'apache-arrow';
 import { InputError, messageOf } from '../../../mllib/core/errors';
-import { valueCells, type Cells } from '../../cells/cells';
+import type { Cells } from '../../cells/cells';
 import { distinctNames, namesGivingWay } from '../../names';
 import type { Content } from '../content';
 import { BATCH_ROWS, type Format, type RawBatch, type ShardJob, type Source } from '../format';
 import { storedTypeOf, typedValueAt, type StoredType, type TypedValue } from '../typed-values';
+import { cellsOf } from './cells';
 import { registerCodecs } from './codecs';
 import { ARROW_TYPES } from './types';
 
 registerCodecs();
 
-interface ArrowSource extends Source<RawBatch & { batch: arrow.RecordBatch }> {
+interface ArrowBatch extends RawBatch {
+  /** The file's record batch, if these are its last rows. */
+  ends?: arrow.RecordBatch;
+}
+
+interface ArrowSource extends Source<ArrowBatch> {
   schema: arrow.Schema;
   isFile: boolean;
 }
@@ -64,30 +70,6 @@ async function openReader(
   };
 }
 
-function plain(value: unknown): unknown {
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
-  if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof arrow.Vector || ArrayBuffer.isView(value)) return Array.from(value as Iterable<unknown>, plain);
-  return Object.fromEntries(Array.from(value as Iterable<[string, unknown]>, ([key, inner]) => [key, plain(inner)]));
-}
-
-function cellsOf(vector: arrow.Vector): Cells {
-  const { DataType } = arrow;
-  const outer = vector.type as arrow.DataType;
-  const type = (DataType.isDictionary(outer) ? outer.dictionary : outer) as arrow.DataType;
-  const numbers = (meaning: 'number' | 'moment' | 'time', read: (value: unknown) => number): Cells => ({
-    kind: 'numbers',
-    meaning,
-    values: Float64Array.from(vector as Iterable<unknown>, (value) => (value === null ? NaN : read(value))),
-  });
-  if (DataType.isDate(type) || DataType.isTimestamp(type))
-    return numbers('moment', (value) => Math.floor(Number(value)));
-  if (DataType.isTime(type)) return numbers('time', (value) => Math.floor((Number(value) * 1000) / 1000 ** type.unit));
-  if (DataType.isDecimal(type)) return numbers('number', (value) => Number(`${String(value)}e${-type.scale}`));
-  if (DataType.isFloat(type)) return numbers('number', Number);
-  return valueCells(Array.from(vector as Iterable<unknown>, plain), /Utf8/.test(String(type)));
-}
-
 async function open(content: Content): Promise<ArrowSource> {
   const isFile = content.signature.toString('latin1', 0, 6) === 'ARROW1';
   const { schema } = await openReader(content, isFile);
@@ -106,7 +88,7 @@ async function open(content: Content): Promise<ArrowSource> {
           done += batch.numRows;
           const cells = (column: number): Cells => cellsOf(batch.getChildAt(column) as arrow.Vector);
           yield {
-            batch,
+            ends: start + batch.numRows === whole.numRows ? whole : undefined,
             rowCount: batch.numRows,
             failures: new Map(),
             progress,
@@ -119,14 +101,12 @@ async function open(content: Content): Promise<ArrowSource> {
   };
 }
 
-function dataOf(type: StoredType, rowCount: number, valueAt: (row: number) => TypedValue): arrow.Data {
+function dataOf(type: StoredType, values: readonly TypedValue[]): arrow.Data {
   const builder = arrow.makeBuilder({ type: ARROW_TYPES[type], nullValues: [null] });
-  for (let row = 0; row < rowCount; row++) {
-    const value = valueAt(row);
+  for (const value of values)
     builder.append(
       value === null ? null : type === 'integer' ? BigInt(value) : type === 'text' ? String(value) : value,
     );
-  }
   return builder.finish().flush() as arrow.Data;
 }
 
@@ -154,15 +134,21 @@ async function write({ plan, model, parts, blocks }: ShardJob<ArrowSource>): Pro
   );
   await model.content.writeAlike(blocks, true, async (emit) => {
     for await (const part of parts) {
+      const added = outputs.map((): TypedValue[] => []);
       for await (const { raw, values } of part.scored()) {
-        const length = raw.rowCount;
+        outputs.forEach((output, at) => {
+          for (let row = 0; row < raw.rowCount; row++) added[at].push(typedValueAt(output, values[at], row));
+        });
+        // Record batches go out whole, since Arrow writes a slice of string views wrongly.
+        if (!raw.ends) continue;
+        const { numRows: length, data } = raw.ends;
         const children = [
           ...part.origins.map((origin) =>
-            typeof origin === 'number' ? raw.batch.data.children[origin] : dataOf('text', length, () => origin.value),
+            typeof origin === 'number'
+              ? data.children[origin]
+              : dataOf('text', Array<TypedValue>(length).fill(origin.value)),
           ),
-          ...outputs.map((output, at) =>
-            dataOf(storedTypeOf(output), length, (row) => typedValueAt(output, values[at], row)),
-          ),
+          ...outputs.map((output, at) => dataOf(storedTypeOf(output), added[at].splice(0))),
         ];
         writer.write(
           new arrow.RecordBatch(schema, arrow.makeData({ type: new arrow.Struct(fields), length, children })),
