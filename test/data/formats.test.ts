@@ -6,6 +6,8 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { compress } from 'lz4js';
 import { memoryFile, readBatches, readParquetRecords, type LoadedTable } from '../../lib/data';
+import { ELEMENT, encodeFooter, META, readFooter } from '../../lib/data/formats/parquet/footer';
+import { Wire } from '../../lib/data/formats/parquet/thrift';
 import { cells, filesOf, score, train, wanting, workbook, type Upload } from './support';
 
 async function parquet(query: string, options = '') {
@@ -17,6 +19,9 @@ async function parquet(query: string, options = '') {
   rmSync(folder, { recursive: true });
   return bytes;
 }
+
+const withFooter = (file: Buffer, footer: Buffer) =>
+  Buffer.concat([file.subarray(0, -8 - file.readUInt32LE(file.length - 8)), footer]);
 
 const CLEAN = 'price,city,day\n1200.5,Zürich,2020-01-31\n3,"Rome, IT",2020-02-03\n,Oslo,2020-03-04\n';
 const rows = [
@@ -179,6 +184,28 @@ test.each([32, 64, 128, 256])('Arrow decimals of %i bits are read with their sig
   const data = Uint32Array.from([-1500n, 2n].flatMap(wordsOf));
   const price = arrow.makeVector(arrow.makeData({ type: new arrow.Decimal(3, 9, bits), length: 2, data }));
   expect(cells((await train(arrow.tableToIPC(new arrow.Table({ price })))).frame, 'price')).toEqual([-1.5, 0.002]);
+});
+
+test('Parquet decimals of more than 38 digits are read with their sign and scale', async () => {
+  const blobs = await parquet(
+    `FROM (VALUES (unhex('${'FF'.repeat(19)}FA24')), (unhex('${'00'.repeat(20)}02')), (NULL)) t(price)`,
+  );
+  const { file, fields, groups } = await readFooter(memoryFile('blobs', blobs));
+  const decimal = fields[0].elements[0]
+    .with(ELEMENT.converted, Wire.I32, 5)
+    .with(ELEMENT.scale, Wire.I32, 3)
+    .with(ELEMENT.precision, Wire.I32, 50);
+  const upload = withFooter(blobs, encodeFooter(file, [{ name: 'price', elements: [decimal] }], groups));
+  expect(cells((await train(upload)).frame, 'price')).toEqual([-1.5, 0.002, null]);
+});
+
+test("Parquet in Hadoop's LZ4 is refused with the codecs that would do", async () => {
+  const plain = await parquet('SELECT 4 AS price');
+  const { file, fields, groups } = await readFooter(memoryFile('plain', plain));
+  const footer = encodeFooter(file, fields, [
+    { rowCount: 1, chunks: [groups[0].chunks[0].with(META.codec, Wire.I32, 5)] },
+  ]);
+  await expect(train(withFooter(plain, footer))).rejects.toThrow('Write it with snappy, zstd or lz4_raw.');
 });
 
 test('LIBSVM is a label and a vector', async () => {

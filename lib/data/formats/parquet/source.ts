@@ -23,6 +23,7 @@ import {
   type Footer,
   type RowGroup,
 } from './footer';
+import { asPlainBytes, isWideDecimal, wideDecimals } from './wide-decimals';
 
 /** Parquet packs rows so tightly that their number says more about the work than their bytes do. */
 const LEAST_ROW_WEIGHT = 64;
@@ -64,6 +65,16 @@ export class ParquetSource implements Source {
     const read = columns.length > 0 ? columns : [0];
     const slots = new Map(read.map((column, slot) => [column, slot]));
     const { countRows, select } = await import('../../sql/exchange.js');
+    const selection = (sqlType: string, slot: number): Selection => {
+      const field = this.footer.fields[read[slot]];
+      if (!isWideDecimal(field)) return select(sqlType, `c${slot}`);
+      const hex = select('VARCHAR', `hex(c${slot})`);
+      return {
+        ...hex,
+        type: 'number',
+        read: (chunks, at) => wideDecimals(hex.read(chunks, at), countRows(chunks), field),
+      };
+    };
     let selections: Selection[] | undefined;
     let done = 0;
     for (const group of groups.slice(range?.start, range?.end)) {
@@ -71,7 +82,7 @@ export class ParquetSource implements Source {
       const selecting = async (connection: DuckDBConnection, table: string): Promise<string> => {
         selections ??= (await connection.run(`FROM ${table} LIMIT 0`))
           .columnTypes()
-          .map((type, slot) => select(type.toString(), `c${slot}`));
+          .map((type, slot) => selection(type.toString(), slot));
         return selections.map(({ sql }) => sql).join();
       };
       for await (const chunks of this.decode(group, read, selecting)) {
@@ -96,7 +107,9 @@ export class ParquetSource implements Source {
     selecting: (connection: DuckDBConnection, table: string) => Promise<string>,
   ): AsyncGenerator<DuckDBDataChunk[]> {
     const { file, footer } = this;
-    const fields = columns.map((column, slot) => ({ ...footer.fields[column], name: `c${slot}` }));
+    const fields = columns
+      .map((column, slot) => ({ ...footer.fields[column], name: `c${slot}` }))
+      .map((field) => (isWideDecimal(field) ? asPlainBytes(field) : field));
     const chunks = fields.flatMap((field) => chunksOf(group, field));
     if (sumBytes(chunks) > DATA_LIMITS.rowGroupBytes)
       throw new InputError(
@@ -111,6 +124,10 @@ export class ParquetSource implements Source {
       if (/^IO Error/.test(messageOf(error))) throw error;
       if (/Out of Memory/i.test(messageOf(error)))
         throw new InputError(`${file.path} has pages too large to decode in memory. Write it with smaller row groups.`);
+      if (/Unsupported compression codec/.test(messageOf(error)))
+        throw new InputError(
+          `${file.path} is compressed with Hadoop's LZ4 or LZO, which cannot be read. Write it with snappy, zstd or lz4_raw.`,
+        );
       throw damaged(file, sqlComplaint(error).replace(/ ?["']?\S*fanfold-data-\S*/g, ''));
     };
 
