@@ -260,6 +260,7 @@ test.each([
   ['prize,city\n1,A\n', /no column "price".*"prize"/],
   [gzipSync(CLEAN).subarray(0, 40), /cut short/],
   ['PAR1\x15\x00 and nothing more', /unfinished Parquet/],
+  ['{"price": {"0": 1, "1": 2,}}', /not a valid one/],
   ['[{"price": 1}, {"pri', /middle of a row/],
 ])('refuses bad upload %#', async (upload, message) => {
   await expect(score(upload, clean.spec, ['price'])).rejects.toMatchObject({

@@ -40,6 +40,8 @@ export class JsonDocument implements Source {
       );
     const codec = await chooseCodec(content, head, hints);
     const whole = parseObject(codec.decode(bytes, 0, bytes.length));
+    if (!whole && endOfObject(bytes, 0) >= 0)
+      throw new InputError(`${path} is one JSON object, but not a valid one. Check it for a stray comma or a comment.`);
     const layout = whole && layoutOf(whole, hints);
     return layout && new JsonDocument(content, codec, bytes, layout);
   }
@@ -65,7 +67,8 @@ export class JsonDocument implements Source {
 
 function hasSecondValue(bytes: Buffer): boolean {
   const end = endOfObject(bytes, 0);
-  return end >= 0 && bytes.subarray(end).some((byte) => byte > 0x20);
+  // A broken first line of JSON Lines never ends, but a second line starts.
+  return end < 0 ? bytes.includes('\n{', bytes.indexOf('{')) : bytes.subarray(end).some((byte) => byte > 0x20);
 }
 
 export async function writeDocument({ plan, model, parts, blocks }: ShardJob<JsonDocument>): Promise<undefined> {
