@@ -1,5 +1,6 @@
 // What the HTTP API accepts. These schemas validate requests and also make the OpenAPI document.
 import { z } from 'zod';
+import { isObject } from '../data/objects';
 import { describeIssue } from '../mllib/core/params';
 import { InputError, suggest } from '../mllib/core/errors';
 import { nameSchema } from '../recipe/name';
@@ -52,7 +53,7 @@ const modelChoice = {
 export const predictRequest = z.strictObject({
   // Not z.record, which would copy every row.
   rows: z
-    .array(z.any().refine(isPlainRow, 'Expected an object of values by column name').meta({ type: 'object' }))
+    .array(z.any().refine(isObject, 'Expected an object of values by column name').meta({ type: 'object' }))
     .max(MOST_PREDICTED_ROWS),
   version: z.int().min(1).optional(),
   ...modelChoice,
@@ -75,10 +76,6 @@ export const importRequest = z.strictObject({
 });
 
 export type ImportRequest = z.infer<typeof importRequest>;
-
-function isPlainRow(row: unknown): boolean {
-  return typeof row === 'object' && row !== null && !Array.isArray(row);
-}
 
 /** The value as the schema reads it, or an InputError that names the key. */
 export function parseRequest<Schema extends z.ZodType>(schema: Schema, value: unknown, what: string): z.output<Schema> {

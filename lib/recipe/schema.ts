@@ -1,11 +1,9 @@
 // The keys of a recipe. What one key means for another, and the parameters of estimators, are in check.ts.
 import { z } from 'zod';
+import { isObject } from '../data/objects';
 import { readOptionsSchema } from '../data/read-options';
 import { LIMITS } from './limits';
 import { nameSchema } from './name';
-
-const isMapping = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const mapEntries = <Value>(
   mapping: Record<string, Value>,
@@ -21,7 +19,7 @@ export const KEY_MARK = '\0';
 /** Values under names that the user chose. */
 function byName<Value extends z.ZodType>(value: Value): z.ZodType<Record<string, z.output<Value>>> {
   const mark = (given: unknown): unknown =>
-    isMapping(given) ? mapEntries(given, (key, item) => [KEY_MARK + key, item]) : given;
+    isObject(given) ? mapEntries(given, (key, item) => [KEY_MARK + key, item]) : given;
   return z
     .preprocess(mark, z.record(z.string(), value))
     .transform((marked) => mapEntries(marked, (key, item) => [key.slice(KEY_MARK.length), item]));
@@ -30,7 +28,7 @@ function byName<Value extends z.ZodType>(value: Value): z.ZodType<Record<string,
 /** Fixed keys. One that is written with no value counts as left out. */
 function keys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
   const dropEmpty = (given: unknown): unknown =>
-    isMapping(given) ? mapEntries(given, (key, item) => (item === null ? undefined : [key, item])) : (given ?? {});
+    isObject(given) ? mapEntries(given, (key, item) => (item === null ? undefined : [key, item])) : (given ?? {});
   return z.preprocess((given) => (given === undefined ? given : dropEmpty(given)), z.strictObject(shape));
 }
 

@@ -30,7 +30,6 @@ test('an LZ4 frame gives its content, whichever of its optional parts it has', (
     fc.property(fc.array(block, { maxLength: 4 }), parts, (blocks, has) =>
       Buffer.concat(blocks).equals(decode(CompressionType.LZ4_FRAME, lz4Frame(blocks, has))),
     ),
-    { seed: 1 },
   );
 });
 

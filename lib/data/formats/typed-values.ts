@@ -9,6 +9,18 @@ export function typedValueAt(output: OutputColumn, values: OutputValues, row: nu
   return output.type === 'label' ? output.classes[values[row]].value : values[row];
 }
 
+/** Adds a batch's rows to `columns`, one list for each output, for a format that writes more than a batch at once. */
+export function appendTypedValues(
+  columns: readonly TypedValue[][],
+  outputs: readonly OutputColumn[],
+  values: readonly OutputValues[],
+  rowCount: number,
+): void {
+  outputs.forEach((output, at) => {
+    for (let row = 0; row < rowCount; row++) columns[at].push(typedValueAt(output, values[at], row));
+  });
+}
+
 export type StoredType = 'number' | 'integer' | 'boolean' | 'text';
 
 export function storedTypeOf(output: OutputColumn): StoredType {

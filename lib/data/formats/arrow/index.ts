@@ -6,7 +6,7 @@ import type { Cells } from '../../cells/cells';
 import { distinctNames, namesGivingWay } from '../../names';
 import type { Content } from '../content';
 import { BATCH_ROWS, type Format, type RawBatch, type ShardJob, type Source } from '../format';
-import { storedTypeOf, typedValueAt, type StoredType, type TypedValue } from '../typed-values';
+import { appendTypedValues, storedTypeOf, type StoredType, type TypedValue } from '../typed-values';
 import { cellsOf } from './cells';
 import { registerCodecs } from './codecs';
 import { ARROW_TYPES } from './types';
@@ -136,9 +136,7 @@ async function write({ plan, model, parts, blocks }: ShardJob<ArrowSource>): Pro
     for await (const part of parts) {
       const added = outputs.map((): TypedValue[] => []);
       for await (const { raw, values } of part.scored()) {
-        outputs.forEach((output, at) => {
-          for (let row = 0; row < raw.rowCount; row++) added[at].push(typedValueAt(output, values[at], row));
-        });
+        appendTypedValues(added, outputs, values, raw.rowCount);
         // Record batches go out whole, since Arrow writes a slice of string views wrongly.
         if (!raw.ends) continue;
         const { numRows: length, data } = raw.ends;

@@ -6,10 +6,10 @@ import { distinctNames, namesGivingWay, quoted } from '../../names';
 import type { Content } from '../content';
 import { chooseCodec, notesOnEncoding, type Codec } from '../encoding';
 import { BATCH_ROWS, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
-import { typedValueAt } from '../typed-values';
+import { appendTypedValues, type TypedValue } from '../typed-values';
 import { layoutOf, type Layout } from './layouts';
 import { parseObject } from './parse';
-import { edited, endOfObject, literal, STRING, tokensOf, type Token } from './syntax';
+import { edited, endOfObject, STRING, tokensOf, type Token } from './syntax';
 
 const STARTS_WITH_CONTAINER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*[[{]`);
 
@@ -74,12 +74,9 @@ function hasSecondValue(bytes: Buffer): boolean {
 export async function writeDocument({ plan, model, parts, blocks }: ShardJob<JsonDocument>): Promise<undefined> {
   const { content, codec, bytes, layout } = model;
   const { outputs } = plan.request;
-  const cells = outputs.map((): string[] => []);
+  const cells = outputs.map((): TypedValue[] => []);
   for await (const part of parts)
-    for await (const { raw, values } of part.scored())
-      outputs.forEach((output, at) => {
-        for (let row = 0; row < raw.rowCount; row++) cells[at].push(literal(typedValueAt(output, values[at], row)));
-      });
+    for await (const { raw, values } of part.scored()) appendTypedValues(cells, outputs, values, raw.rowCount);
 
   const names = outputs.map(({ name }) => name);
   const added = { names, cells, renamed: namesGivingWay(layout.names, names) };

@@ -7,8 +7,9 @@ import { writeRecords } from './write';
 export const json: Format<JsonSource | JsonDocument> = {
   async open(content, hints) {
     const head = await content.head(2 ** 18);
-    const document = wrapperOf(head, hints) ? undefined : await JsonDocument.open(content, head, hints);
-    return document ?? JsonSource.open(content, head, hints);
+    const wrapper = wrapperOf(head, hints);
+    const document = wrapper ? undefined : await JsonDocument.open(content, head, hints);
+    return document ?? JsonSource.open(content, head, wrapper, hints);
   },
   checkJoin(sources) {
     const document = sources.find((source) => source instanceof JsonDocument);

@@ -1,12 +1,14 @@
 // The ways in which one JSON object holds a whole table, by the names that pandas' `to_json` gives them.
+import { isObject, memberOf, type JsonObject } from '../../objects';
 import type { Hints } from '../format';
 import { countExpected } from '../header';
-import { appending, isObject, literal, renaming, type Edit, type JsonObject, type Token } from './syntax';
+import type { TypedValue } from '../typed-values';
+import { appending, literal, renaming, type Edit, type Token } from './syntax';
 
-/** The columns that scoring adds, with their cells as JSON. */
+/** The columns that scoring adds. */
 export interface Added {
   names: readonly string[];
-  cells: readonly (readonly string[])[];
+  cells: readonly (readonly TypedValue[])[];
   renamed: ReadonlyMap<string, string>;
 }
 
@@ -22,7 +24,6 @@ export interface Layout {
 
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 const areWhole = (keys: readonly string[]): boolean => keys.length > 0 && keys.every((key) => /^\d+$/.test(key));
-const member = (object: JsonObject, key: string): unknown => (Object.hasOwn(object, key) ? object[key] : null);
 
 /** Nothing if the object is more likely one row. */
 export function layoutOf(whole: JsonObject, hints: Hints): Layout | undefined {
@@ -43,13 +44,13 @@ export function layoutOf(whole: JsonObject, hints: Hints): Layout | undefined {
   const lead = countExpected(inner, hints) - countExpected(keys, hints);
   if (lead > 0 || (lead === 0 && areWhole(keys) && !areWhole(inner))) return byIndex(keys, inner, values);
   if (keys.length === 1 && !areWhole(inner)) return undefined;
-  return byColumn(keys, inner.length, (row, column) => member(values[column], inner[row]), inner);
+  return byColumn(keys, inner.length, (row, column) => memberOf(values[column], inner[row]), inner);
 }
 
 /** `{name: {label: cell}}`, or `{name: [cell]}`. */
 function byColumn(names: string[], rowCount: number, cell: Layout['cell'], labels?: string[]): Layout {
-  const column = (cells: readonly string[]): string =>
-    labels ? `{${cells.map((text, row) => `${literal(labels[row])}:${text}`).join()}}` : `[${cells.join()}]`;
+  const column = (cells: readonly TypedValue[]): string =>
+    labels ? `{${cells.map((value, row) => `${literal(labels[row])}:${literal(value)}`).join()}}` : literal(cells);
   return {
     names,
     rowCount,
@@ -73,7 +74,7 @@ function byIndex(labels: string[], names: string[], rows: JsonObject[]): Layout 
     names,
     rowCount: rows.length,
     labels,
-    cell: (row, column) => member(rows[row], names[column]),
+    cell: (row, column) => memberOf(rows[row], names[column]),
     *edits(json, tokens, added, keyOf) {
       // A parsed object has its whole-number keys sorted, whatever their order in the file.
       const rowOf = new Map(labels.map((label, row) => [label, row]));
@@ -83,7 +84,7 @@ function byIndex(labels: string[], names: string[], rows: JsonObject[]): Layout 
         if (token.depth !== 2) continue;
         if (token.kind === 'key') yield* renaming(token, added.renamed);
         if (token.kind !== 'close') continue;
-        const members = added.names.map((name, at) => `${literal(name)}:${added.cells[at][row]}`);
+        const members = added.names.map((name, at) => `${literal(name)}:${literal(added.cells[at][row])}`);
         yield appending(json, token.start, members);
       }
     },
@@ -105,7 +106,7 @@ function split(names: string[], rows: unknown[][]): Layout {
         if (key === 'columns' && depth === 2 && kind === 'close')
           yield appending(json, start, added.names.map(literal));
         if (key !== 'data' || depth !== 3 || kind !== 'close') continue;
-        const cells = added.cells.map((column) => column[row]);
+        const cells = added.cells.map((column) => literal(column[row]));
         yield appending(json, start, cells);
         row++;
       }

@@ -1,6 +1,7 @@
-import { isObject, type JsonObject } from './syntax';
+import { isObject, type JsonObject } from '../../objects';
+import { STRING } from './syntax';
 
-const STRING_OR_ODDITY = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|-?\d[\d.eE+-]*/g;
+const STRING_OR_ODDITY = new RegExp(String.raw`${STRING}|NaN|-?Infinity|-?\d[\d.eE+-]*`, 'g');
 
 /** JSON, plus Python's `NaN` and `Infinity`. A whole number too long for a double keeps its digits, as text. */
 export function parseJson(text: string): unknown {

@@ -4,6 +4,7 @@ import type { RowFailures } from '../../../mllib/core/frame';
 import { valueCells } from '../../cells/cells';
 import { DATA_LIMITS } from '../../limits';
 import { matchNames } from '../../names';
+import { memberOf, type JsonObject } from '../../objects';
 import type { Range } from '../../types';
 import type { Content } from '../content';
 import { chooseCodec, notesOnEncoding, type Codec } from '../encoding';
@@ -12,7 +13,7 @@ import { countExpected } from '../header';
 import { splitLines, takeLines, type TextRows } from '../lines';
 import { walk, type Window } from '../windows';
 import { parseObject } from './parse';
-import { endOfObject, tokensOf, type JsonObject } from './syntax';
+import { endOfObject, tokensOf } from './syntax';
 
 export interface JsonBatch extends RawBatch {
   text: TextRows;
@@ -52,11 +53,11 @@ export class JsonSource implements Source<JsonBatch> {
     this.contentType = isLines ? 'application/x-ndjson' : 'application/json';
   }
 
-  static async open(content: Content, head: Buffer, hints: Hints): Promise<JsonSource> {
+  static async open(content: Content, head: Buffer, wrapper: string | undefined, hints: Hints): Promise<JsonSource> {
     const text = head.toString('latin1');
     const [firstLine, ...laterLines] = firstLines(text);
     const isWhole = parseObject(firstLine) !== undefined;
-    const opening = wrapperOf(head, hints) ?? /^\s*\[/.exec(text)?.[0] ?? '';
+    const opening = wrapper ?? /^\s*\[/.exec(text)?.[0] ?? '';
     const isLines = opening === '' && (isWhole || /^\{.*\}\s*$/.test(laterLines.at(0) ?? ''));
     const source = new JsonSource(
       content,
@@ -108,12 +109,7 @@ export class JsonSource implements Source<JsonBatch> {
         failures,
         rowCount: records.length,
         progress: this.content.progressAt(offset),
-        cells: (column) =>
-          valueCells(
-            records.map((record) =>
-              record && Object.hasOwn(record, this.names[column]) ? record[this.names[column]] : null,
-            ),
-          ),
+        cells: (column) => valueCells(records.map((record) => (record ? memberOf(record, this.names[column]) : null))),
         placeOf: (row) => `record ${first + row + 1}`,
       };
     }

@@ -1,6 +1,4 @@
 // JSON as text, for finding a place in it and for changing it without touching the rest.
-export type JsonObject = Record<string, unknown>;
-
 export const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
 const TOKEN = new RegExp(String.raw`(${STRING})(\s*:)?|[[\]{}]`, 'g');
 const [QUOTE, BACKSLASH, OPEN, CLOSE] = Buffer.from('"\\{}');
@@ -18,9 +16,6 @@ export interface Edit {
   length: number;
   text: string;
 }
-
-export const isObject = (value: unknown): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** In ASCII, which every encoding has. */
 export function literal(value: unknown): string {
