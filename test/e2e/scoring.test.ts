@@ -228,7 +228,9 @@ describe('an upload that changes while it is scored', () => {
 
   test('gives the result of the new content when it is overwritten', async () => {
     const id = await begin('overwritten.csv');
-    const second = await app.drop('trips', 'overwritten.csv', toCsv(trips(7, 8)));
+    const data = 'incoming/trips/overwritten.csv';
+    await app.upload(data, toCsv(trips(7, 8)));
+    const second = await app.finish(`/scorings/${(await app.post('/scorings', { model: 'trips', data })).id}`);
     expect(await app.finish(`/scorings/${id}`)).toMatchObject({
       status: 'failed',
       error: expect.stringContaining('replaced'),

@@ -11,8 +11,7 @@ const WEBHOOKS = {
 const topic = '/subscriptions/0/resourceGroups/rg-test/providers/Microsoft.Storage/storageAccounts/test';
 
 (hostKind === 'running' ? describe.skip : describe)('with Event Grid as the source of uploads', () => {
-  // The timer would score them too, so it is set for a leap day.
-  const app = useApp({ settings: { FANFOLD_UPLOAD_SOURCE: 'EventGrid', FANFOLD_RESCORE_SCHEDULE: '0 0 0 29 2 *' } });
+  const app = useApp({ settings: { FANFOLD_UPLOAD_SOURCE: 'EventGrid' } });
 
   beforeAll(async () => {
     await app.upload('datasets/trips.csv', toCsv(trips(500)));

@@ -1,5 +1,5 @@
 // What the embedded host must do as Microsoft's engine does. With FANFOLD_TEST_HOST set, the same tests run on that.
-import { until } from '../support/host';
+import { until, untilTriggerWouldNotice } from '../support/host';
 import { useFixture } from './fixture';
 
 const app = useFixture();
@@ -92,8 +92,10 @@ describe('triggers', () => {
   test('a blob fires once for each write, and again while its function fails', async () => {
     const path = 'incoming/m/a b#100%+日.csv';
     await app.blobs().write(path, 'one');
+    await untilTriggerWouldNotice();
     await app.blobs().write('incoming/flaky', 'one');
     await until(() => count(path) === 1);
+    await untilTriggerWouldNotice();
     await app.blobs().write(path, 'two');
     await until(() => count(path) === 2 && count('incoming/flaky') === 3);
     expect(app.trace('uploads')).toHaveLength(5);

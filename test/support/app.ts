@@ -4,7 +4,7 @@ import { BlobServiceClient } from '@azure/storage-blob';
 import { QueueClient } from '@azure/storage-queue';
 import Ajv from 'ajv/dist/2020';
 import addFormats from 'ajv-formats';
-import { startHost, until } from './host';
+import { startHost, until, untilTriggerWouldNotice } from './host';
 import { fromCsv } from './trips';
 
 type Host = Awaited<ReturnType<typeof startHost>>;
@@ -69,12 +69,12 @@ export class App {
   async drop(model: string, name: string, content: string | Buffer) {
     const input = `incoming/${model}/${name}`;
     const before = (await this.scorings(model)).map(({ id }) => id);
+    await untilTriggerWouldNotice();
     await this.upload(input, content);
-    return until(async () =>
-      (await this.scorings(model)).find(
-        (each) => each.input === input && each.status !== 'running' && !before.includes(each.id),
-      ),
+    const started = await until(async () =>
+      (await this.scorings(model)).find((each) => each.input === input && !before.includes(each.id)),
     );
+    return this.finish(`/scorings/${started.id}`);
   }
 
   blob(path: string) {

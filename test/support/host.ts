@@ -9,16 +9,29 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { childrenOf, end, spawnServer } from './host-processes';
+import { childrenOf, end, spawnServer, until } from './host-processes';
 import { projectRoot } from './shared';
 
-export { until } from './host-processes';
+export { until };
 
 const { FANFOLD_TEST_URL, FANFOLD_TEST_KEY, FANFOLD_TEST_HOST, FANFOLD_TEST_APP, FANFOLD_TEST_LOG } = process.env;
+
+/** Leap days only: on the full hour, the timer would take work that a test counts. */
+const QUIET_TIMER = { FANFOLD_RESCORE_SCHEDULE: '0 0 0 29 2 *' };
 
 export type HostKind = 'embedded' | 'external' | 'running';
 /** A running host takes no options, and cannot be killed or restarted. */
 export const hostKind: HostKind = FANFOLD_TEST_URL ? 'running' : FANFOLD_TEST_HOST ? 'external' : 'embedded';
+
+/**
+ * On Azurite, Microsoft's polling trigger skips a blob written in the same second as the newest one that it has listed.
+ * Only a rescoring finds that blob, so a test that waits for the trigger first waits for this.
+ */
+export async function untilTriggerWouldNotice() {
+  const second = () => Math.floor(Date.now() / 1000);
+  const written = second();
+  if (hostKind !== 'embedded') await until(() => second() > written);
+}
 
 export interface HostOptions {
   settings?: Record<string, string>;
@@ -107,7 +120,7 @@ export class TestHost {
     const command = isExternal
       ? [FANFOLD_TEST_HOST, '--app', app, '--key', this.key]
       : [process.execPath, path.join(__dirname, 'host-main.cjs'), embeddedOptions];
-    const env = { ...process.env, ...settings, AzureWebJobsStorage: storage };
+    const env = { ...process.env, ...QUIET_TIMER, ...settings, AzureWebJobsStorage: storage };
     const { child, ready } = await spawnServer(command, { env }, (text) => {
       this.log += text;
       if (FANFOLD_TEST_LOG) process.stderr.write(text);
