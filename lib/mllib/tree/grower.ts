@@ -2,6 +2,7 @@
 import { scramble } from '../core';
 import type { BinnedFeature, BinnedFeatures } from './binning';
 import { loadKernels } from './kernels';
+import { LEAST_ROWS_FOR_PACKS } from './packs';
 import { chanceAt } from './sampling';
 import type { Split, TreeNode } from './tree';
 import { openWorkspace, type Criterion, type Workspace } from './workspace';
@@ -226,15 +227,12 @@ export class Grower {
 
   private fill({ drawn }: Leaf, features: Int32Array, count: number): number {
     const histogram = this.freeHistograms.pop() as number;
-    const spare = this.workspace.spareBins.byteOffset;
-    this.kernels.fillHistogram(
-      histogram,
-      this.addressOf(drawn[0]),
-      this.addressOf(drawn[1]),
-      features.byteOffset,
-      count,
-      spare,
-    );
+    const { spareBins, hasPacks } = this.workspace;
+    const start = this.addressOf(drawn[0]);
+    const end = this.addressOf(drawn[1]);
+    if (hasPacks && count === this.features.length && drawn[1] - drawn[0] >= LEAST_ROWS_FOR_PACKS)
+      this.kernels.fillFromPacks(histogram, start, end);
+    else this.kernels.fillHistogram(histogram, start, end, features.byteOffset, count, spareBins.byteOffset);
     return histogram;
   }
 

@@ -43,6 +43,8 @@ export interface Kernels {
     count: number,
     spare: Address,
   ): void;
+  usePacks(digits: Address, packCount: number, words: Address, sums: Address): void;
+  fillFromPacks(histogram: Address, rows: Address, end: Address): void;
   encode(
     values: Address,
     stride: number,

@@ -1,5 +1,6 @@
 import { binOf, type BinnedFeatures } from './binning';
 import { layOut, loadKernels } from './kernels';
+import { CODES_PER_PACK, NO_PACKS, packFeatures } from './packs';
 
 export interface Criterion {
   /** 0 where the rows have targets, whose variance the splits lower. */
@@ -40,6 +41,7 @@ export interface Workspace {
   readonly steps: Float64Array;
   /** The addresses of the histograms. */
   readonly histograms: readonly number[];
+  readonly hasPacks: boolean;
 }
 
 const CELL_BYTES = 16;
@@ -55,10 +57,16 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
   const allBins = features.reduce((sum, { binCount }) => sum + binCount, 0);
   const histogramBytes = allBins * width * CELL_BYTES;
   const histogramCount = Math.max(1, Math.min(wantedHistograms, Math.floor(HISTOGRAM_BUDGET_BYTES / histogramBytes)));
+  // A grower that keeps no histograms to subtract sums only a few features at a time.
+  const { packCount, bytesPerRow, digits } =
+    wantedHistograms > 1 && !criterion.classCount ? packFeatures(binned) : NO_PACKS;
   const arrays = layOut({
     codes: [Uint8Array, codes.byteLength],
     rowStarts: [Int32Array, rowStarts?.length ?? 0],
     featureTable: [Int32Array, (features.length + 1) * 4],
+    digits: [Int32Array, digits.length],
+    words: [Uint8Array, rowCount * bytesPerRow],
+    packSums: [Uint8Array, packCount * CODES_PER_PACK * CELL_BYTES],
     moments: [Float64Array, rowCount * 2],
     cells: [Uint8Array, scoreCount ? 0 : rowCount * CELL_BYTES],
     draws: [Uint8Array, rowCount],
@@ -97,6 +105,9 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     (scoreCount ? arrays.moments : arrays.cells).byteOffset,
     criterion.classCount,
   );
+  arrays.digits.set(digits);
+  if (packCount > 0)
+    kernels.usePacks(arrays.digits.byteOffset, packCount, arrays.words.byteOffset, arrays.packSums.byteOffset);
   kernels.useCriterion(criterion.entropy ?? false, criterion.minCount, criterion.minWeight, criterion.l2 ?? 0);
   kernels.useSearch(
     arrays.goesLeft.byteOffset,
@@ -146,5 +157,6 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     marks,
     steps,
     histograms,
+    hasPacks: packCount > 0,
   };
 }

@@ -13,6 +13,15 @@ export let countMask: i64 = 0;
 /** Adding this to a number below 2^51 rounds it, and leaves the integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
 
+// By how often a row was drawn: that number as floats and as integers, and what turns the row's floats into units.
+const FACTORS = memory.data(256 * 16, 16);
+const COUNTS = memory.data(256 * 16, 16);
+const SCALES = memory.data(256 * 16, 16);
+for (let times = 0; times < 256; times++) {
+  v128.store(times << 4, f64x2.splat(times), FACTORS);
+  v128.store(times << 4, i64x2.splat(times), COUNTS);
+}
+
 export function massAt(cell: usize): i64 {
   return load<i64>(cell, 8);
 }
@@ -67,19 +76,20 @@ export function quantize(moments: usize, draws: usize, total: usize, summary: us
 }
 
 function writeCells(moments: usize, draws: usize, total: usize, byClass: bool): void {
-  const scale = f64x2(byClass ? 16 : 1 / sumUnit, 1 / weightUnit);
+  for (let times = 0; times < 256; times++) {
+    const scale = f64x2(byClass ? 16 : f64(times) / sumUnit, f64(times) / weightUnit);
+    v128.store(times << 4, scale, SCALES);
+  }
   const rounder = f64x2.splat(ROUNDER);
-  const massLane = i64x2(0, -1);
   const shift = i32(countBits);
   const end = draws + rowCount;
   let at = rowCells;
   let sum = i64x2.splat(0);
   do {
-    const times = i32x4.splat(load<u8>(draws));
-    const counted = f64x2.convert_low_i32x4_s(times);
-    const factor = byClass ? f64x2.replace_lane(counted, 0, 1) : counted;
-    const units = i64x2.sub(f64x2.add(f64x2.mul(f64x2.mul(v128.load(moments), factor), scale), rounder), rounder);
-    const cell = v128.bitselect(v128.or(i64x2.shl(units, shift), i64x2.shr_u(times, 32)), units, massLane);
+    const entry = usize(load<u8>(draws)) << 4;
+    const units = i64x2.sub(f64x2.add(f64x2.mul(v128.load(moments), v128.load(entry, SCALES)), rounder), rounder);
+    const mass = v128.or(i64x2.shl(units, shift), v128.load(entry, COUNTS));
+    const cell = v128.shuffle<i64>(units, mass, 0, 3);
     v128.store(at, cell);
     if (byClass) addToCell(total + i32x4.extract_lane(cell, 0), cell);
     else sum = i64x2.add(sum, cell);
@@ -97,11 +107,11 @@ function chooseUnits(moments: usize, draws: usize): void {
   let largest = f64x2.splat(0);
   let count: i64 = 0;
   do {
-    const times = i32(load<u8>(draws));
-    const magnitude = f64x2.mul(f64x2.abs(v128.load(at)), f64x2.convert_low_i32x4_s(i32x4.splat(times)));
+    const times = usize(load<u8>(draws));
+    const magnitude = f64x2.mul(f64x2.abs(v128.load(at)), v128.load(times << 4, FACTORS));
     total = f64x2.add(total, magnitude);
     largest = f64x2.pmax(largest, magnitude);
-    count += times;
+    count += i64(times);
     at += 16;
   } while (++draws < end);
   countBits = 64 - clz(count);

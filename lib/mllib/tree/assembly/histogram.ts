@@ -14,7 +14,7 @@ import {
 } from './data';
 
 /** So many rows at a time that their cells stay in the cache from one group of columns to the next. */
-const CHUNK_BYTES: usize = 2048 * 4;
+export const CHUNK_BYTES: usize = 2048 * 4;
 
 /** Sums the listed rows into the bins of the listed features. `spare` is room for one bin. */
 export function fillHistogram(

@@ -3,6 +3,7 @@
 export { useData } from './data';
 export { quantize } from './cells';
 export { fillHistogram, subtractHistogram } from './histogram';
+export { fillFromPacks, usePacks } from './packs';
 export { encode } from './encode';
 export { addTree, useBlock } from './predict';
 export { addSteps, deriveLogistic, deriveSquared, markRows } from './boosting';

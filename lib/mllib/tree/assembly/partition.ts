@@ -1,9 +1,14 @@
 import { binCountOf, codeBytes, codes, columnOf, firstBinOf, rowCount, rowStarts, zeroBinOf } from './data';
 
-/** For each pattern of four bits, the swizzle that moves the marked ones of four rows to the front. */
-const PICKS = memory.data(16 * 16, 16);
+/** For each pattern of four bits, two swizzles: one moves the marked ones of four rows to the front, one the others. */
+const PICKS = memory.data(16 * 32, 16);
 for (let pattern: usize = 0; pattern < 16; pattern++) {
-  for (let row: usize = 0, at = PICKS + pattern * 16; row < 4; row++) {
+  writePick(PICKS + pattern * 32, pattern);
+  writePick(PICKS + pattern * 32 + 16, ~pattern);
+}
+
+function writePick(at: usize, pattern: usize): void {
+  for (let row: usize = 0; row < 4; row++) {
     store<u32>(at, 0x03020100 + row * 0x04040404);
     at += ((pattern >> row) & 1) << 2;
   }
@@ -47,7 +52,8 @@ function partitionBy<Code>(rows: usize, rowsEnd: usize, feature: i32, goesLeft: 
   let right = scratch;
   let at = rows;
   // Writing to both sides and advancing one costs less than a branch that cannot be predicted.
-  if (at + 16 <= rowsEnd) {
+  const foursEnd = rows + ((rowsEnd - rows) & ~15);
+  if (at < foursEnd) {
     do {
       const pattern =
         sideOf<Code>(load<u32>(at), feature, column, goesLeft) +
@@ -55,11 +61,11 @@ function partitionBy<Code>(rows: usize, rowsEnd: usize, feature: i32, goesLeft: 
         sideOf<Code>(load<u32>(at, 8), feature, column, goesLeft) * 4 +
         sideOf<Code>(load<u32>(at, 12), feature, column, goesLeft) * 8;
       const four = v128.load(at);
-      v128.store(left, i8x16.swizzle(four, v128.load(pattern << 4, PICKS)));
-      v128.store(right, i8x16.swizzle(four, v128.load((15 - pattern) << 4, PICKS)));
+      v128.store(left, i8x16.swizzle(four, v128.load(pattern << 5, PICKS)));
+      v128.store(right, i8x16.swizzle(four, v128.load(pattern << 5, PICKS + 16)));
       left += popcnt(pattern) << 2;
       right += 16 - (popcnt(pattern) << 2);
-    } while ((at += 16) + 16 <= rowsEnd);
+    } while ((at += 16) < foursEnd);
   }
   for (; at < rowsEnd; at += 4) {
     const row = load<u32>(at);
