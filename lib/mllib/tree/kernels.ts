@@ -56,11 +56,12 @@ export interface Kernels {
     codes: Address,
     codeBytes: number,
   ): void;
-  useBlock(codes: Address, sets: Address, places: Address, moving: Address, sums: Address, outputCount: number): void;
+  useBlock(codes: Address, sets: Address, places: Address, spare: Address, sums: Address, outputCount: number): void;
   addTree(
     rowCount: number,
-    nodes: Address,
-    nodeCount: number,
+    records: Address,
+    recordsEnd: Address,
+    isSwept: boolean,
     scores: Address,
     width: number,
     firstOutput: number,

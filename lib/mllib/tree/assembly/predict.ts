@@ -1,16 +1,17 @@
-// Sends a block of encoded rows through a tree, in the form that ../compiled-ensemble.ts describes.
+// Sends a block of encoded rows through a tree, in the form that ../compile-trees.ts describes.
 
-const NODE_BYTES: usize = 12;
+const RECORD_BYTES: usize = 12;
 const SET_BYTES: usize = 32;
 const THRESHOLD_SETS: usize = 512;
-/** Sweeping numbers the nodes in a byte, and beyond this many it is no faster than walking. */
-const MOST_NODES_TO_SWEEP: usize = 255;
+const LEAF_ANSWERS = memory.data(256 * 64, 64);
+for (let leaf: usize = 0; leaf < 256; leaf++) memory.fill(LEAF_ANSWERS + leaf * 64, u8(leaf), 64);
 
 let codes: usize = 0;
 let sets: usize = 0;
-/** For each row, the node that it has reached. */
+/** For each row, the node that it has reached: an integer when walking, and a byte on each shelf when sweeping. */
 let places: usize = 0;
-let moving: usize = 0;
+/** Room for an integer a row. */
+let spare: usize = 0;
 let sums: usize = 0;
 let outputCount: usize = 0;
 
@@ -18,14 +19,14 @@ export function useBlock(
   codesAt: usize,
   setsAt: usize,
   placesAt: usize,
-  movingAt: usize,
+  spareAt: usize,
   sumsAt: usize,
   outputs: usize,
 ): void {
   codes = codesAt;
   sets = setsAt;
   places = placesAt;
-  moving = movingAt;
+  spare = spareAt;
   sums = sumsAt;
   outputCount = outputs;
 }
@@ -33,66 +34,86 @@ export function useBlock(
 /** Adds the `width` scores of each row's leaf to its sums, from `firstOutput` on. `rowCount` is a multiple of 64. */
 export function addTree(
   rowCount: usize,
-  nodes: usize,
-  nodeCount: usize,
+  records: usize,
+  recordsEnd: usize,
+  isSwept: bool,
   scores: usize,
   width: usize,
   firstOutput: usize,
 ): void {
-  if (nodeCount <= MOST_NODES_TO_SWEEP) {
-    sweepNodes(rowCount, nodes, nodeCount);
+  if (isSwept) {
+    sweepSplits(rowCount, records, recordsEnd);
     addScores<u8>(rowCount, scores, width, sums + firstOutput * 8);
   } else {
-    walkRows(rowCount, nodes);
+    walkRows(rowCount, records);
     addScores<u32>(rowCount, scores, width, sums + firstOutput * 8);
   }
 }
 
-function rightOf(nodes: usize, node: usize): usize {
-  return load<u32>(nodes + node * NODE_BYTES, 8);
-}
-
-function leftmostLeaf(nodes: usize, node: usize): u8 {
-  while (rightOf(nodes, node) !== node) node++;
-  return u8(node);
-}
-
 /**
- * Tests every split on 16 rows at a time. A row's place is the leftmost leaf that it may still reach; in preorder, the
- * rows that reach a node are those whose place is the node's own leftmost leaf.
+ * Answers each split for every row, 16 at a time, from the leaves up. The answer is the leaf that a row would reach from
+ * there. Leaves on the right have the higher numbers, so choosing a side is taking a maximum.
  */
-function sweepNodes(rowCount: usize, nodes: usize, nodeCount: usize): void {
-  const start = places;
-  const end = start + rowCount;
-  memory.fill(start, leftmostLeaf(nodes, 0), rowCount);
-  for (let node: usize = 0; node < nodeCount; node++) {
-    if (rightOf(nodes, node) === node) continue;
-    const here = i8x16.splat(leftmostLeaf(nodes, node));
-    const jump = i8x16.sub(i8x16.splat(leftmostLeaf(nodes, rightOf(nodes, node))), here);
-    const column = codes + load<u32>(nodes + node * NODE_BYTES) - start;
-    const set = usize(load<u32>(nodes + node * NODE_BYTES, 4));
-    if (set < THRESHOLD_SETS) {
-      // Adding 128 makes the comparison signed, which is faster. Adding 1 more wraps the gaps' code round to the left.
-      const shift = i8x16.splat(i8(128 + (set & 1)));
-      const threshold = i8x16.add(i8x16.splat(i8(set >> 1)), shift);
-      for (let at = start; at < end; at += 64) {
-        const rowCodes = column + at;
-        moveRight(at, i8x16.gt_s(i8x16.add(v128.load(rowCodes), shift), threshold), here, jump);
-        moveRight(at + 16, i8x16.gt_s(i8x16.add(v128.load(rowCodes, 16), shift), threshold), here, jump);
-        moveRight(at + 32, i8x16.gt_s(i8x16.add(v128.load(rowCodes, 32), shift), threshold), here, jump);
-        moveRight(at + 48, i8x16.gt_s(i8x16.add(v128.load(rowCodes, 48), shift), threshold), here, jump);
-      }
-    } else {
-      const low = v128.load(sets + set * SET_BYTES);
-      const high = v128.load(sets + set * SET_BYTES, 16);
-      for (let at = start; at < end; at += 16) moveRight(at, areInSet(v128.load(column + at), low, high), here, jump);
+function sweepSplits(rowCount: usize, splits: usize, splitsEnd: usize): void {
+  for (let split = splits; split < splitsEnd; split += RECORD_BYTES) {
+    const set = usize(load<u32>(split, 4));
+    let column = codes + load<u32>(split);
+    let thresholdSet = set;
+    if (set >= THRESHOLD_SETS) {
+      testSet(rowCount, column, sets + set * SET_BYTES, spare);
+      column = spare;
+      thresholdSet = 0;
     }
+    // Adding 128 makes the comparison signed, which is faster. Adding 1 more wraps the gaps' code round to the left.
+    const shift = i8x16.splat(i8(128 + (thresholdSet & 1)));
+    const threshold = i8x16.add(i8x16.splat(i8(thresholdSet >> 1)), shift);
+    const leftLeaf = usize(load<u8>(split, 8));
+    const rightLeaf = usize(load<u8>(split, 9));
+    let answers = places + usize(load<u8>(split, 10)) * rowCount;
+    // A leaf's answers are the same 64 bytes over and over.
+    let left = select<usize>(LEAF_ANSWERS + leftLeaf * 64, answers, leftLeaf);
+    let right = select<usize>(LEAF_ANSWERS + rightLeaf * 64, answers + rowCount, rightLeaf);
+    const leftStep = select<usize>(0, 64, leftLeaf);
+    const rightStep = select<usize>(0, 64, rightLeaf);
+    const end = answers + rowCount;
+    do {
+      v128.store(
+        answers,
+        inline.always(choose(v128.load(column), shift, threshold, v128.load(left), v128.load(right))),
+      );
+      v128.store(
+        answers,
+        inline.always(choose(v128.load(column, 16), shift, threshold, v128.load(left, 16), v128.load(right, 16))),
+        16,
+      );
+      v128.store(
+        answers,
+        inline.always(choose(v128.load(column, 32), shift, threshold, v128.load(left, 32), v128.load(right, 32))),
+        32,
+      );
+      v128.store(
+        answers,
+        inline.always(choose(v128.load(column, 48), shift, threshold, v128.load(left, 48), v128.load(right, 48))),
+        48,
+      );
+      column += 64;
+      left += leftStep;
+      right += rightStep;
+    } while ((answers += 64) < end);
   }
 }
 
-function moveRight(at: usize, goRight: v128, here: v128, jump: v128): void {
-  const place = v128.load(at);
-  v128.store(at, i8x16.add(place, v128.and(v128.and(i8x16.eq(place, here), goRight), jump)));
+function choose(rowCodes: v128, shift: v128, threshold: v128, left: v128, right: v128): v128 {
+  return i8x16.max_u(left, v128.and(right, i8x16.gt_s(i8x16.add(rowCodes, shift), threshold)));
+}
+
+/** Writes 255 for each row whose code is in the set, and 0 for the others. */
+function testSet(rowCount: usize, column: usize, set: usize, marks: usize): void {
+  const low = v128.load(set);
+  const high = v128.load(set, 16);
+  let row: usize = 0;
+  do v128.store(marks + row, inline.always(areInSet(v128.load(column + row), low, high)));
+  while ((row += 16) < rowCount);
 }
 
 function areInSet(rowCodes: v128, low: v128, high: v128): v128 {
@@ -104,7 +125,7 @@ function areInSet(rowCodes: v128, low: v128, high: v128): v128 {
 
 /** Moves all rows down together, without branches, so that their steps overlap. */
 function walkRows(rowCount: usize, nodes: usize): void {
-  const start = moving;
+  const start = spare;
   const rowPlaces = places;
   const rowCodes = codes;
   const rightSets = sets;
@@ -122,14 +143,14 @@ function walkRows(rowCount: usize, nodes: usize): void {
       const next = inline.always(childOf(nodes, child, rowCodes + row, rightSets));
       store<u32>(rowPlaces + row * 4, next);
       store<u32>(kept, row);
-      kept += usize(rightOf(nodes, next) !== next) << 2;
+      kept += usize(load<u32>(nodes + next * RECORD_BYTES, 8) !== next) << 2;
     } while ((at += 4) < end);
     end = kept;
   } while (end > start);
 }
 
 function childOf(nodes: usize, node: u32, rowCodes: usize, rightSets: usize): u32 {
-  const record = nodes + node * NODE_BYTES;
+  const record = nodes + node * RECORD_BYTES;
   const code = u32(load<u8>(rowCodes + load<u32>(record)));
   const goesRight = (load<u32>(rightSets + load<u32>(record, 4) * SET_BYTES + ((code >> 5) << 2)) >> code) & 1;
   return select<u32>(load<u32>(record, 8), node + 1, goesRight);
@@ -138,16 +159,26 @@ function childOf(nodes: usize, node: u32, rowCodes: usize, rightSets: usize): u3
 function addScores<Place>(rowCount: usize, scores: usize, width: usize, firstSum: usize): void {
   const rowPlaces = places;
   if (outputCount === 1) {
-    for (let row: usize = 0; row < rowCount; row += 2) {
-      const at = rowPlaces + row * sizeof<Place>();
-      const first = v128.load64_zero(scores + usize(load<Place>(at)) * 8);
-      const both = v128.load64_lane(scores + usize(load<Place>(at, sizeof<Place>())) * 8, first, 1);
-      v128.store(firstSum + row * 8, f64x2.add(v128.load(firstSum + row * 8), both));
-    }
+    let at = rowPlaces;
+    let sum = firstSum;
+    const end = firstSum + rowCount * 8;
+    do {
+      const first = inline.always(scorePair(scores, load<Place>(at), load<Place>(at, sizeof<Place>())));
+      const second = inline.always(
+        scorePair(scores, load<Place>(at, 2 * sizeof<Place>()), load<Place>(at, 3 * sizeof<Place>())),
+      );
+      v128.store(sum, f64x2.add(v128.load(sum), first));
+      v128.store(sum, f64x2.add(v128.load(sum, 16), second), 16);
+      at += 4 * sizeof<Place>();
+    } while ((sum += 32) < end);
     return;
   }
   for (let row: usize = 0, sum = firstSum, stride = outputCount * 8; row < rowCount; row++, sum += stride) {
     const leaf = scores + usize(load<Place>(rowPlaces + row * sizeof<Place>())) * width * 8;
     for (let at: usize = 0; at < width * 8; at += 8) store<f64>(sum + at, load<f64>(sum + at) + load<f64>(leaf + at));
   }
+}
+
+function scorePair(scores: usize, first: u32, second: u32): v128 {
+  return v128.load64_lane(scores + second * 8, v128.load64_zero(scores + first * 8), 1);
 }
