@@ -1,6 +1,8 @@
 // How a column's values fall into bins: learnt from the training rows, then counted on every batch.
-import { memo, type Column, type NumberColumn, type TextColumn } from '../mllib/core';
+import { denseVectors, memo, type Column, type NumberColumn, type TextColumn } from '../mllib/core';
 import { sortedOrder } from '../mllib/stat/sorted-order';
+import { Encoder } from '../mllib/tree/encoder';
+import { layOut } from '../mllib/tree/kernels';
 import type { Distribution } from '../model/types';
 
 const QUANTILES = 10;
@@ -53,19 +55,12 @@ export function poolUnseen({ kind }: Distribution, counts: number[]): { bins: nu
 }
 
 function countNumbers(edges: number[], values: Float64Array, counts: Uint8Array | undefined, bins: Float64Array): void {
-  // Nine deciles make at most eighteen edges.
-  const padded = new Float64Array(31).fill(Infinity);
-  padded.set(edges);
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    // A binary search that adds up its comparisons has no branch to mispredict.
-    let bin = +(value > padded[15]) << 4;
-    bin += +(value > padded[bin + 7]) << 3;
-    bin += +(value > padded[bin + 3]) << 2;
-    bin += +(value > padded[bin + 1]) << 1;
-    bin += +(value > padded[bin]);
-    bins[Number.isNaN(value) ? bins.length - 1 : bin] += counts ? counts[row] : 1;
-  }
+  const encoder = new Encoder([{ slot: 0, cuts: edges, exact: false, gapCode: bins.length - 1 }], 1);
+  const block = layOut({ ...encoder.plan, codes: [Uint8Array, encoder.blockRows] });
+  const { codes } = block;
+  encoder.forEachBlock(denseVectors(values.length, 1, values), block, (firstRow, rowCount) => {
+    for (let row = 0; row < rowCount; row++) bins[codes[row]] += counts ? counts[firstRow + row] : 1;
+  });
 }
 
 function withEdges(edges: number[]): Distribution {

@@ -34,7 +34,9 @@ export function scan(window: Window, delimiter: number, width: number, mostRows:
   const size = bytes.length;
   const capacity = Math.min(mostRows, size - from);
   const edges = new Int32Array(capacity * (width + 1));
-  const [ends, cellCounts, lines] = [0, 1, 2].map(() => new Int32Array(capacity + 1));
+  const ends = new Int32Array(capacity);
+  const cellCounts = new Int32Array(capacity);
+  const lines = new Int32Array(capacity + 1);
   let count = 0;
   let line = 0;
   let start = from;
@@ -49,11 +51,14 @@ export function scan(window: Window, delimiter: number, width: number, mostRows:
     for (;;) {
       if (cells <= width) edges[base + cells] = at;
       cells++;
-      while (at < size && bytes[at] === SPACE && delimiter !== SPACE) at++;
-      if (at < size && bytes[at] === QUOTE) {
-        const close = findClose(bytes, at, size, delimiter, isFinal);
-        if ((isStarved = close === UNFINISHED)) break rows;
-        for (; at < close; at++) if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) breaks++;
+      // Most cells start above both a space and a quote.
+      if (at < size && bytes[at] <= QUOTE) {
+        while (at < size && bytes[at] === SPACE && delimiter !== SPACE) at++;
+        if (at < size && bytes[at] === QUOTE) {
+          const close = findClose(bytes, at, size, delimiter, isFinal);
+          if ((isStarved = close === UNFINISHED)) break rows;
+          for (; at < close; at++) if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) breaks++;
+        }
       }
       let byte = LF;
       while (at < size && (byte = bytes[at]) !== delimiter && (byte > CR || (byte !== LF && byte !== CR))) at++;
@@ -157,12 +162,14 @@ export function columnOf(
     if (column >= cellCounts[row]) continue;
     let start = edges[at];
     let end = edges[at + 1] - 1;
-    for (let isQuoted = false; ; isQuoted = true) {
-      while (start < end && bytes[start] === SPACE) start++;
-      while (start < end && bytes[end - 1] === SPACE) end--;
-      if (isQuoted || start === end || bytes[start] !== QUOTE || !isPlainlyQuoted(bytes, start, end)) break;
-      start++;
-      end--;
+    if (start < end && (bytes[start] <= QUOTE || bytes[end - 1] === SPACE)) {
+      for (let isQuoted = false; ; isQuoted = true) {
+        while (start < end && bytes[start] === SPACE) start++;
+        while (start < end && bytes[end - 1] === SPACE) end--;
+        if (isQuoted || start === end || bytes[start] !== QUOTE || !isPlainlyQuoted(bytes, start, end)) break;
+        start++;
+        end--;
+      }
     }
     starts[row] = start;
     ends[row] = end;

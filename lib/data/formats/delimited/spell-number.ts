@@ -18,22 +18,30 @@ const TOO_CLOSE = 1e-6;
 
 const float = new Float64Array(1);
 const words = new Int32Array(float.buffer);
-const digits = new Uint8Array(DIGITS);
+/** The first nine of the seventeen digits, and the other eight. */
+const digits = new Int32Array(2);
+/** The spellings of 0000 to 9999, each with its first digit in the lowest byte. */
+const FOURS = new Int32Array(10_000).fill(ZERO * 0x01010101, 0, 1);
+for (let four = 1; four < FOURS.length; four++)
+  FOURS[four] = (FOURS[Math.floor(four / 10)] >> 8) | ((ZERO + (four % 10)) << 24);
 
-/** Writes a finite number from `at` on, with `mark` as its decimal mark, and returns where it ends. */
+/**
+ * Writes a finite number from `at` on, with `mark` as its decimal mark, and returns where it ends.
+ * It may use all `NUMBER_BYTES`.
+ */
 export function spellNumber(value: number, mark: number, bytes: Uint8Array, at: number): number {
   const exponent = findDigits(Math.abs(value));
   if (exponent < LEAST_EXPONENT) return spellSlowly(value, mark, bytes, at);
   if (value < 0) bytes[at++] = MINUS;
-  let count = DIGITS;
-  while (digits[count - 1] === 0) count--;
-  let next = 0;
-  while (next <= exponent) bytes[at++] = ZERO + digits[next++];
-  if (exponent < 0) bytes[at++] = ZERO;
-  if (next < count) bytes[at++] = mark;
-  for (let zeros = exponent + 1; zeros < 0; zeros++) bytes[at++] = ZERO;
-  while (next < count) bytes[at++] = ZERO + digits[next++];
-  return at;
+  const leadingZeros = Math.max(0, -exponent);
+  for (let zero = 1; zero <= leadingZeros; zero++) bytes[at + zero] = ZERO;
+  let end = writeDigits(bytes, at + 1 + leadingZeros);
+  // All was written one byte late, so the whole part moves back to make room for the mark.
+  const markAt = at + 1 + Math.max(0, exponent);
+  for (; at < markAt; at++) bytes[at] = bytes[at + 1];
+  bytes[markAt] = mark;
+  while (bytes[end - 1] === ZERO) end--;
+  return end - 1 === markAt ? markAt : end;
 }
 
 function spellSlowly(value: number, mark: number, bytes: Uint8Array, at: number): number {
@@ -75,17 +83,30 @@ function findDigits(size: number): number {
   const carry = Math.floor(rounded / 1e8);
   high += carry;
   if (high < 1e8 || high >= 1e9) return unsure;
-  writeDigits(high | 0, 0, 9);
-  writeDigits((rounded - carry * 1e8) | 0, 9, DIGITS);
+  digits[0] = high;
+  digits[1] = rounded - carry * 1e8;
   return exponent;
 }
 
-function writeDigits(whole: number, start: number, end: number): void {
-  for (let at = end - 1; at >= start; at--) {
-    const rest = (whole / 10) | 0;
-    digits[at] = whole - rest * 10;
-    whole = rest;
-  }
+function writeDigits(bytes: Uint8Array, at: number): number {
+  const first = (digits[0] / 1e8) | 0;
+  bytes[at] = ZERO + first;
+  writeEight(digits[0] - first * 1e8, bytes, at + 1);
+  writeEight(digits[1], bytes, at + 9);
+  return at + DIGITS;
+}
+
+function writeEight(eight: number, bytes: Uint8Array, at: number): void {
+  const upper = (eight / 10_000) | 0;
+  writeWord(FOURS[upper], bytes, at);
+  writeWord(FOURS[eight - upper * 10_000], bytes, at + 4);
+}
+
+function writeWord(word: number, bytes: Uint8Array, at: number): void {
+  bytes[at] = word;
+  bytes[at + 1] = word >> 8;
+  bytes[at + 2] = word >> 16;
+  bytes[at + 3] = word >> 24;
 }
 
 /** Exactly what the product of two doubles loses, by Dekker's splitting of each into halves. */

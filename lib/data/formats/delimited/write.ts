@@ -4,12 +4,11 @@ import { namesGivingWay } from '../../names';
 import type { OutputColumn, OutputValues } from '../../types';
 import { ByteWriter } from '../blocks';
 import type { Part, ShardJob } from '../format';
+import { ChosenCells, NumberCells, type CellWriter } from './cell-writers';
 import type { Dialect } from './dialect';
-import { afterLineEnd, columnOf } from './scan';
+import { afterLineEnd, columnOf, type Records } from './scan';
 import type { DelimitedSource, TextBatch } from './source';
-import { NUMBER_BYTES, spellNumber } from './spell-number';
-
-type CellWriter = (row: number) => void;
+import { NUMBER_BYTES } from './spell-number';
 
 /** Keeps a spreadsheet from running text as a formula. A signed number is no formula. */
 export function defuse(text: string): string {
@@ -62,7 +61,8 @@ class RowWriter {
   }
 
   rows(part: Part<DelimitedSource>, batch: TextBatch, values: readonly OutputValues[]): Buffer {
-    const { bytes, from, to, count, width, edges, ends, cellCounts } = batch.records;
+    const { records } = batch;
+    const { bytes, from, to, count, width } = records;
     const { dialect } = part.source;
     const isAlike =
       dialect.delimiter === this.dialect.delimiter &&
@@ -70,31 +70,46 @@ class RowWriter {
       part.origins.every((origin, at) => (at < width ? origin === at : typeof origin !== 'number'));
     const copied = isAlike ? width : 0;
     // The rows are first laid down before the result, since a copy within one buffer is the fastest.
-    const out = new ByteWriter(2 * (to - from) + count * 48 * this.outputs.length);
+    const out = new ByteWriter(2 * (to - from) + count * NUMBER_BYTES * this.outputs.length);
     out.copy(bytes, from, to);
     const writers = [
-      ...part.origins
-        .slice(copied)
-        .map((origin, at) => this.uploadCell(out, origin, dialect, batch, copied + at === 0)),
-      ...this.outputs.map((output, index) => this.outputCell(out, output, values[index])),
+      ...part.origins.slice(copied).map((origin, at) => this.uploadCell(origin, dialect, batch, copied + at === 0)),
+      ...this.outputs.map((output, index) => this.outputCell(output, values[index])),
     ];
     const resultStart = out.length;
-    let done = from;
-    for (let row = 0; row < count; row++) {
-      const start = edges[row * (width + 1)];
-      if (isAlike && start > done) out.copy(this.blankLines(bytes.subarray(done, start), writers.length));
-      // The new cells of a ragged row stay under their names: a short row is filled up, and a long one's rest goes last.
-      const cut = cellCounts[row] > width ? edges[row * (width + 1) + width] - 1 : ends[row];
-      if (isAlike) out.repeat(start - from, cut - from);
-      for (let cell = cellCounts[row]; cell < copied; cell++) out.copy(this.delimiter);
-      for (const writer of writers) writer(row);
-      done = afterLineEnd(bytes, ends[row]);
-      if (isAlike) out.copy(bytes, cut, done);
-      else if (cut < ends[row]) out.copy(this.cell(dialect.codec.decode(bytes, cut + 1, ends[row])));
-      if (!isAlike || done === ends[row]) out.copy(this.lineEnd);
+    if (isAlike) {
+      let done = from;
+      for (let row = 0; row < count; row++) done = this.extendRow(out, records, row, done, writers);
+      if (to > done) out.copy(this.blankLines(bytes.subarray(done, to), writers.length));
+    } else {
+      for (let row = 0; row < count; row++) this.rewriteRow(out, records, row, dialect, writers);
     }
-    if (isAlike && to > done) out.copy(this.blankLines(bytes.subarray(done, to), writers.length));
     return out.written().subarray(resultStart);
+  }
+
+  /** Writes a row, after any blank lines from `done` on, and returns where it ends in the upload. */
+  private extendRow(out: ByteWriter, records: Records, row: number, done: number, writers: CellWriter[]): number {
+    const { bytes, from, width, edges, ends, cellCounts } = records;
+    const start = edges[row * (width + 1)];
+    if (start > done) out.copy(this.blankLines(bytes.subarray(done, start), writers.length));
+    // The new cells of a ragged row stay under their names: a short row is filled up, and a long one's rest goes last.
+    const cut = endOfNamedCells(records, row);
+    out.repeat(start - from, cut - from);
+    for (let cell = cellCounts[row]; cell < width; cell++) out.copy(this.delimiter);
+    for (let index = 0; index < writers.length; index++) writers[index].write(out, row);
+    const end = afterLineEnd(bytes, ends[row]);
+    out.copy(bytes, cut, end);
+    if (end === ends[row]) out.copy(this.lineEnd);
+    return end;
+  }
+
+  /** For a file whose layout is not the result's. */
+  private rewriteRow(out: ByteWriter, records: Records, row: number, from: Dialect, writers: CellWriter[]): void {
+    const { bytes, ends } = records;
+    for (const writer of writers) writer.write(out, row);
+    const cut = endOfNamedCells(records, row);
+    if (cut < ends[row]) out.copy(this.cell(from.codec.decode(bytes, cut + 1, ends[row])));
+    out.copy(this.lineEnd);
   }
 
   /** Blank lines keep their place, and one of bare delimiters grows with the table. */
@@ -116,7 +131,6 @@ class RowWriter {
 
   /** A folder's value, or a cell of a file whose layout is not the result's. */
   private uploadCell(
-    out: ByteWriter,
     origin: Part<DelimitedSource>['origins'][number],
     from: Dialect,
     { records }: TextBatch,
@@ -125,18 +139,20 @@ class RowWriter {
     const skipped = isFirst ? 1 : 0;
     if (typeof origin !== 'number') {
       const cell = this.cell(defuse(origin.value ?? ''));
-      return () => out.copy(cell, skipped);
+      return { write: (out) => out.copy(cell, skipped) };
     }
     const cells = columnOf(records, origin, from.delimiter.charCodeAt(0), from.codec);
-    return (row) => out.copy(this.cell(textAt(cells, row)), skipped);
+    return { write: (out, row) => out.copy(this.cell(textAt(cells, row)), skipped) };
   }
 
-  private outputCell(out: ByteWriter, output: OutputColumn, values: OutputValues): CellWriter {
+  private outputCell(output: OutputColumn, values: OutputValues): CellWriter {
     const { delimiter, separator, decimal } = this;
-    const choose = (texts: readonly string[], codes: ArrayLike<number>): CellWriter => {
-      const cells = texts.map((text) => this.cell(defuse(text)));
-      return (row) => out.copy(codes[row] >= 0 ? cells[codes[row]] : delimiter);
-    };
+    const choose = (texts: readonly string[], codes: ArrayLike<number>): CellWriter =>
+      new ChosenCells(
+        texts.map((text) => this.cell(defuse(text))),
+        codes,
+        delimiter,
+      );
     if ('codes' in values) return choose(values.dictionary, values.codes);
     if (output.type === 'label') {
       const spell = (spelling: string): string => spelling.replace(/^(-?\d+)[.,](\d+)$/, `$1${decimal}$2`);
@@ -146,13 +162,13 @@ class RowWriter {
       );
     }
     if (/[-+.]/.test(this.dialect.delimiter) || this.dialect.delimiter === decimal) {
-      return (row) => out.copy(this.cell(Number.isFinite(values[row]) ? `${values[row]}`.replace('.', decimal) : ''));
+      const spell = (value: number): string => (Number.isFinite(value) ? `${value}`.replace('.', decimal) : '');
+      return { write: (out, row) => out.copy(this.cell(spell(values[row]))) };
     }
-    const mark = decimal.charCodeAt(0);
-    return (row) => {
-      if (!Number.isFinite(values[row])) return out.copy(delimiter);
-      out.copy(separator);
-      out.length = spellNumber(values[row], mark, out.roomFor(NUMBER_BYTES), out.length);
-    };
+    return new NumberCells(values, decimal.charCodeAt(0), separator, delimiter);
   }
+}
+
+function endOfNamedCells({ width, edges, ends, cellCounts }: Records, row: number): number {
+  return cellCounts[row] > width ? edges[row * (width + 1) + width] - 1 : ends[row];
 }
