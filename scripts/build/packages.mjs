@@ -25,8 +25,8 @@ const GROUPS = [
   AZURITE_PARTS,
 ];
 const SHARED_WITH_THE_APP = ['@azure/functions', '@duckdb/node-bindings'];
-/** For Azurite's telemetry, debug logs and OAuth, which stay off. */
-const UNUSED = /^(applicationinsights|winston|jsonwebtoken)$/;
+/** For Azurite's telemetry, debug logs, OAuth and HTTP client, which stay off; and zod's messages in other languages. */
+const UNUSED = /^(applicationinsights|winston|jsonwebtoken|tough-cookie|tunnel|\.\.\/locales\/index\.cjs)$/;
 
 const output = 'dist/node_modules';
 const loader = 'scripts/load-bundle.cjs';
