@@ -149,6 +149,32 @@ test.each([
   expect((await score(upload, clean.spec, ['price'])).text).toBe(result);
 });
 
+test.each([
+  ['{"left": [1, 2], "right": [3, 4]}', [[1, 2]]],
+  ['{"Left": {"size": 2, "indices": [1], "values": [5]}, "Right": {"values": [3, 4]}}', [[0, 5]]],
+  ['{"left": [[1, 2]], "right": [[3, 4]]}', [[1, 2]]],
+  [
+    '{"left": {"0": [1, 2], "1": [5, 6]}, "right": {"0": [3, 4], "1": [7, 8]}}',
+    [
+      [1, 2],
+      [5, 6],
+    ],
+  ],
+])('for a model of vectors, %s holds the rows %j', async (upload, left) => {
+  const { spec } = await train('{"left": [0, 1], "right": [1, 0], "y": 1}\n'.repeat(2), {
+    wanted: wanting('left', 'right'),
+  });
+  const read = [];
+  for await (const { frame, failures } of readBatches(filesOf(upload), spec, {
+    required: ['left', 'right'],
+    optional: [],
+  })) {
+    expect([...failures]).toEqual([]);
+    read.push(...cells(frame, 'left'));
+  }
+  expect(read).toEqual(left);
+});
+
 test("a Parquet result keeps Arrow's copy of the schema, with its time zones and the new columns", async () => {
   const at = new arrow.Field('at', new arrow.TimestampMicrosecond('Asia/Tokyo'), true);
   const schema = new arrow.Schema([new arrow.Field('price', new arrow.Int32(), true), at]);

@@ -33,6 +33,8 @@ export interface Hints {
   /** Set when the file is an upload. `read` then tells of the training file, which the upload may differ from. */
   upload?: {
     required: readonly string[];
+    /** The model's columns that hold a vector in each row. */
+    vectors: readonly string[];
     /** The orders of columns that an upload without a header may have. */
     headerless: readonly (readonly string[])[];
   };

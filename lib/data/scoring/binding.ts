@@ -22,7 +22,8 @@ export function uploadHints(spec: TableSpec, needed: NeededColumns): Hints {
   const order = spec.read.columns ?? (spec.read.header === false ? spec.header : undefined);
   const withoutLabels = order?.filter((name) => !optional.includes(name));
   const headerless = order && withoutLabels ? [order, withoutLabels] : [];
-  return { read: spec.read, expected: knownNames(spec), upload: { required, headerless } };
+  const vectors = spec.columns.filter(({ type }) => type === 'vector').map(({ name }) => name);
+  return { read: spec.read, expected: knownNames(spec), upload: { required, vectors, headerless } };
 }
 
 /** The upload's name for each of the model's columns that it has. */

@@ -1,4 +1,6 @@
 // The ways in which one JSON object holds a whole table, by the names that pandas' `to_json` gives them.
+import { asVector } from '../../cells/vectors';
+import { matchNames } from '../../names';
 import { isObject, memberOf, type JsonObject } from '../../objects';
 import type { Hints } from '../format';
 import { countExpected } from '../header';
@@ -32,6 +34,7 @@ export function layoutOf(whole: JsonObject, hints: Hints): Layout | undefined {
     return split(columns.map(String), data as unknown[][]);
 
   const [keys, values] = [Object.keys(whole), Object.values(whole)];
+  if (matchNames(hints.upload?.vectors ?? [], keys).some((at) => at >= 0 && asVector(values[at]))) return undefined;
   if (values.every(isList))
     return keys.length > 1 && values.every(({ length }) => length === values[0].length)
       ? byColumn(keys, values[0].length, (row, column) => values[column][row])
