@@ -57,14 +57,25 @@ const SMALL_TABLE = 2000;
 const STEPS = [1 / 8, 1 / 4, 1 / 2, 1];
 const ROWS_TO_STOP_BY = 20_000;
 
-/** `distance` is the rounds times the learning rate. It is covered in as many rounds as the time allows. */
-function boosters(table: BoosterSetting[], mostRounds: number, distance: number): Strategy['settings'] {
+type Splitter = 'best' | 'random';
+
+interface Boosting {
+  table: BoosterSetting[];
+  mostRounds: number;
+  /** The rounds times the learning rate. It is covered in as many rounds as the time allows. */
+  distance: number;
+  /** On few rows the best thresholds of a deep tree follow the noise, and random ones do better. */
+  smallTableSplitter: Splitter;
+}
+
+function boosters({ table, mostRounds, distance, smallTableSplitter }: Boosting): Strategy['settings'] {
   return ({ workload: { rows }, seconds, secondsOf, seesAllRows }) =>
     table
       .filter(([, minSamplesLeaf], position) => position === 0 || minSamplesLeaf * 20 <= rows)
       .map(([maxLeafNodes, leafRows, maxFeatures, subsample, l2Regularization]) => {
         const minSamplesLeaf = clamp(Math.floor(rows / 20), 1, leafRows);
-        const shape = { maxLeafNodes, minSamplesLeaf, maxFeatures, subsample, l2Regularization };
+        const splitter = rows < SMALL_TABLE ? smallTableSplitter : 'best';
+        const shape = { maxLeafNodes, minSamplesLeaf, maxFeatures, subsample, l2Regularization, splitter };
         const scale = rows < SMALL_TABLE ? 0.5 : 1;
         const affordable = (100 * seconds) / secondsOf({ ...shape, maxIter: 100 });
         const rounds = clamp(Math.floor(affordable / 40) * 40, FEWEST_ROUNDS, scale * mostRounds);
@@ -86,7 +97,7 @@ function boosters(table: BoosterSetting[], mostRounds: number, distance: number)
       });
 }
 
-type ForestSetting = [minInstancesPerNode: number, featureSubsetStrategy: number, splitter: 'best' | 'random'];
+type ForestSetting = [minInstancesPerNode: number, featureSubsetStrategy: number, splitter: Splitter];
 
 const FORESTS: ForestSetting[] = [
   [2, 0.4, 'best'],
@@ -153,13 +164,13 @@ export const STRATEGIES: readonly Strategy[] = [
     essential: true,
     part: ({ hasText }) => (hasText ? 0.3 : 0.4),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
-    settings: boosters(DEEP, 640, 20),
+    settings: boosters({ table: DEEP, mostRounds: 640, distance: 20, smallTableSplitter: 'random' }),
   },
   {
     name: 'shallow',
     part: ({ hasText }) => (hasText ? 0.15 : 0.24),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
-    settings: boosters(SHALLOW, 960, 60),
+    settings: boosters({ table: SHALLOW, mostRounds: 960, distance: 60, smallTableSplitter: 'best' }),
   },
   {
     name: 'forest',

@@ -88,6 +88,7 @@ function boosterGrower({ features, labels, weights }: Problem, params: BoosterPa
     minGain: 0,
     l2,
     guardCategories: true,
+    randomThresholds: params.splitter === 'random',
     featuresPerNode: Math.ceil(params.maxFeatures * binned.features.length),
     scoreCount,
     describeNode: ({ count, weight, sums }) => ({ weight: count, value: [sums[0] / Math.max(weight + l2, minWeight)] }),

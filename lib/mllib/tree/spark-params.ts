@@ -65,14 +65,16 @@ const SUBSET_MEANING =
 
 const subsamplingRate = z.number().gt(0).max(1).default(1).describe('The share of the rows drawn for each tree.');
 
+export const splitter = z
+  .enum(['best', 'random'])
+  .default('best')
+  .describe(
+    'Beyond Spark: with random, each numeric feature offers one threshold at random, which makes extremely randomised trees.',
+  );
+
 export const forestParams = {
   numTrees: z.int().min(1).default(20).describe('How many trees to grow.'),
-  splitter: z
-    .enum(['best', 'random'])
-    .default('best')
-    .describe(
-      'Beyond Spark: with random, each numeric feature offers one threshold at random, which makes extremely randomised trees.',
-    ),
+  splitter,
   bootstrap: z.boolean().default(true).describe('Whether rows are drawn with replacement.'),
   subsamplingRate,
   featureSubsetStrategy: featureSubsetStrategy

@@ -65,8 +65,8 @@ test('a weight counts as that many rows, and balanced classes count the same', (
 });
 
 describe('gaps', () => {
-  const fit = (values: number[], labels: number[], levelCounts?: number[]) =>
-    new Regressor({ maxIter: 1, learningRate: 1, maxLeafNodes: 2, minSamplesLeaf: 1 }).fitFrame(
+  const fit = (values: number[], labels: number[], levelCounts?: number[], params = {}) =>
+    new Regressor({ maxIter: 1, learningRate: 1, maxLeafNodes: 2, minSamplesLeaf: 1, ...params }).fitFrame(
       frameOf(
         values.map((value) => [value]),
         labels,
@@ -82,6 +82,16 @@ describe('gaps', () => {
   test('can be all that a split asks', () => {
     const model = fit([1, 1, NaN, NaN], [4, 4, 8, 8]);
     expect([1, Infinity, NaN].map((value) => model.predict([value]))).toEqual([4, 4, 8]);
+  });
+
+  test.each([1, 4])('go with the rows of label %d, which they are like, wherever a random threshold falls', (like) => {
+    const cuts = Array.from({ length: 60 }, (_, seed) => {
+      const model = fit([1, 2, 3, 4, NaN], [1, 2, 3, 4, like], undefined, { splitter: 'random', seed });
+      const onLeft = [1, 2, 3, 4].filter((value) => model.predict([value]) === model.predict([1])).length;
+      if (onLeft < 4) expect(model.predict([NaN])).toBe(model.predict([like]));
+      return onLeft;
+    });
+    expect(new Set(cuts)).toEqual(new Set([1, 2, 3, 4]));
   });
 
   test('follow most rows if training had none', () => {

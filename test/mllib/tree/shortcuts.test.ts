@@ -21,6 +21,7 @@ describe('fitMultiple', () => {
       roundsGrid,
     ],
     [new mllib.HistGradientBoostingClassifier({ subsample: 0.8, maxFeatures: 0.5 }), 3, roundsGrid],
+    [new mllib.HistGradientBoostingClassifier({ splitter: 'random' }), 2, roundsGrid],
   ];
 
   test.each(cases.map((each) => [each[0].spec.name, ...each] as const))(

@@ -85,15 +85,22 @@ function tryThresholds(bins: usize, gapBin: i32, occupied: i32): bool {
   return last >= 0;
 }
 
-/** Tries one threshold, drawn evenly between the node's lowest and highest bins, as extremely randomised trees do. */
+/**
+ * Tries one threshold, drawn evenly between the node's lowest and highest bins, as extremely randomised trees do.
+ * Gaps count as the bin after the highest, and are tried on both sides.
+ */
 function tryRandomThreshold(bins: usize, gapBin: i32, occupied: i32): bool {
+  const hasGaps = listedBin(occupied - 1) === gapBin;
+  const highest = hasGaps ? listedBin(occupied - 2) + 1 : listedBin(occupied - 1);
   randomState = randomState * 747796405 + 2891336453;
-  const last = listedBin(0) + i32((u64(randomState) * u64(listedBin(occupied - 1) - listedBin(0))) >> 32);
+  const last = listedBin(0) + i32((u64(randomState) * u64(highest - listedBin(0))) >> 32);
   let count = 1;
   while (listedBin(count) <= last) count++;
-  const isBest = tryLeft(addListed(clearBin(left), bins, count));
-  if (isBest) markThreshold(last, gapBin, false);
-  return isBest;
+  const gapsRight = tryLeft(addListed(clearBin(left), bins, count));
+  if (hasGaps) addCells(left, binAt(bins, gapBin), binBytes);
+  const gapsLeft = hasGaps && tryLeft(left);
+  if (gapsRight || gapsLeft) markThreshold(last, gapBin, gapsLeft);
+  return gapsRight || gapsLeft;
 }
 
 function markThreshold(last: i32, gapBin: i32, gapsLeft: bool): void {
