@@ -144,6 +144,10 @@ test.each([
     '{"data": [[4, ["]"]]], "columns": ["price", "half"]}',
     '{"data": [[4, ["]"],2,null]], "columns": ["price", "half_previous","half","score_error"]}',
   ],
+  [
+    '{"schema": {"fields": [{"name": "price"}, {"name": "half", "title": "half"}], "primaryKey": []}, "data": [{"price": 4, "half": 1}]}',
+    '{"schema": {"fields": [{"name": "price"}, {"name": "half_previous", "title": "half"},{"name":"half","type":"number"},{"name":"score_error","type":"string"}], "primaryKey": []}, "data": [{"price": 4, "half_previous": 1,"half":2,"score_error":null}]}',
+  ],
   ['{"tags": ["a", "b"], "price": 4}', '{"tags": ["a", "b"], "price": 4,"half":2,"score_error":null}'],
 ])('the JSON table %s keeps its text, and each row gets its own cells', async (upload, result) => {
   expect((await score(upload, clean.spec, ['price'])).text).toBe(result);

@@ -5,6 +5,7 @@ import { rewrite } from '../lines';
 import { typedValueAt } from '../typed-values';
 import type { JsonSource } from './source';
 import { appending, edited, literal, renaming, tokensOf } from './syntax';
+import { describingOutputs } from './table-schema';
 
 function renameKeys(text: string, renamed: ReadonlyMap<string, string>): string {
   const keys = [...tokensOf(text)].filter(({ kind, depth }) => kind === 'key' && depth === 1);
@@ -22,7 +23,7 @@ export async function writeRecords({ plan, isFirst, model, parts, blocks }: Shar
   const isList = isJoined && !model.isLines;
   let count = 0;
   await model.content.writeAlike(blocks, isFirst, async (write) => {
-    if (isFirst) await write(isJoined ? Buffer.from(isList ? '[\n' : '') : model.opening);
+    if (isFirst) await write(isJoined ? Buffer.from(isList ? '[\n' : '') : describingOutputs(model.opening, outputs));
     for await (const part of parts) {
       const fromFolders = part.origins.flatMap((origin, at) =>
         typeof origin === 'number' || origin.value === null ? [] : [[plan.resultNames[at], origin.value]],

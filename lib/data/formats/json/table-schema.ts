@@ -1,0 +1,40 @@
+// The Table Schema that pandas' `table` layout puts before the rows. Its reader drops every key that is not listed there.
+import { namesGivingWay } from '../../names';
+import { isObject } from '../../objects';
+import type { OutputColumn } from '../../types';
+import { storedTypeOf, type StoredType } from '../typed-values';
+import { parseObject } from './parse';
+import { appending, edited, literal, renaming, tokensOf, type Edit } from './syntax';
+
+/** A failed row leaves its cells empty, and pandas 1.5 takes gaps in whole numbers and booleans only in this spelling. */
+const FIELD_TYPES: Record<StoredType, object> = {
+  number: { type: 'number' },
+  integer: { type: 'any', extDtype: 'Int64' },
+  boolean: { type: 'any', extDtype: 'boolean' },
+  text: { type: 'string' },
+};
+
+/** The text before a list of rows, with the new columns in its schema if it has one. */
+export function describingOutputs(opening: Buffer, outputs: readonly OutputColumn[]): Buffer {
+  // Latin-1 carries any bytes through a string unchanged.
+  const json = opening.toString('latin1');
+  const schema = parseObject(`${json}]}`)?.schema;
+  if (!isObject(schema) || !Array.isArray(schema.fields) || !schema.fields.every(isObject)) return opening;
+  const renamed = namesGivingWay(
+    schema.fields.map(({ name }) => String(name)),
+    outputs.map(({ name }) => name),
+  );
+  const fields = outputs.map((output) => literal({ name: output.name, ...FIELD_TYPES[storedTypeOf(output)] }));
+  return Buffer.from(edited(json, fieldEdits(json, fields, renamed)), 'latin1');
+}
+
+function* fieldEdits(json: string, fields: string[], renamed: ReadonlyMap<string, string>): Generator<Edit> {
+  const keyAtDepth: string[] = [];
+  for (const token of tokensOf(json)) {
+    const { kind, depth } = token;
+    if (kind === 'key') keyAtDepth[depth] = token.text;
+    if (keyAtDepth[1] !== '"schema"' || keyAtDepth[2] !== '"fields"') continue;
+    if (kind === 'string' && depth === 4 && keyAtDepth[4] === '"name"') yield* renaming(token, renamed);
+    if (kind === 'close' && depth === 3) yield appending(json, token.start, fields);
+  }
+}
