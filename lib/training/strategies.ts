@@ -1,4 +1,5 @@
 // The kinds of model in the default search. They err in different ways, which is what makes a blend of them good.
+import type { ForestParams } from '../mllib/tree/spark-params';
 import { everyPoint } from '../recipe/candidates';
 import type { Workload } from './cost';
 import type { Params } from './types';
@@ -57,7 +58,7 @@ const SMALL_TABLE = 2000;
 const STEPS = [1 / 8, 1 / 4, 1 / 2, 1];
 const ROWS_TO_STOP_BY = 20_000;
 
-type Splitter = 'best' | 'random';
+type Splitter = ForestParams['splitter'];
 
 interface Boosting {
   table: BoosterSetting[];

@@ -24,3 +24,8 @@ export function parseObject(text: string): JsonObject | undefined {
     return undefined;
   }
 }
+
+/** The object around a list of rows, from its text up to and with that list's bracket. The list is left empty. */
+export function parseWrapper(opening: string): JsonObject | undefined {
+  return parseObject(`${opening}]}`);
+}

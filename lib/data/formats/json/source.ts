@@ -12,7 +12,7 @@ import { BATCH_ROWS, type Hints, type RawBatch, type Source } from '../format';
 import { countExpected } from '../header';
 import { splitLines, takeLines, type TextRows } from '../lines';
 import { walk, type Window } from '../windows';
-import { parseObject } from './parse';
+import { parseObject, parseWrapper } from './parse';
 import { endOfObject, tokensOf } from './syntax';
 
 export interface JsonBatch extends RawBatch {
@@ -33,7 +33,7 @@ export function wrapperOf(head: Buffer, hints: Hints): string | undefined {
     if (kind === 'close' && depth === 1) break;
     if (depth !== 2 || bracket !== '[' || !/^\s*\{/.test(text.slice(start + 1))) continue;
     const wrapper = text.slice(0, start + 1);
-    const outer = parseObject(`${wrapper}]}`);
+    const outer = parseWrapper(wrapper);
     return outer && countExpected(Object.keys(outer), hints) === 0 ? wrapper : undefined;
   }
   return undefined;

@@ -3,7 +3,7 @@ import { namesGivingWay } from '../../names';
 import { isObject } from '../../objects';
 import type { OutputColumn } from '../../types';
 import { storedTypeOf, type StoredType } from '../typed-values';
-import { parseObject } from './parse';
+import { parseWrapper } from './parse';
 import { appending, edited, literal, renaming, tokensOf, type Edit } from './syntax';
 
 /** A failed row leaves its cells empty, and pandas 1.5 takes gaps in whole numbers and booleans only in this spelling. */
@@ -18,7 +18,7 @@ const FIELD_TYPES: Record<StoredType, object> = {
 export function describingOutputs(opening: Buffer, outputs: readonly OutputColumn[]): Buffer {
   // Latin-1 carries any bytes through a string unchanged.
   const json = opening.toString('latin1');
-  const schema = parseObject(`${json}]}`)?.schema;
+  const schema = parseWrapper(json)?.schema;
   if (!isObject(schema) || !Array.isArray(schema.fields) || !schema.fields.every(isObject)) return opening;
   const renamed = namesGivingWay(
     schema.fields.map(({ name }) => String(name)),
