@@ -153,6 +153,50 @@ test.each([
   expect((await score(upload, clean.spec, ['price'])).text).toBe(result);
 });
 
+describe.each(['utf8', 'latin1'] as const)('JSON in %s with names beyond ASCII', (encoding) => {
+  const row = { price: 4, größe_previous: 1, größe: 2, score_error: null };
+  const added = [
+    { name: 'größe', type: 'number' },
+    { name: 'score_error', type: 'string' },
+  ];
+
+  test.each([
+    [{ price: 4, größe: 1 }, row],
+    [[{ price: 4, größe: 1 }], [row]],
+    [{ 0: { price: 4, größe: 1 } }, { 0: row }],
+    [
+      { price: [4], größe: [1] },
+      { price: [4], größe_previous: [1], größe: [2], score_error: [null] },
+    ],
+    [
+      { columns: ['price', 'größe'], data: [[4, 1]] },
+      { columns: Object.keys(row), data: [Object.values(row)] },
+    ],
+    [
+      { schema: { fields: [{ name: 'price' }, { name: 'größe' }] }, data: [{ price: 4, größe: 1 }] },
+      { schema: { fields: [{ name: 'price' }, { name: 'größe_previous' }, ...added] }, data: [row] },
+    ],
+    [
+      { schema: { fields: [{ name: 'price' }, { name: 'Größe' }] }, data: [{ price: 4, Größe: 1 }] },
+      {
+        schema: { fields: [{ name: 'price' }, { name: 'Größe' }, ...added] },
+        data: [{ price: 4, Größe: 1, größe: 2, score_error: null }],
+      },
+    ],
+  ])('%j keeps its old column beside the new one', async (upload, result) => {
+    const { bytes } = await score(Buffer.from(JSON.stringify(upload), encoding), clean.spec, ['price'], {
+      output: 'größe',
+    });
+    expect(JSON.parse(bytes.toString(encoding))).toEqual(result);
+  });
+
+  test('a row that holds a list of objects is not taken for a wrapper', async () => {
+    const { spec } = await train('größe\n1\n2\n', { wanted: wanting('größe') });
+    const { bytes } = await score(Buffer.from('{"größe": 4, "parts": [{"id": 1}]}', encoding), spec, ['größe']);
+    expect(JSON.parse(bytes.toString(encoding))).toEqual({ größe: 4, parts: [{ id: 1 }], half: 2, score_error: null });
+  });
+});
+
 test.each([
   ['{"left": [1, 2], "right": [3, 4]}', [[1, 2]]],
   ['{"Left": {"size": 2, "indices": [1], "values": [5]}, "Right": {"values": [3, 4]}}', [[0, 5]]],

@@ -23,14 +23,18 @@ export function cells(frame: Frame, name: string) {
   });
 }
 
-const outputs: OutputColumn[] = [
-  { name: 'half', type: 'number' },
-  { name: 'score_error', type: 'text' },
-];
-
 /** Scores with a model that halves its first column, and plans again if a border was wrong. */
-export async function score(upload: Upload, spec: TableSpec, required: string[], options: PlanOptions = {}) {
+export async function score(
+  upload: Upload,
+  spec: TableSpec,
+  required: string[],
+  { output = 'half', ...options }: PlanOptions & { output?: string } = {},
+) {
   const files = filesOf(upload);
+  const outputs: OutputColumn[] = [
+    { name: output, type: 'number' },
+    { name: 'score_error', type: 'text' },
+  ];
   const model = ({ frame, failures }: Batch) => [
     frame.numbers(required[0]).values.map((value) => value / 2),
     textColumn(Array.from({ length: frame.rowCount }, (_, row) => failures.get(row))),

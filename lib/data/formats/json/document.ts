@@ -4,12 +4,12 @@ import { valueCells } from '../../cells/cells';
 import { DATA_LIMITS, describeBytes } from '../../limits';
 import { distinctNames, namesGivingWay, quoted } from '../../names';
 import type { Content } from '../content';
-import { chooseCodec, notesOnEncoding, type Codec } from '../encoding';
+import { notesOnEncoding, type Codec } from '../encoding';
 import { BATCH_ROWS, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
 import { appendTypedValues, type TypedValue } from '../typed-values';
 import { layoutOf, type Layout } from './layouts';
 import { parseObject } from './parse';
-import { edited, endOfObject, STRING, tokensOf, type Token } from './syntax';
+import { edited, endOfObject, STRING, tokensOf } from './syntax';
 
 const STARTS_WITH_CONTAINER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*[[{]`);
 
@@ -27,7 +27,7 @@ export class JsonDocument implements Source {
   }
 
   /** Nothing if the file is no such table. */
-  static async open(content: Content, head: Buffer, hints: Hints): Promise<JsonDocument | undefined> {
+  static async open(content: Content, head: Buffer, codec: Codec, hints: Hints): Promise<JsonDocument | undefined> {
     const { path } = content.file;
     if (/\.(jsonl|ndjson)(\.gz)?$/i.test(path) || !STARTS_WITH_CONTAINER.test(head.toString('latin1')))
       return undefined;
@@ -38,7 +38,6 @@ export class JsonDocument implements Source {
       throw new InputError(
         `${path} is one JSON object, and larger than the limit of ${describeBytes(DATA_LIMITS.documentBytes)} for one. Write a row to a line, as pandas does with orient="records", lines=True.`,
       );
-    const codec = await chooseCodec(content, head, hints);
     const whole = parseObject(codec.decode(bytes, 0, bytes.length));
     if (!whole && endOfObject(bytes, 0) >= 0)
       throw new InputError(`${path} is one JSON object, but not a valid one. Check it for a stray comma or a comment.`);
@@ -80,10 +79,7 @@ export async function writeDocument({ plan, model, parts, blocks }: ShardJob<Jso
 
   const names = outputs.map(({ name }) => name);
   const added = { names, cells, renamed: namesGivingWay(layout.names, names) };
-  // Latin-1 carries any bytes through a string unchanged.
   const json = bytes.toString('latin1');
-  const keyOf = ({ start, text }: Token): string =>
-    JSON.parse(codec.decode(bytes, start, start + text.length)) as string;
-  const result = edited(json, layout.edits(json, tokensOf(json), added, keyOf));
+  const result = edited(json, layout.edits(json, tokensOf(json), added, codec));
   await content.writeAlike(blocks, true, (write) => write(Buffer.from(result, 'latin1')));
 }

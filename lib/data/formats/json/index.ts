@@ -1,4 +1,5 @@
 import { InputError } from '../../../mllib/core/errors';
+import { chooseCodec } from '../encoding';
 import type { Format, ShardJob } from '../format';
 import { JsonDocument, writeDocument } from './document';
 import { JsonSource, wrapperOf } from './source';
@@ -7,9 +8,10 @@ import { writeRecords } from './write';
 export const json: Format<JsonSource | JsonDocument> = {
   async open(content, hints) {
     const head = await content.head(2 ** 18);
-    const wrapper = wrapperOf(head, hints);
-    const document = wrapper ? undefined : await JsonDocument.open(content, head, hints);
-    return document ?? JsonSource.open(content, head, wrapper, hints);
+    const codec = await chooseCodec(content, head, hints);
+    const wrapper = wrapperOf(head, codec, hints);
+    const document = wrapper ? undefined : await JsonDocument.open(content, head, codec, hints);
+    return document ?? JsonSource.open(content, head, codec, wrapper, hints);
   },
   checkJoin(sources) {
     const document = sources.find((source) => source instanceof JsonDocument);

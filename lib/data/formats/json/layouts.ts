@@ -2,10 +2,11 @@
 import { asVector } from '../../cells/vectors';
 import { matchNames } from '../../names';
 import { isObject, memberOf, type JsonObject } from '../../objects';
+import type { Codec } from '../encoding';
 import type { Hints } from '../format';
 import { countExpected } from '../header';
 import type { TypedValue } from '../typed-values';
-import { appending, literal, renaming, type Edit, type Token } from './syntax';
+import { appending, literal, renaming, stringIn, type Edit, type Token } from './syntax';
 
 /** The columns that scoring adds. */
 export interface Added {
@@ -20,8 +21,8 @@ export interface Layout {
   /** The rows' keys, where they have any. */
   labels?: string[];
   cell(row: number, column: number): unknown;
-  /** What to change in the file's text. `keyOf` decodes a key. */
-  edits(json: string, tokens: Iterable<Token>, added: Added, keyOf: (token: Token) => string): Iterable<Edit>;
+  /** What to change in the file's text. */
+  edits(json: string, tokens: Iterable<Token>, added: Added, codec: Codec): Iterable<Edit>;
 }
 
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
@@ -59,10 +60,10 @@ function byColumn(names: string[], rowCount: number, cell: Layout['cell'], label
     rowCount,
     labels,
     cell,
-    *edits(json, tokens, added) {
+    *edits(json, tokens, added, codec) {
       for (const token of tokens) {
         if (token.depth !== 1) continue;
-        if (token.kind === 'key') yield* renaming(token, added.renamed);
+        if (token.kind === 'key') yield* renaming(token, added.renamed, codec);
         if (token.kind !== 'close') continue;
         const members = added.names.map((name, at) => `${literal(name)}:${column(added.cells[at])}`);
         yield appending(json, token.start, members);
@@ -78,14 +79,14 @@ function byIndex(labels: string[], names: string[], rows: JsonObject[]): Layout 
     rowCount: rows.length,
     labels,
     cell: (row, column) => memberOf(rows[row], names[column]),
-    *edits(json, tokens, added, keyOf) {
+    *edits(json, tokens, added, codec) {
       // A parsed object has its whole-number keys sorted, whatever their order in the file.
       const rowOf = new Map(labels.map((label, row) => [label, row]));
       let row = 0;
       for (const token of tokens) {
-        if (token.depth === 1 && token.kind === 'key') row = rowOf.get(keyOf(token)) as number;
+        if (token.depth === 1 && token.kind === 'key') row = rowOf.get(stringIn(token, codec)) as number;
         if (token.depth !== 2) continue;
-        if (token.kind === 'key') yield* renaming(token, added.renamed);
+        if (token.kind === 'key') yield* renaming(token, added.renamed, codec);
         if (token.kind !== 'close') continue;
         const members = added.names.map((name, at) => `${literal(name)}:${literal(added.cells[at][row])}`);
         yield appending(json, token.start, members);
@@ -100,12 +101,12 @@ function split(names: string[], rows: unknown[][]): Layout {
     names,
     rowCount: rows.length,
     cell: (row, column) => rows[row][column],
-    *edits(json, tokens, added, keyOf) {
+    *edits(json, tokens, added, codec) {
       let [key, row] = ['', 0];
       for (const token of tokens) {
         const { kind, depth, start } = token;
-        if (depth === 1 && kind === 'key') key = keyOf(token);
-        if (key === 'columns' && depth === 2 && kind === 'string') yield* renaming(token, added.renamed);
+        if (depth === 1 && kind === 'key') key = stringIn(token, codec);
+        if (key === 'columns' && depth === 2 && kind === 'string') yield* renaming(token, added.renamed, codec);
         if (key === 'columns' && depth === 2 && kind === 'close')
           yield appending(json, start, added.names.map(literal));
         if (key !== 'data' || depth !== 3 || kind !== 'close') continue;

@@ -7,13 +7,13 @@ import { matchNames } from '../../names';
 import { memberOf, type JsonObject } from '../../objects';
 import type { Range } from '../../types';
 import type { Content } from '../content';
-import { chooseCodec, notesOnEncoding, type Codec } from '../encoding';
+import { notesOnEncoding, type Codec } from '../encoding';
 import { BATCH_ROWS, type Hints, type RawBatch, type Source } from '../format';
 import { countExpected } from '../header';
 import { splitLines, takeLines, type TextRows } from '../lines';
 import { walk, type Window } from '../windows';
 import { parseObject, parseWrapper } from './parse';
-import { endOfObject, tokensOf } from './syntax';
+import { decoded, endOfObject, tokensOf } from './syntax';
 
 export interface JsonBatch extends RawBatch {
   text: TextRows;
@@ -25,7 +25,7 @@ const [COMMA, OPEN, CLOSE_LIST] = Buffer.from(',{]');
 const firstLines = (text: string): string[] => text.trim().split(/[\r\n]+/, 3);
 
 /** If the rows are a list under a key of one object: the text up to and with that list's bracket. */
-export function wrapperOf(head: Buffer, hints: Hints): string | undefined {
+export function wrapperOf(head: Buffer, codec: Codec, hints: Hints): string | undefined {
   const text = head.toString('latin1');
   const [firstLine, ...laterLines] = firstLines(text);
   if (!/^\s*\{/.test(text) || (laterLines.length > 0 && parseObject(firstLine))) return undefined;
@@ -33,7 +33,7 @@ export function wrapperOf(head: Buffer, hints: Hints): string | undefined {
     if (kind === 'close' && depth === 1) break;
     if (depth !== 2 || bracket !== '[' || !/^\s*\{/.test(text.slice(start + 1))) continue;
     const wrapper = text.slice(0, start + 1);
-    const outer = parseWrapper(wrapper);
+    const outer = parseWrapper(decoded(wrapper, codec));
     return outer && countExpected(Object.keys(outer), hints) === 0 ? wrapper : undefined;
   }
   return undefined;
@@ -53,18 +53,19 @@ export class JsonSource implements Source<JsonBatch> {
     this.contentType = isLines ? 'application/x-ndjson' : 'application/json';
   }
 
-  static async open(content: Content, head: Buffer, wrapper: string | undefined, hints: Hints): Promise<JsonSource> {
+  static async open(
+    content: Content,
+    head: Buffer,
+    codec: Codec,
+    wrapper: string | undefined,
+    hints: Hints,
+  ): Promise<JsonSource> {
     const text = head.toString('latin1');
     const [firstLine, ...laterLines] = firstLines(text);
     const isWhole = parseObject(firstLine) !== undefined;
     const opening = wrapper ?? /^\s*\[/.exec(text)?.[0] ?? '';
     const isLines = opening === '' && (isWhole || /^\{.*\}\s*$/.test(laterLines.at(0) ?? ''));
-    const source = new JsonSource(
-      content,
-      await chooseCodec(content, head, hints),
-      isLines,
-      Buffer.from(opening, 'latin1'),
-    );
+    const source = new JsonSource(content, codec, isLines, Buffer.from(opening, 'latin1'));
 
     // A key may first appear on any row. An upload is searched only until the needed ones have.
     const keys = new Set<string>();

@@ -1,4 +1,8 @@
 // JSON as text, for finding a place in it and for changing it without touching the rest.
+// That text is the file's bytes as Latin-1, which carries any of them through a string unchanged.
+import { namesGivingWay } from '../../names';
+import type { Codec } from '../encoding';
+
 export const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
 const TOKEN = new RegExp(String.raw`(${STRING})(\s*:)?|[[\]{}]`, 'g');
 const [QUOTE, BACKSLASH, OPEN, CLOSE] = Buffer.from('"\\{}');
@@ -53,10 +57,22 @@ export function appending(json: string, close: number, members: readonly string[
   return { start, length: 0, text: ('[{'.includes(json[start - 1]) ? '' : ',') + members.join() };
 }
 
+/** A piece of the text in the file's own encoding, as it must be before it is compared with a name. */
+export function decoded(piece: string, codec: Codec): string {
+  return codec.decode(Buffer.from(piece, 'latin1'), 0, piece.length);
+}
+
+export const stringIn = ({ text }: Token, codec: Codec): string => JSON.parse(decoded(text, codec)) as string;
+
 /** No edit, unless the token is a name that has a new one. */
-export function renaming({ text, start }: Token, renamed: ReadonlyMap<string, string>): Edit[] {
-  const name = renamed.size > 0 ? renamed.get(JSON.parse(text) as string) : undefined;
-  return name === undefined ? [] : [{ start, length: text.length, text: literal(name) }];
+export function renaming(token: Token, renamed: ReadonlyMap<string, string>, codec: Codec): Edit[] {
+  const name = renamed.size > 0 ? renamed.get(stringIn(token, codec)) : undefined;
+  return name === undefined ? [] : [{ start: token.start, length: token.text.length, text: literal(name) }];
+}
+
+/** New names for an object's keys. JSON tells cases apart, so all stay unless one is spelled just like an added one. */
+export function keysGivingWay(keys: readonly string[], added: readonly string[]): Map<string, string> {
+  return added.some((name) => keys.includes(name)) ? namesGivingWay(keys, added) : new Map<string, string>();
 }
 
 /** Just past the object that starts at or after `start`, or -1 if the bytes end within it. */

@@ -1,10 +1,11 @@
 // The Table Schema that pandas' `table` layout puts before the rows. Its reader drops every key that is not listed there.
-import { namesGivingWay } from '../../names';
 import { isObject } from '../../objects';
 import type { OutputColumn } from '../../types';
+import type { Codec } from '../encoding';
 import { storedTypeOf, type StoredType } from '../typed-values';
 import { parseWrapper } from './parse';
-import { appending, edited, literal, renaming, tokensOf, type Edit } from './syntax';
+import type { JsonSource } from './source';
+import { appending, decoded, edited, keysGivingWay, literal, renaming, tokensOf, type Edit } from './syntax';
 
 /** A failed row leaves its cells empty, and pandas 1.5 takes gaps in whole numbers and booleans only in this spelling. */
 const FIELD_TYPES: Record<StoredType, object> = {
@@ -15,26 +16,30 @@ const FIELD_TYPES: Record<StoredType, object> = {
 };
 
 /** The text before a list of rows, with the new columns in its schema if it has one. */
-export function describingOutputs(opening: Buffer, outputs: readonly OutputColumn[]): Buffer {
-  // Latin-1 carries any bytes through a string unchanged.
+export function describingOutputs({ opening, codec }: JsonSource, outputs: readonly OutputColumn[]): Buffer {
   const json = opening.toString('latin1');
-  const schema = parseWrapper(json)?.schema;
+  const schema = parseWrapper(decoded(json, codec))?.schema;
   if (!isObject(schema) || !Array.isArray(schema.fields) || !schema.fields.every(isObject)) return opening;
-  const renamed = namesGivingWay(
+  const renamed = keysGivingWay(
     schema.fields.map(({ name }) => String(name)),
     outputs.map(({ name }) => name),
   );
   const fields = outputs.map((output) => literal({ name: output.name, ...FIELD_TYPES[storedTypeOf(output)] }));
-  return Buffer.from(edited(json, fieldEdits(json, fields, renamed)), 'latin1');
+  return Buffer.from(edited(json, fieldEdits(json, fields, renamed, codec)), 'latin1');
 }
 
-function* fieldEdits(json: string, fields: string[], renamed: ReadonlyMap<string, string>): Generator<Edit> {
+function* fieldEdits(
+  json: string,
+  fields: string[],
+  renamed: ReadonlyMap<string, string>,
+  codec: Codec,
+): Generator<Edit> {
   const keyAtDepth: string[] = [];
   for (const token of tokensOf(json)) {
     const { kind, depth } = token;
     if (kind === 'key') keyAtDepth[depth] = token.text;
     if (keyAtDepth[1] !== '"schema"' || keyAtDepth[2] !== '"fields"') continue;
-    if (kind === 'string' && depth === 4 && keyAtDepth[4] === '"name"') yield* renaming(token, renamed);
+    if (kind === 'string' && depth === 4 && keyAtDepth[4] === '"name"') yield* renaming(token, renamed, codec);
     if (kind === 'close' && depth === 3) yield appending(json, token.start, fields);
   }
 }

@@ -1,17 +1,18 @@
 // Each object goes out as it came, with the new keys before its closing brace.
-import { namesGivingWay } from '../../names';
+import type { Codec } from '../encoding';
 import type { ShardJob } from '../format';
 import { rewrite } from '../lines';
 import { typedValueAt } from '../typed-values';
 import type { JsonSource } from './source';
-import { appending, edited, literal, renaming, tokensOf } from './syntax';
+import { appending, edited, keysGivingWay, literal, renaming, tokensOf } from './syntax';
 import { describingOutputs } from './table-schema';
 
-function renameKeys(text: string, renamed: ReadonlyMap<string, string>): string {
+function renameKeys(text: string, renamed: ReadonlyMap<string, string>, codec: Codec): string {
+  if (renamed.size === 0) return text;
   const keys = [...tokensOf(text)].filter(({ kind, depth }) => kind === 'key' && depth === 1);
   return edited(
     text,
-    keys.flatMap((key) => renaming(key, renamed)),
+    keys.flatMap((key) => renaming(key, renamed, codec)),
   );
 }
 
@@ -23,7 +24,7 @@ export async function writeRecords({ plan, isFirst, model, parts, blocks }: Shar
   const isList = isJoined && !model.isLines;
   let count = 0;
   await model.content.writeAlike(blocks, isFirst, async (write) => {
-    if (isFirst) await write(isJoined ? Buffer.from(isList ? '[\n' : '') : describingOutputs(model.opening, outputs));
+    if (isFirst) await write(isJoined ? Buffer.from(isList ? '[\n' : '') : describingOutputs(model, outputs));
     for await (const part of parts) {
       const fromFolders = part.origins.flatMap((origin, at) =>
         typeof origin === 'number' || origin.value === null ? [] : [[plan.resultNames[at], origin.value]],
@@ -31,10 +32,8 @@ export async function writeRecords({ plan, isFirst, model, parts, blocks }: Shar
       for await (const { raw, values } of part.scored()) {
         const extend = (bytes: Buffer, row: number): Buffer => {
           const record = raw.records[row];
-          // Latin-1 carries any bytes through a string unchanged.
           let text = record ? bytes.toString('latin1').trimEnd() : `{"unreadable":${literal(bytes.toString())}}`;
-          if (record && added.some((name) => Object.hasOwn(record, name)))
-            text = renameKeys(text, namesGivingWay(Object.keys(record), added));
+          if (record) text = renameKeys(text, keysGivingWay(Object.keys(record), added), model.codec);
           const members = [
             ...fromFolders
               .filter(([name]) => !record || !Object.hasOwn(record, name))
