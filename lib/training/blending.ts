@@ -3,13 +3,23 @@ import { BlendModel } from '../mllib/ensemble';
 import { columnsOf } from '../model/predict';
 import type { Params } from './types';
 
-/** The weights to try, by member: equal shares for each set of two or more. Finer ones would fit the folds' noise. */
+/** Sixths include halves and thirds. Finer weights gain nothing on rows that the folds did not see. */
+const PARTS = 6;
+
+/** The weights to try, by member: each way to share the parts among two or more, the most even first. */
 export function blendCandidates(members: readonly string[]): Params[] {
-  const sets = members.reduce<string[][]>((known, member) => [...known, ...known.map((set) => [...set, member])], [[]]);
-  return sets
-    .filter((set) => set.length > 1)
-    .sort((left, right) => right.length - left.length)
-    .map((set) => Object.fromEntries(members.map((member) => [member, set.includes(member) ? 1 / set.length : 0])));
+  const unevenness = (parts: number[]): number => parts.reduce((sum, count) => sum + count ** 2, 0);
+  return waysToShare(PARTS, members.length)
+    .filter((parts) => !parts.includes(PARTS))
+    .sort((left, right) => unevenness(left) - unevenness(right))
+    .map((parts) => Object.fromEntries(members.map((member, at) => [member, parts[at] / PARTS])));
+}
+
+function waysToShare(parts: number, takers: number): number[][] {
+  if (takers === 1) return [[parts]];
+  return Array.from({ length: parts + 1 }, (_, left) =>
+    waysToShare(left, takers - 1).map((others) => [parts - left, ...others]),
+  ).flat();
 }
 
 /** The members that count in a blend, with their weights. Undefined if one of them is missing. */

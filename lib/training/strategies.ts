@@ -51,31 +51,45 @@ const SHALLOW: BoosterSetting[] = [
   [4, 2, 0.3, 0.6, 1],
 ];
 
+/** With random thresholds, many such trees add up to smooth curves where others make steps. */
+const SMOOTH: BoosterSetting[] = [
+  [4, 5, 0.5, 0.7, 1],
+  [8, 5, 0.5, 0.7, 1],
+  [2, 5, 0.5, 0.7, 1],
+];
+
 const FEWEST_ROUNDS = 60;
 const FASTEST_RATE = 0.3;
-/** Below this many rows a booster is done after fewer, smaller steps. */
+/** Below this many rows a booster is done after fewer, smaller steps, and the best thresholds tend to follow the noise. */
 const SMALL_TABLE = 2000;
-const STEPS = [1 / 8, 1 / 4, 1 / 2, 1];
+const STEPS = [1 / 16, 1 / 8, 1 / 4, 1 / 2, 1];
 const ROWS_TO_STOP_BY = 20_000;
 
 type Splitter = ForestParams['splitter'];
 
+interface TreeKind {
+  setting: BoosterSetting;
+  splitter: Splitter;
+}
+
+const splitting = (splitter: Splitter, table: BoosterSetting[]): TreeKind[] =>
+  table.map((setting) => ({ setting, splitter }));
+
 interface Boosting {
-  table: BoosterSetting[];
+  /** The likeliest first. */
+  kinds: TreeKind[];
+  smallTableKinds: TreeKind[];
   mostRounds: number;
   /** The rounds times the learning rate. It is covered in as many rounds as the time allows. */
   distance: number;
-  /** On few rows the best thresholds of a deep tree follow the noise, and random ones do better. */
-  smallTableSplitter: Splitter;
 }
 
-function boosters({ table, mostRounds, distance, smallTableSplitter }: Boosting): Strategy['settings'] {
+function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): Strategy['settings'] {
   return ({ workload: { rows }, seconds, secondsOf, seesAllRows }) =>
-    table
-      .filter(([, minSamplesLeaf], position) => position === 0 || minSamplesLeaf * 20 <= rows)
-      .map(([maxLeafNodes, leafRows, maxFeatures, subsample, l2Regularization]) => {
+    (rows < SMALL_TABLE ? smallTableKinds : kinds)
+      .filter(({ setting: [, minSamplesLeaf] }, position) => position === 0 || minSamplesLeaf * 20 <= rows)
+      .map(({ setting: [maxLeafNodes, leafRows, maxFeatures, subsample, l2Regularization], splitter }) => {
         const minSamplesLeaf = clamp(Math.floor(rows / 20), 1, leafRows);
-        const splitter = rows < SMALL_TABLE ? smallTableSplitter : 'best';
         const shape = { maxLeafNodes, minSamplesLeaf, maxFeatures, subsample, l2Regularization, splitter };
         const scale = rows < SMALL_TABLE ? 0.5 : 1;
         const affordable = (100 * seconds) / secondsOf({ ...shape, maxIter: 100 });
@@ -165,13 +179,23 @@ export const STRATEGIES: readonly Strategy[] = [
     essential: true,
     part: ({ hasText }) => (hasText ? 0.3 : 0.4),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
-    settings: boosters({ table: DEEP, mostRounds: 640, distance: 20, smallTableSplitter: 'random' }),
+    settings: boosters({
+      kinds: splitting('best', DEEP),
+      smallTableKinds: splitting('random', DEEP),
+      mostRounds: 640,
+      distance: 20,
+    }),
   },
   {
     name: 'shallow',
     part: ({ hasText }) => (hasText ? 0.15 : 0.24),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
-    settings: boosters({ table: SHALLOW, mostRounds: 960, distance: 60, smallTableSplitter: 'best' }),
+    settings: boosters({
+      kinds: [...splitting('best', SHALLOW), ...splitting('random', SMOOTH)],
+      smallTableKinds: [...splitting('random', SMOOTH), ...splitting('best', SHALLOW)],
+      mostRounds: 960,
+      distance: 60,
+    }),
   },
   {
     name: 'forest',
