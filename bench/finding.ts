@@ -24,6 +24,8 @@ interface Side {
   peakMegabytes?: number;
 }
 
+export type RatioFinding = Finding & { ratio: number };
+
 /** A ratio of times counts only where the quality is equal. */
 export function ratioFinding(
   work: string,
@@ -31,7 +33,7 @@ export function ratioFinding(
   peer: Side,
   limit: number,
   quality?: { text: string; holds: boolean },
-): Finding {
+): RatioFinding {
   const side = (each: Side): string =>
     seconds(each.seconds) + (each.peakMegabytes ? `, ${megabytes(each.peakMegabytes)}` : '');
   const ratio = ours.seconds / peer.seconds;
@@ -41,7 +43,19 @@ export function ratioFinding(
     figure: `${ratio.toFixed(2)}×`,
     goal: `${limit}×`,
     holds: ratio <= limit && quality?.holds !== false,
+    ratio,
   };
+}
+
+const TURNS = 5;
+
+/** Over a few seconds a shared machine's speed swings by a fifth, so the two sides take turns and the median counts. */
+export async function medianTurn(measure: () => Promise<RatioFinding>): Promise<Finding> {
+  const turns: RatioFinding[] = [];
+  while (turns.length < TURNS) turns.push(await measure());
+  turns.sort((left, right) => left.ratio - right.ratio);
+  const middle = turns[TURNS >> 1];
+  return { ...middle, measured: `${middle.measured}; the median of ${turns.map(({ figure }) => figure).join(', ')}` };
 }
 
 export function memoryFinding(work: string, ours: Required<Side>, limit: number): Finding {

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { DECEMBER_FEATURES, JOINED_RECIPE, literal, repeated, taxiFile, tipRecipe, writeTsv } from './files';
-import { median, ratioFinding, type Bench, type Finding } from './finding';
+import { median, medianTurn, ratioFinding, type Bench, type Finding, type RatioFinding } from './finding';
 import { PROJECT, PYTHON, run, timed } from './processes';
 import { newHome, Served, train } from './served';
 
@@ -12,11 +12,14 @@ const BOOSTER_RECIPE = tipRecipe('booster', DECEMBER_FEATURES, 'HistGradientBoos
 });
 
 export async function benchBoosterScoring(bench: Bench): Promise<Finding[]> {
-  const home = newHome(bench);
   const [training, upload] = [
     await repeated(bench, 'december-train.parquet', 1),
     await repeated(bench, 'december-test.parquet', 20),
   ];
+  return [await medianTurn(() => compareBoosterScoring(newHome(bench), training, upload))];
+}
+
+async function compareBoosterScoring(home: string, training: string, upload: string): Promise<RatioFinding> {
   // Like its peer, it scores in the processes that trained, so that neither side's start is timed.
   const ours = await Served.using(home, async (served) => {
     await train(home, BOOSTER_RECIPE, training);
@@ -34,15 +37,13 @@ export async function benchBoosterScoring(bench: Bench): Promise<Finding[]> {
     text: `RMSE ${rmse.toFixed(4)} against ${peer.output.rmse.toFixed(4)}`,
     holds: rmse <= peer.output.rmse * RMSE_MARGIN,
   };
-  return [
-    ratioFinding(
-      'Scoring 2,000,000 rows with the booster',
-      ours,
-      { ...peer, seconds: peer.output.seconds },
-      0.5,
-      quality,
-    ),
-  ];
+  return ratioFinding(
+    'Scoring 2,000,000 rows with the booster',
+    ours,
+    { ...peer, seconds: peer.output.seconds },
+    0.5,
+    quality,
+  );
 }
 
 export async function benchLinearScoring(bench: Bench): Promise<Finding[]> {

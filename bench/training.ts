@@ -2,13 +2,12 @@ import { once } from 'node:events';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { DECEMBER_FEATURES, repeated, taxiFile } from './files';
-import { median, ratioFinding, type Bench, type Finding } from './finding';
+import { medianTurn, ratioFinding, type Bench, type Finding, type RatioFinding } from './finding';
 import { PROJECT, PYTHON, run, start, timed } from './processes';
 import { newHome, train } from './served';
 
 /** How much worse than the peer's a test metric may be and still count as equal. */
 const [AUC_MARGIN, RMSE_MARGIN] = [0.003, 1.03];
-const COLD_STARTS = 5;
 
 export async function benchDecember(bench: Bench): Promise<Finding[]> {
   const ours = await train(
@@ -37,12 +36,16 @@ export async function benchColdStart(bench: Bench): Promise<Finding[]> {
     name: 'titanic',
     targets: { Survived: { models: { logistic: { estimator: 'LogisticRegression' } } } },
   };
-  const [ours, azurite]: number[][] = [[], []];
-  for (let turn = 0; turn < COLD_STARTS; turn++) {
-    ours.push((await train(newHome(bench), recipe, path.join(bench.data, 'titanic/titanic.csv'))).seconds);
-    azurite.push(await startAzuriteAlone(newHome(bench)));
-  }
-  return [ratioFinding('Titanic from a cold start', { seconds: median(ours) }, { seconds: median(azurite) }, 2.5)];
+  const measure = async (): Promise<RatioFinding> => {
+    const { seconds } = await train(newHome(bench), recipe, path.join(bench.data, 'titanic/titanic.csv'));
+    return ratioFinding(
+      'Titanic from a cold start',
+      { seconds },
+      { seconds: await startAzuriteAlone(newHome(bench)) },
+      2.5,
+    );
+  };
+  return [await medianTurn(measure)];
 }
 
 /** Until its last service listens. */
