@@ -1,12 +1,22 @@
 // How the host's workers and storage process are started. The settings change no result, only the time taken.
 import type { ForkOptions } from 'node:child_process';
 
+/**
+ * V8 optimises code that only runs while a process starts, such as the module loader, unless it is told to wait about
+ * five times as long. The flag differs by Node, which refuses one that it does not know. Node 24 gains nothing.
+ */
+const OPTIMISE_LATER: Partial<Record<number, string[]>> = {
+  20: ['--interrupt-budget=300000'],
+  22: ['--invocation-count-for-turbofan=15000'],
+};
+
 export const V8_FLAGS = [
   // With a worker on every core, slow code would only spin while its compiler waited for one. The collector must keep
   // its threads, though: without them it falls behind on large arrays, and a large run takes twice the memory.
   '--no-concurrent-recompilation',
   // Rows pass through typed arrays, which V8 counts against a small heap. It would mark all of that heap every 30 MB.
   '--heap-growing-percent=300',
+  ...(OPTIMISE_LATER[parseInt(process.versions.node)] ?? []),
 ];
 
 /**
