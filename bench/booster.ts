@@ -1,9 +1,10 @@
 // The histogram booster beside XGBoost's `hist`: 200 trees of 31 leaves, on one thread, on the same numbers.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { numbersTable, taxiTable, type BenchTable } from './booster-tables';
+import { medianTurn, ratioFinding, type Bench, type Finding, type RatioFinding } from './finding';
+import { PROJECT, PYTHON } from './processes';
 
 /** What both programs are told. Each file is raw 64-bit floats: the features row by row, then the labels. */
 export interface BoosterJob {
@@ -25,46 +26,38 @@ export interface BoosterRun {
   readonly peakMegabytes: number;
 }
 
-export interface BoosterResult {
-  readonly work: string;
-  readonly metric: 'logLoss' | 'rmse';
-  readonly fanfold: BoosterRun;
-  readonly peer: BoosterRun;
-  /** Fanfold's fitting time over the peer's. */
-  readonly ratio: number;
-  readonly qualityHolds: boolean;
-}
-
 /** How much larger than the peer's an error may be and still count as equal. */
 const QUALITY_MARGIN = 1.01;
-const PEER_SCRIPT = path.resolve(__dirname, '../../bench/booster-peer.py');
 
-/** `dataFolder` holds `taxi/december-train.parquet` and `december-test.parquet`. */
-export async function benchBooster(dataFolder: string, python: string = '/usr/bin/python3'): Promise<BoosterResult[]> {
-  const taxi = path.join(dataFolder, 'taxi');
+export async function benchBooster({ data, scratch }: Bench): Promise<Finding[]> {
+  const taxi = path.join(data, 'taxi');
+  const measure = (work: string, { train, test, levelCounts, classifies }: BenchTable): Promise<Finding> => {
+    const files = { train: path.join(scratch, 'train'), test: path.join(scratch, 'test') };
+    writeFileSync(files.train, train);
+    writeFileSync(files.test, test);
+    return medianTurn(() => compare(work, { ...files, levelCounts, classifies, trees: 200, leaves: 31 }));
+  };
   return [
-    compare('400,000 taxi rows, tip_amount', await taxiTable(taxi, 'tip_amount'), python),
-    compare('400,000 taxi rows, tipped', await taxiTable(taxi, 'tipped'), python),
-    compare('100,000 rows of 50 numbers, a number', numbersTable(false), python),
-    compare('100,000 rows of 50 numbers, two classes', numbersTable(true), python),
+    await measure('400,000 taxi rows, tip_amount', await taxiTable(taxi, 'tip_amount')),
+    await measure('400,000 taxi rows, tipped', await taxiTable(taxi, 'tipped')),
+    await measure('100,000 rows of 50 numbers, a number', numbersTable(false)),
+    await measure('100,000 rows of 50 numbers, two classes', numbersTable(true)),
   ];
 }
 
-function compare(work: string, { train, test, levelCounts, classifies }: BenchTable, python: string): BoosterResult {
-  const folder = mkdtempSync(path.join(tmpdir(), 'fanfold-booster-'));
-  try {
-    const files = { train: path.join(folder, 'train'), test: path.join(folder, 'test') };
-    writeFileSync(files.train, train);
-    writeFileSync(files.test, test);
-    const job: BoosterJob = { ...files, levelCounts, classifies, trees: 200, leaves: 31 };
-    const fanfold = run(process.execPath, path.join(__dirname, 'booster-run.js'), job);
-    const peer = run(python, PEER_SCRIPT, job);
-    const qualityHolds = fanfold.error <= peer.error * QUALITY_MARGIN;
-    const ratio = fanfold.fitSeconds / peer.fitSeconds;
-    return { work, metric: classifies ? 'logLoss' : 'rmse', fanfold, peer, ratio, qualityHolds };
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+function compare(work: string, job: BoosterJob): RatioFinding {
+  const ours = run(process.execPath, path.join(__dirname, 'booster-run.js'), job);
+  const peer = run(PYTHON, path.join(PROJECT, 'bench/booster-peer.py'), job);
+  return ratioFinding(
+    `The booster on ${work}`,
+    { ...ours, seconds: ours.fitSeconds },
+    { ...peer, seconds: peer.fitSeconds },
+    1,
+    {
+      text: `${job.classifies ? 'logLoss' : 'rmse'} ${ours.error.toFixed(4)} against ${peer.error.toFixed(4)}`,
+      holds: ours.error <= peer.error * QUALITY_MARGIN,
+    },
+  );
 }
 
 /** Each side gets a process of its own, so that its peak memory is its own and it starts cold. */

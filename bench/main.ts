@@ -6,8 +6,8 @@ import { InputError, messageOf, suggest } from '../lib/mllib/core/errors';
 import { isLargerBetter } from '../lib/mllib/evaluation/metric-names';
 import { measureAccuracy } from './accuracy';
 import { benchBooster } from './booster';
-import { ratioFinding, seconds, type Bench, type Finding } from './finding';
-import { PROJECT, PYTHON } from './processes';
+import { seconds, type Bench, type Finding } from './finding';
+import { PROJECT } from './processes';
 import { benchBoosterScoring, benchLinearScoring, benchLivePredictions } from './scoring';
 import { benchLargeScoring, benchLargeTraining, benchSparseTraining } from './size';
 import { benchTitanicSplits } from './splits';
@@ -15,19 +15,7 @@ import { benchColdStart, benchDecember } from './training';
 
 const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   december: benchDecember,
-  booster: async ({ data }) =>
-    (await benchBooster(data, PYTHON)).map(({ work, metric, fanfold, peer, qualityHolds }) =>
-      ratioFinding(
-        `The booster on ${work}`,
-        { ...fanfold, seconds: fanfold.fitSeconds },
-        { ...peer, seconds: peer.fitSeconds },
-        1,
-        {
-          text: `${metric} ${fanfold.error.toFixed(4)} against ${peer.error.toFixed(4)}`,
-          holds: qualityHolds,
-        },
-      ),
-    ),
+  booster: benchBooster,
   'booster-scoring': benchBoosterScoring,
   'linear-scoring': benchLinearScoring,
   'cold-start': benchColdStart,
