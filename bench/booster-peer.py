@@ -46,20 +46,10 @@ start = time.process_time()
 model = xgboost.train(params, xgboost.DMatrix(features, labels, nthread=1), job["trees"])
 fitted = time.process_time()
 predictions = model.inplace_predict(test_features).astype(float)
-predicted = time.process_time()
 
 if job["classifies"]:
     error = -np.log(np.where(test_labels == 1, predictions, 1 - predictions)).mean()
 else:
     error = np.sqrt(((predictions - test_labels) ** 2).mean())
 
-print(
-    json.dumps(
-        {
-            "fitSeconds": fitted - start,
-            "predictSeconds": predicted - fitted,
-            "error": error,
-            "peakMegabytes": peak_megabytes(),
-        }
-    )
-)
+print(json.dumps({"seconds": fitted - start, "error": error, "peakMegabytes": peak_megabytes()}))

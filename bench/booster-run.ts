@@ -35,9 +35,9 @@ function errorOf(scored: Frame): number {
 const [train, test] = [readFrame(job.train), readFrame(job.test)];
 const params = { maxIter: job.trees, maxLeafNodes: job.leaves, l2Regularization: 1, earlyStopping: false };
 const booster = job.classifies ? new HistGradientBoostingClassifier(params) : new HistGradientBoostingRegressor(params);
-const [model, fitSeconds] = timed(() => booster.fitFrame(train));
-const [scored, predictSeconds] = timed(() => model.transformFrame(test));
+const [model, seconds] = timed(() => booster.fitFrame(train));
+const scored = model.transformFrame(test);
 // On Linux, maxRSS starts from the parent's; the high-water mark in /proc does not.
 const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
 const peakMegabytes = Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * (1024 / 1e6);
-console.log(JSON.stringify({ fitSeconds, predictSeconds, error: errorOf(scored), peakMegabytes } satisfies BoosterRun));
+console.log(JSON.stringify({ seconds, error: errorOf(scored), peakMegabytes } satisfies BoosterRun));

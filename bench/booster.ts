@@ -1,10 +1,9 @@
 // The histogram booster beside XGBoost's `hist`: 200 trees of 31 leaves, on one thread, on the same numbers.
-import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { numbersTable, taxiTable, type BenchTable } from './booster-tables';
 import { medianTurn, ratioFinding, type Bench, type Finding, type RatioFinding } from './finding';
-import { PROJECT, PYTHON } from './processes';
+import { PROJECT, PYTHON, run } from './processes';
 
 /** What both programs are told. Each file is raw 64-bit floats: the features row by row, then the labels. */
 export interface BoosterJob {
@@ -19,8 +18,7 @@ export interface BoosterJob {
 
 export interface BoosterRun {
   /** CPU time from the numbers in memory to the model, binning included. */
-  readonly fitSeconds: number;
-  readonly predictSeconds: number;
+  readonly seconds: number;
   /** On the test rows: the log loss or the RMSE. */
   readonly error: number;
   readonly peakMegabytes: number;
@@ -45,23 +43,13 @@ export async function benchBooster({ data, scratch }: Bench): Promise<Finding[]>
   ];
 }
 
-function compare(work: string, job: BoosterJob): RatioFinding {
-  const ours = run(process.execPath, path.join(__dirname, 'booster-run.js'), job);
-  const peer = run(PYTHON, path.join(PROJECT, 'bench/booster-peer.py'), job);
-  return ratioFinding(
-    `The booster on ${work}`,
-    { ...ours, seconds: ours.fitSeconds },
-    { ...peer, seconds: peer.fitSeconds },
-    1,
-    {
-      text: `${job.classifies ? 'logLoss' : 'rmse'} ${ours.error.toFixed(4)} against ${peer.error.toFixed(4)}`,
-      holds: ours.error <= peer.error * QUALITY_MARGIN,
-    },
-  );
-}
-
 /** Each side gets a process of its own, so that its peak memory is its own and it starts cold. */
-function run(program: string, script: string, job: BoosterJob): BoosterRun {
-  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  return JSON.parse(execFileSync(program, [script, JSON.stringify(job)], { encoding: 'utf8', env })) as BoosterRun;
+async function compare(work: string, job: BoosterJob): Promise<RatioFinding> {
+  const told = JSON.stringify(job);
+  const { output: ours } = await run<BoosterRun>([process.execPath, path.join(__dirname, 'booster-run.js'), told]);
+  const { output: peer } = await run<BoosterRun>([PYTHON, path.join(PROJECT, 'bench/booster-peer.py'), told]);
+  return ratioFinding(`The booster on ${work}`, ours, peer, 1, {
+    text: `${job.classifies ? 'logLoss' : 'rmse'} ${ours.error.toFixed(4)} against ${peer.error.toFixed(4)}`,
+    holds: ours.error <= peer.error * QUALITY_MARGIN,
+  });
 }

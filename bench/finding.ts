@@ -50,7 +50,7 @@ export function ratioFinding(
 const TURNS = 5;
 
 /** Over a few seconds a shared machine's speed swings by a fifth, so the two sides take turns and the median counts. */
-export async function medianTurn(measure: () => RatioFinding | Promise<RatioFinding>): Promise<Finding> {
+export async function medianTurn(measure: () => Promise<RatioFinding>): Promise<Finding> {
   const turns: RatioFinding[] = [];
   while (turns.length < TURNS) turns.push(await measure());
   turns.sort((left, right) => left.ratio - right.ratio);
