@@ -46,7 +46,7 @@ function boost(problem: Problem, params: BoosterParams): BoosterState {
 
   const sampler = new RowSampler(params.subsample, false, weights, unused);
   const grower = boosterGrower(problem, params, baseline.length);
-  const { labels, scores, moments, draws, rows } = grower.workspace;
+  const { labels, scores, moments, draws } = grower.workspace;
   labels.set(problem.labels);
   scores.forEach((outputScores, output) => outputScores.fill(baseline[output]));
   const trees: Tree[] = [];
@@ -60,8 +60,8 @@ function boost(problem: Problem, params: BoosterParams): BoosterState {
       writeMoments(output, moments);
       if (weights) weigh(moments, weights);
       const { root, leaves } = grower.grow(mixSeed(params.seed, trees.length, 1));
-      for (const { node, drawn } of leaves) {
-        if (loss.leafValue) node.value = [loss.leafValue(rows.subarray(...drawn), problem, outputScores)];
+      for (const leaf of leaves) {
+        if (loss.leafValue) leaf.node.value = [loss.leafValue(grower.drawnRowsOf(leaf), problem, outputScores)];
       }
       grower.addToScores(leaves, params.learningRate, outputScores);
       trees.push(flattenTree(root));

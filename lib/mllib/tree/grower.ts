@@ -3,6 +3,7 @@ import { scramble } from '../core';
 import type { BinnedFeature, BinnedFeatures } from './binning';
 import { loadKernels } from './kernels';
 import { LEAST_ROWS_FOR_PACKS } from './packs';
+import { RowOrder, type Span } from './row-order';
 import { chanceAt } from './sampling';
 import type { Split, TreeNode } from './tree';
 import { openWorkspace, type Criterion, type Workspace } from './workspace';
@@ -39,9 +40,6 @@ export interface GrowthRules extends Criterion {
   describeSplit(feature: BinnedFeature, cut: Cut): Split;
 }
 
-/** Positions in the workspace's `rows`. */
-export type Span = readonly [start: number, end: number];
-
 export interface Leaf {
   readonly node: TreeNode;
   readonly summary: Summary;
@@ -63,10 +61,13 @@ interface Candidate {
 const LEAST_SHARE_FOR_SUBTRACTION = 0.4;
 const LEAST_ROWS_FOR_SUBTRACTION = 200;
 const MOST_HISTOGRAMS = 256;
+const NO_ROWS: Span = [0, 0];
+const NO_SIDES = [NO_ROWS, NO_ROWS];
 
 export class Grower {
   readonly workspace: Workspace;
   private readonly kernels = loadKernels();
+  private readonly order: RowOrder;
   private readonly features: readonly BinnedFeature[];
   private readonly featuresPerNode: number;
   /** A smaller node sums only the features that it may split on, and so do its children. */
@@ -85,15 +86,15 @@ export class Grower {
     this.leastRowsToSubtract = subtracts ? LEAST_ROWS_FOR_SUBTRACTION : Infinity;
     const waiting = rules.maxLeaves < Infinity ? rules.maxLeaves : rules.maxDepth;
     this.workspace = openWorkspace(binned, rules, subtracts ? Math.min(waiting + 1, MOST_HISTOGRAMS) : 1);
+    this.order = new RowOrder(this.workspace);
   }
 
   /** Grows a tree on the workspace's `moments` and `draws`. The leaves' spans hold until the next one. */
   grow(seed: number): { root: TreeNode; leaves: Leaf[] } {
-    const { moments, draws, rows, spareRows, spareBins, report, histograms } = this.workspace;
+    const { moments, draws, spareBins, report, histograms } = this.workspace;
     const { maxLeaves } = this.rules;
     this.kernels.quantize(moments.byteOffset, draws.byteOffset, spareBins.byteOffset, report.byteOffset);
-    const drawn = this.kernels.listRows(draws.byteOffset, rows.byteOffset, spareRows.byteOffset);
-    const root = this.makeLeaf(this.readSummary(0), [0, drawn], [drawn, rows.length], 0, seed);
+    const root = this.makeLeaf(this.readSummary(0), ...this.order.start(), 0, seed);
     const leaves = [root];
     this.freeHistograms = [...histograms];
     this.candidates = [];
@@ -107,20 +108,29 @@ export class Grower {
     return { root: root.node, leaves: leaves.filter(({ node }) => !node.split) };
   }
 
+  drawnRowsOf({ drawn }: Leaf): Int32Array {
+    this.order.list(drawn);
+    return this.workspace.rows.subarray(...drawn);
+  }
+
   /** Adds each leaf's value, times `factor`, to its rows' entries in one of the workspace's `scores`. */
   addToScores(leaves: readonly Leaf[], factor: number, scores: Float64Array): void {
     const { marks, steps } = this.workspace;
-    const { markRows, addSteps } = this.kernels;
-    // A mark is a byte, and 0 adds nothing, so a large tree takes several turns.
+    const { order, kernels } = this;
+    // A mark is a byte, so a large tree takes several turns, in which 0 adds nothing. In a single turn, 0 can stand for
+    // the rows that are not listed.
+    const unlisted = leaves.length < steps.length ? leaves.find(({ drawn }) => !order.isListed(drawn)) : undefined;
+    steps[0] = unlisted ? unlisted.node.value[0] * factor : 0;
     for (let first = 0; first < leaves.length; first += steps.length - 1) {
       marks.fill(0);
-      steps[0] = 0;
-      leaves.slice(first, first + steps.length - 1).forEach(({ node, drawn, undrawn }, index) => {
-        steps[index + 1] = node.value[0] * factor;
-        for (const [start, end] of [drawn, undrawn])
-          markRows(this.addressOf(start), this.addressOf(end), index + 1, marks.byteOffset);
+      leaves.slice(first, first + steps.length - 1).forEach((leaf, index) => {
+        steps[index + 1] = leaf.node.value[0] * factor;
+        for (const span of leaf === unlisted ? [] : [leaf.drawn, leaf.undrawn]) {
+          order.list(span);
+          kernels.markRows(order.addressOf(span[0]), order.addressOf(span[1]), index + 1, marks.byteOffset);
+        }
       });
-      addSteps(marks.byteOffset, steps.byteOffset, scores.length, scores.byteOffset);
+      kernels.addSteps(marks.byteOffset, steps.byteOffset, scores.length, scores.byteOffset);
     }
   }
 
@@ -138,40 +148,16 @@ export class Grower {
     const { node, drawn, undrawn, depth, seed } = leaf;
     // Only boosting needs to know where the rows end up, and then those that were not drawn as well.
     const { scoreCount: tracksRows, maxDepth } = this.rules;
-    const middle = tracksRows || depth + 1 < maxDepth ? this.partition(drawn, cut) : drawn[0];
-    const undrawnMiddle = tracksRows ? this.partition(undrawn, cut) : undrawn[0];
-    const left = this.makeLeaf(cut.left, [drawn[0], middle], [undrawn[0], undrawnMiddle], depth + 1, scramble(~seed));
-    const right = this.makeLeaf(
-      cut.right,
-      [middle, drawn[1]],
-      [undrawnMiddle, undrawn[1]],
-      depth + 1,
-      scramble(seed + 1),
-    );
-    node.split = this.rules.describeSplit(this.features[cut.feature], cut);
+    const feature = this.features[cut.feature];
+    const drawnSides = tracksRows || depth + 1 < maxDepth ? this.order.split(drawn, cut, feature) : NO_SIDES;
+    const undrawnSides = tracksRows ? this.order.split(undrawn, cut, feature) : NO_SIDES;
+    const left = this.makeLeaf(cut.left, drawnSides[0], undrawnSides[0], depth + 1, scramble(~seed));
+    const right = this.makeLeaf(cut.right, drawnSides[1], undrawnSides[1], depth + 1, scramble(seed + 1));
+    node.split = this.rules.describeSplit(feature, cut);
     node.gain = cut.gain / (node.weight ?? 1);
     node.left = left.node;
     node.right = right.node;
     return [left, right];
-  }
-
-  /** Returns where the right side starts. */
-  private partition([start, end]: Span, cut: Cut): number {
-    if (start === end) return start;
-    const { goesLeft, spareRows } = this.workspace;
-    const gapBin = this.features[cut.feature].binCount - 1;
-    if (cut.goesLeft) goesLeft.set(cut.goesLeft);
-    else goesLeft.fill(1, 0, cut.lastLeftBin + 1).fill(0, cut.lastLeftBin + 1, gapBin)[gapBin] = Number(cut.gapsLeft);
-    return (
-      start +
-      this.kernels.partition(
-        this.addressOf(start),
-        this.addressOf(end),
-        cut.feature,
-        goesLeft.byteOffset,
-        spareRows.byteOffset,
-      )
-    );
   }
 
   private considerChildren(left: Leaf, right: Leaf, parentHistogram?: number): void {
@@ -228,8 +214,9 @@ export class Grower {
   private fill({ drawn }: Leaf, features: Int32Array, count: number): number {
     const histogram = this.freeHistograms.pop() as number;
     const { spareBins, hasPacks } = this.workspace;
-    const start = this.addressOf(drawn[0]);
-    const end = this.addressOf(drawn[1]);
+    this.order.list(drawn);
+    const start = this.order.addressOf(drawn[0]);
+    const end = this.order.addressOf(drawn[1]);
     if (hasPacks && count === this.features.length && drawn[1] - drawn[0] >= LEAST_ROWS_FOR_PACKS)
       this.kernels.fillFromPacks(histogram, start, end);
     else this.kernels.fillHistogram(histogram, start, end, features.byteOffset, count, spareBins.byteOffset);
@@ -237,10 +224,11 @@ export class Grower {
   }
 
   private findCut({ drawn, seed }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
+    // The search reads the rows only of nodes far smaller than a crowd, which are always listed.
     const feature = this.kernels.findSplit(
       histogram,
-      this.addressOf(drawn[0]),
-      this.addressOf(drawn[1]),
+      this.order.addressOf(drawn[0]),
+      this.order.addressOf(drawn[1]),
       chosen.byteOffset,
       this.featuresPerNode,
       seed,
@@ -270,9 +258,5 @@ export class Grower {
     const { value, weight } = this.rules.describeNode(summary);
     const node = { value, weight, gain: 0, split: undefined, left: undefined, right: undefined };
     return { node, summary, drawn, undrawn, depth, seed };
-  }
-
-  private addressOf(position: number): number {
-    return this.workspace.rows.byteOffset + position * Int32Array.BYTES_PER_ELEMENT;
   }
 }

@@ -69,6 +69,9 @@ export interface Kernels {
   subtractHistogram(parent: Address, child: Address): void;
   findSplit(histogram: Address, rows: Address, end: Address, features: Address, count: number, seed: number): number;
   partition(rows: Address, end: Address, feature: number, goesLeft: Address, scratch: Address): number;
+  noteDrawn(draws: Address, bits: Address): void;
+  takeSide(bits: Address, feature: number, goesLeft: Address, takesLeft: boolean, taken: Address): void;
+  listBits(bits: Address, rows: Address): number;
 }
 
 /** More than this is worth giving back between jobs, though fresh memory is slow to touch. */
@@ -99,8 +102,8 @@ export type Arrays<Planned extends Plan> = { readonly [Name in keyof Planned]: P
 
 const PAGE_BYTES = 65_536;
 const CACHE_LINE_BYTES = 64;
-/** Lets a kernel that takes rows in pairs run one past the end. */
-const SLACK_BYTES = 16;
+/** Lets a kernel that takes rows in groups run past the end. */
+const SLACK_BYTES = 64;
 const MOST_BYTES = 2 ** 31;
 
 /**

@@ -29,6 +29,9 @@ export interface Workspace {
   /** Every row, ordered so that those of a node lie together. */
   readonly rows: Int32Array;
   readonly spareRows: Int32Array;
+  /** A bit for each row, or empty where `RowOrder` is to keep no crowd. */
+  readonly crowdBits: Uint8Array;
+  readonly spareBits: Uint8Array;
   readonly allFeatures: Int32Array;
   readonly chosenFeatures: Int32Array;
   readonly goesLeft: Uint8Array;
@@ -60,6 +63,9 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
   // A grower that keeps no histograms to subtract sums only a few features at a time.
   const { packCount, bytesPerRow, digits } =
     wantedHistograms > 1 && !criterion.classCount ? packFeatures(binned) : NO_PACKS;
+  // Without subtraction both sides of a split are summed, so both must be listed. A forest gains nothing by a crowd.
+  const keepsCrowd = scoreCount > 0 && histogramCount > 1 && codes.BYTES_PER_ELEMENT === 1;
+  const crowdBytes = keepsCrowd ? Math.ceil(rowCount / 64) * 8 : 0;
   const arrays = layOut({
     codes: [Uint8Array, codes.byteLength],
     rowStarts: [Int32Array, rowStarts?.length ?? 0],
@@ -72,6 +78,8 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     draws: [Uint8Array, rowCount],
     rows: [Int32Array, rowCount],
     spareRows: [Int32Array, rowCount],
+    crowdBits: [Uint8Array, crowdBytes],
+    spareBits: [Uint8Array, crowdBytes],
     labels: [Float64Array, scoreCount && rowCount],
     scores: [Float64Array, scoreCount * evenRowCount],
     marks: [Uint8Array, scoreCount && rowCount],
@@ -132,6 +140,8 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     draws,
     rows,
     spareRows,
+    crowdBits,
+    spareBits,
     allFeatures,
     chosenFeatures,
     goesLeft,
@@ -147,6 +157,8 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     draws,
     rows,
     spareRows,
+    crowdBits,
+    spareBits,
     allFeatures,
     chosenFeatures,
     goesLeft,

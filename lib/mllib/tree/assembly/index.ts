@@ -8,6 +8,7 @@ export { encode } from './encode';
 export { addTree, useBlock } from './predict';
 export { addSteps, deriveLogistic, deriveSquared, markRows } from './boosting';
 export { listRows, partition } from './partition';
+export { listBits, noteDrawn, takeSide } from './row-bits';
 export { findSplit, useSearch } from './search';
 export { useCriterion } from './sweep';
 
