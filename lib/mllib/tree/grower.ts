@@ -109,8 +109,7 @@ export class Grower {
   }
 
   drawnRowsOf({ drawn }: Leaf): Int32Array {
-    this.order.list(drawn);
-    return this.workspace.rows.subarray(...drawn);
+    return this.order.rowsOf(drawn);
   }
 
   /** Adds each leaf's value, times `factor`, to its rows' entries in one of the workspace's `scores`. */
@@ -125,10 +124,9 @@ export class Grower {
       marks.fill(0);
       leaves.slice(first, first + steps.length - 1).forEach((leaf, index) => {
         steps[index + 1] = leaf.node.value[0] * factor;
-        for (const span of leaf === unlisted ? [] : [leaf.drawn, leaf.undrawn]) {
-          order.list(span);
-          kernels.markRows(order.addressOf(span[0]), order.addressOf(span[1]), index + 1, marks.byteOffset);
-        }
+        if (leaf === unlisted) return;
+        for (const span of [leaf.drawn, leaf.undrawn])
+          kernels.markRows(...order.addressesOf(span), index + 1, marks.byteOffset);
       });
       kernels.addSteps(marks.byteOffset, steps.byteOffset, scores.length, scores.byteOffset);
     }
@@ -214,9 +212,7 @@ export class Grower {
   private fill({ drawn }: Leaf, features: Int32Array, count: number): number {
     const histogram = this.freeHistograms.pop() as number;
     const { spareBins, hasPacks } = this.workspace;
-    this.order.list(drawn);
-    const start = this.order.addressOf(drawn[0]);
-    const end = this.order.addressOf(drawn[1]);
+    const [start, end] = this.order.addressesOf(drawn);
     if (hasPacks && count === this.features.length && drawn[1] - drawn[0] >= LEAST_ROWS_FOR_PACKS)
       this.kernels.fillFromPacks(histogram, start, end);
     else this.kernels.fillHistogram(histogram, start, end, features.byteOffset, count, spareBins.byteOffset);

@@ -47,8 +47,7 @@ export class RowOrder {
     else goesLeft.fill(1, 0, cut.lastLeftBin + 1).fill(0, cut.lastLeftBin + 1, gapBin)[gapBin] = Number(cut.gapsLeft);
     if (span === this.crowd) return this.splitCrowd(span, cut);
     const leftCount = this.kernels.partition(
-      this.addressOf(start),
-      this.addressOf(end),
+      ...this.addressesOf(span),
       cut.feature,
       goesLeft.byteOffset,
       spareRows.byteOffset,
@@ -60,15 +59,25 @@ export class RowOrder {
     return span !== this.crowd || this.isCrowdListed;
   }
 
-  /** Call this before reading a span's rows. */
-  list(span: Span): void {
-    if (this.isListed(span)) return;
-    this.kernels.listBits(this.workspace.crowdBits.byteOffset, this.addressOf(span[0]));
-    this.isCrowdListed = true;
+  rowsOf(span: Span): Int32Array {
+    this.list(span);
+    return this.workspace.rows.subarray(...span);
+  }
+
+  /** `rowsOf` for the kernels. */
+  addressesOf(span: Span): [start: number, end: number] {
+    this.list(span);
+    return [this.addressOf(span[0]), this.addressOf(span[1])];
   }
 
   addressOf(position: number): number {
     return this.workspace.rows.byteOffset + position * Int32Array.BYTES_PER_ELEMENT;
+  }
+
+  private list(span: Span): void {
+    if (this.isListed(span)) return;
+    this.kernels.listBits(this.workspace.crowdBits.byteOffset, this.addressOf(span[0]));
+    this.isCrowdListed = true;
   }
 
   private splitCrowd(span: Span, cut: Cut): [left: Span, right: Span] {

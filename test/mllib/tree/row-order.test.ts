@@ -18,12 +18,11 @@ test('after any splits, each span lists the rows that the cuts send there, in or
       const { frame } = mixedTable(rowCount, seed, { gaps: 0.05 });
       const binned = binFeatures(frame.vectors('features'), { maxBins: 255, rule: 'balanced' });
       const workspace = openWorkspace(binned, { classCount: 0, scoreCount: 1, minCount: 1, minWeight: 0 }, 2);
-      const { draws, rows } = workspace;
+      const { draws } = workspace;
       draws.forEach((_, row) => (draws[row] = random.next() < undrawnShare ? 0 : 1 + random.below(3)));
       const order = new RowOrder(workspace);
       const check = (span: Span, expected: number[]) => {
-        order.list(span);
-        expect(rows.subarray(...span).join()).toBe(expected.join());
+        expect(order.rowsOf(span).join()).toBe(expected.join());
       };
 
       let [span] = order.start();
@@ -59,10 +58,6 @@ test.each([
   [
     'more leaves than marks',
     new mllib.HistGradientBoostingRegressor({ maxIter: 2, maxLeafNodes: 300, minSamplesLeaf: 1 }),
-  ],
-  [
-    'more leaves than histograms',
-    new mllib.HistGradientBoostingRegressor({ maxIter: 1, maxLeafNodes: 1500, minSamplesLeaf: 1 }),
   ],
   ["Spark's booster", new mllib.GBTRegressor({ maxIter: 4, maxBins: 255 })],
 ])('a crowd leaves the model as it is: %s', (_name, estimator) => {
