@@ -28,8 +28,9 @@ describe('the embedded host', () => {
   test("does not keep a short instance waiting behind another's long queue", async () => {
     const [log, width] = ['fair', availableParallelism()];
     await app.start('long', [{ all: Array(50 * width).fill({ log, label: 'long', gate: 'fair-gate', pauseMs: 5 }) }]);
-    await app.start('short', [{ log, label: 'short' }]);
+    // Every worker is held at the gate first, or one that is still starting could take the short instance at once.
     await until(() => app.trace(log).length === width);
+    await app.start('short', [{ log, label: 'short' }]);
     app.openGate('fair-gate');
     await Promise.all([app.ended('long'), app.ended('short')]);
     expect(app.trace(log).indexOf('short')).toBeLessThan(10 * width);
