@@ -34,19 +34,29 @@ export async function until<Found>(look: () => Found | Promise<Found>, timeoutMs
   throw new Error(`Still waiting after ${timeoutMs} ms for: ${look}`);
 }
 
-/** Starts a server that prints one line of JSON once it is ready. */
+/**
+ * Each copy of Microsoft's engine tries port 17071 first. It moves on if that is taken, but dies if another copy takes
+ * it between its `bind` and its `listen`.
+ */
+const LOST_PORT = /address already in use/i;
+const MOST_STARTS = 3;
+
+/** Starts a server that prints one line of JSON once it is ready, and again if it dies in a race for a port. */
 export async function spawnServer([program, ...args]: string[], options: SpawnOptions, onLog: (text: string) => void) {
-  const child = spawn(program, args, options);
-  let log = '';
-  child.stderr.on('data', (text) => {
-    log = (log + text).slice(-4000);
-    onLog(String(text));
-  });
-  const ready = await new Promise<any>((resolve, reject) => {
-    createInterface({ input: child.stdout }).on('line', (line) => line.startsWith('{') && resolve(JSON.parse(line)));
-    child.on('error', reject).on('close', () => reject(new Error(`The host ended before it was ready:\n${log}`)));
-  });
-  return { child, ready };
+  for (let starts = 1; ; starts++) {
+    const child = spawn(program, args, options);
+    let log = '';
+    child.stderr.on('data', (text) => {
+      log += text;
+      onLog(String(text));
+    });
+    const ready = await new Promise<any>((resolve, reject) => {
+      createInterface({ input: child.stdout }).on('line', (line) => line.startsWith('{') && resolve(JSON.parse(line)));
+      child.on('error', reject).on('close', () => resolve(undefined));
+    });
+    if (ready) return { child, ready };
+    if (starts === MOST_STARTS || !LOST_PORT.test(log)) throw new Error(`The host ended before it was ready:\n${log}`);
+  }
 }
 
 export async function end(child: ChildProcess, signal: NodeJS.Signals) {
