@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import * as mllib from '../../../lib/mllib';
 import { Random } from '../../../lib/mllib/core';
 import { binFeatures } from '../../../lib/mllib/tree/binning';
-import type { Cut } from '../../../lib/mllib/tree/grower';
+import { Grower, type Cut } from '../../../lib/mllib/tree/grower';
 import { LEAST_CROWD_ROWS, RowOrder, type Span } from '../../../lib/mllib/tree/row-order';
 import { openWorkspace } from '../../../lib/mllib/tree/workspace';
 import { frameOf, MIXED_LEVELS, mixedTable } from './tables';
@@ -74,4 +74,12 @@ test.each([
   expect(isListed).not.toHaveReturnedWith(false);
   expect(fit(false).state).toEqual(plain);
   expect(isListed).toHaveReturnedWith(false);
+
+  // A very wide table has room for few histograms, and then the crowd's is summed from its rows.
+  const { grow } = Grower.prototype;
+  jest.spyOn(Grower.prototype, 'grow').mockImplementation(function (this: Grower, seed) {
+    Object.assign(this.workspace, { histograms: this.workspace.histograms.slice(0, 2) });
+    return grow.call(this, seed);
+  });
+  expect(fit(false).state).toEqual(plain);
 });
