@@ -1,4 +1,5 @@
 // Sends a block of encoded rows through a tree, in the form that ../compile-trees.ts describes.
+import { areInSet, POWERS_OF_TWO } from './code-sets';
 
 const RECORD_BYTES: usize = 12;
 const SET_BYTES: usize = 32;
@@ -111,16 +112,10 @@ function choose(rowCodes: v128, shift: v128, threshold: v128, left: v128, right:
 function testSet(rowCount: usize, column: usize, set: usize, marks: usize): void {
   const low = v128.load(set);
   const high = v128.load(set, 16);
+  const powers = v128.load(POWERS_OF_TWO);
   let row: usize = 0;
-  do v128.store(marks + row, inline.always(areInSet(v128.load(column + row), low, high)));
+  do v128.store(marks + row, inline.always(areInSet(v128.load(column + row), low, high, powers)));
   while ((row += 16) < rowCount);
-}
-
-function areInSet(rowCodes: v128, low: v128, high: v128): v128 {
-  const byte = i8x16.shr_u(rowCodes, 3);
-  const bits = v128.or(i8x16.swizzle(low, byte), i8x16.swizzle(high, i8x16.sub(byte, i8x16.splat(16))));
-  const bit = i8x16.swizzle(i64x2.splat(0x8040201008040201), v128.and(rowCodes, i8x16.splat(7)));
-  return i8x16.eq(v128.and(bits, bit), bit);
 }
 
 /** Moves all rows down together, without branches, so that their steps overlap. */

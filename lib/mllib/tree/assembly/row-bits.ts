@@ -1,11 +1,10 @@
 // A set of rows as one bit for each row, in whole 64-bit words. The bytes of 16 rows are judged at a time, so the last
 // word reads up to 63 bytes past an array's end; their bits are never set.
+import { areInSet, POWERS_OF_TWO } from './code-sets';
 import { binCountOf, columnOf, rowCount } from './data';
 
 /** One bit for each of 256 bins. */
 const BIN_BITS = memory.data(32, 16);
-/** Read from memory, since V8 would build a constant anew in each turn of a loop. */
-const POWERS_OF_TWO = memory.data<u8>([1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128], 16);
 
 /** Sets the bits of the drawn rows, and clears the others. */
 export function noteDrawn(draws: usize, bits: usize): void {
@@ -27,12 +26,8 @@ export function takeSide(bits: usize, feature: i32, goesLeft: usize, takesLeft: 
   const end = endOf(bits);
   let column = columnOf(feature);
   do {
-    const bins = v128.load(column);
-    const byte = i8x16.shr_u(bins, 3);
-    // A swizzle gives 0 for an index above 15, so each row finds its byte in just one of the halves.
-    const bytes = v128.or(i8x16.swizzle(lowBins, byte), i8x16.swizzle(highBins, v128.xor(byte, i8x16.splat(16))));
-    const bit = i8x16.swizzle(powers, v128.and(bins, i8x16.splat(7)));
-    const leaving = i8x16.bitmask(i8x16.eq(v128.and(bytes, bit), bit)) & load<u16>(bits);
+    const onSide = inline.always(areInSet(v128.load(column), lowBins, highBins, powers));
+    const leaving = i8x16.bitmask(onSide) & load<u16>(bits);
     store<u16>(bits, load<u16>(bits) ^ leaving);
     store<u16>(taken, leaving);
     column += 16;
