@@ -21,6 +21,10 @@ export interface NumberCells {
   readonly kind: 'numbers';
   readonly values: Float64Array;
   readonly meaning: 'number' | 'boolean' | 'moment' | 'time';
+  /** Set for a duration, whose values count the file's own ticks. */
+  readonly secondsPerTick?: number;
+  /** The time zone that the file's schema gives its timestamps, such as `Europe/Paris` or `+02:00`. */
+  readonly zone?: string;
 }
 
 /** JSON values, each of its own type. */
