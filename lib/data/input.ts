@@ -124,6 +124,11 @@ export class Input {
     return this.members[0].source.delimiter;
   }
 
+  /** Whether the first row, taken as the header since `read` does not say, looks like data. */
+  get seemsHeaderless(): boolean {
+    return this.members[0].source.seemsHeaderless ?? false;
+  }
+
   get notes(): string[] {
     return this.members.flatMap(({ source }) => source.notes ?? []).slice(0, MOST_NOTES);
   }

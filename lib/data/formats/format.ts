@@ -1,6 +1,6 @@
 // What every file format provides.
 import type { RowFailures } from '../../mllib/core/frame';
-import type { Cells } from '../cells/cells';
+import type { Cells, NumberCells } from '../cells/cells';
 import type { OutputValues, Range, ReadOptions, ScoringPlan, ShardNote, SourceFile } from '../types';
 import type { Blocks } from './blocks';
 import type { Content } from './content';
@@ -12,6 +12,8 @@ const BATCH_CELLS = 2 ** 20;
 export function batchRows(columnCount: number): number {
   return Math.min(BATCH_ROWS, Math.ceil(BATCH_CELLS / (columnCount + 1)));
 }
+
+export type Units = Pick<NumberCells, 'secondsPerTick' | 'zone'>;
 
 /** Consecutive rows of one file. */
 export interface RawBatch {
@@ -46,6 +48,8 @@ export interface Source<Batch extends RawBatch = RawBatch> {
   readonly contentType: string;
   readonly delimiter?: string;
   readonly notes?: readonly string[];
+  /** The first row was taken as the header, since nothing said otherwise, but it looks like data. */
+  readonly seemsHeaderless?: boolean;
   /** Whether the schema proves that none of these columns is text, so that no style matters to them. */
   hasNoSpelling?(names: readonly string[]): boolean;
   /** Only `columns` will be asked for. */

@@ -2,6 +2,7 @@
 import { InputError } from '../../mllib/core/errors';
 import { counted, distinctNames, foldName, matchNames } from '../names';
 import type { Hints } from './format';
+import { looksLikeData, type Rows } from './header-rows';
 
 /** How many rows may stand above the header. */
 export const HEADER_SEARCH_ROWS = 60;
@@ -51,4 +52,13 @@ export function findHeading(path: string, rows: readonly (readonly string[])[], 
     );
   const hasHeader = read.header ?? holdsAll(names);
   return { names: [...names], row: hasHeader ? (holdsAll(names) ? row : Math.max(0, fitting)) : firstData, hasHeader };
+}
+
+export function seemsHeaderless(rows: Rows, { row, hasHeader }: Heading, { read, upload }: Hints): boolean {
+  const isAssumed = hasHeader && !upload && read.header === undefined && !read.columns;
+  return isAssumed && looksLikeData(rows[row], rows.slice(row + 1), read);
+}
+
+export function noteOnHeaderless(path: string): string {
+  return `The first row of ${path} was taken as the names of the columns, but looks like data. If it is, set read.header to false; if not, to true.`;
 }

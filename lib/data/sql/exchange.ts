@@ -3,6 +3,7 @@ import * as duckdb from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import type { Column, TextColumn } from '../../mllib/core/columns';
 import { valueCells, type Cells, type NumberCells } from '../cells/cells';
+import type { Units } from '../formats/format';
 import { parseJson } from '../formats/json/parse';
 import type { ColumnType } from '../types';
 
@@ -105,14 +106,16 @@ export interface Selection {
   read(chunks: readonly duckdb.DuckDBDataChunk[], column: number): Cells;
 }
 
-export function select(sqlType: string, name: string): Selection {
+/** `units` are those that a file's schema gives the column. */
+export function select(sqlType: string, name: string, units: Units = {}): Selection {
   const numbers = (sql: string, type: ColumnType, meaning: NumberCells['meaning']): Selection => ({
     sql: `CAST(${sql} AS DOUBLE)`,
     type,
-    read: (chunks, column) => ({ kind: 'numbers', values: readDoubles(chunks, column), meaning }),
+    read: (chunks, column) => ({ kind: 'numbers', values: readDoubles(chunks, column), meaning, ...units }),
   });
   if (/\]$|^(STRUCT|MAP|UNION|VARIANT)/.test(sqlType))
     return { sql: `CAST(to_json(${name}) AS VARCHAR)`, type: 'nested', read: readJson };
+  if (sqlType === 'BIGINT' && units.secondsPerTick) return numbers(name, 'integer', 'number');
   if (sqlType === 'BIGINT') return { sql: name, type: 'integer', read: readLongs };
   if (/^U?(TINYINT|SMALLINT|INTEGER)$/.test(sqlType)) return numbers(name, 'integer', 'number');
   // These may hold more digits than a double, so they are read as a text file's digits would be.

@@ -24,6 +24,15 @@ export async function planLayout(input: Input, request: TableRequest): Promise<L
     if (position >= 0) names[position] = sought[at];
   });
   const missing = wanted.find(({ name }) => !names.includes(name));
+  if (
+    missing &&
+    (input.seemsHeaderless || /^_c\d+$/.test(missing.name)) &&
+    !request.read?.columns &&
+    request.read?.header === undefined
+  )
+    throw new InputError(
+      `${missing.key}: there is no column "${missing.name}" in ${input.path}, whose first row was taken as the header. If it has none, set read: { header: false }, which names the columns _c0, _c1 and so on, or name them in read.columns.`,
+    );
   if (missing)
     throw new InputError(
       `${missing.key}: there is no column "${missing.name}" in ${input.path}. ${adviceOnMissing(missing.name, [...names, ...derived])}`.trim(),

@@ -6,7 +6,7 @@ import { counted, distinctNames } from '../../names';
 import type { Content } from '../content';
 import { chooseCodec, type Codec } from '../encoding';
 import type { Hints } from '../format';
-import { countExpected, findHeading, HEADER_SEARCH_ROWS } from '../header';
+import { countExpected, findHeading, HEADER_SEARCH_ROWS, noteOnHeaderless, seemsHeaderless } from '../header';
 import { rowTooLong } from '../windows';
 import { afterLineEnd, columnOf, scan, type Records } from './scan';
 
@@ -29,6 +29,7 @@ export interface Dialect {
   lineEnd: string;
   /** Whether a space follows each delimiter. */
   isPadded: boolean;
+  seemsHeaderless: boolean;
   notes: string[];
 }
 
@@ -138,6 +139,7 @@ function describe(path: string, { delimiter, records, rows, width }: Candidate, 
     header.pop();
   }
 
+  const isData = seemsHeaderless(rows.slice(skipped), heading, hints);
   const lineEnds = bytes.toString('latin1', 0, dataStart).match(/\r\n|\r|\n/g) ?? [];
   return {
     delimiter,
@@ -149,7 +151,12 @@ function describe(path: string, { delimiter, records, rows, width }: Candidate, 
     dataLine: lineEnds.length + 1,
     lineEnd: bytes.toString('latin1', ends[row], afterLineEnd(bytes, ends[row])) || '\n',
     isPadded: raw.length > 1 && raw.slice(1).every((cell) => cell[0] === 0x20),
-    notes:
-      row > skipped ? [`The table in ${path} starts on line ${lines[row] + 1}. What stands above it was skipped.`] : [],
+    seemsHeaderless: isData,
+    notes: [
+      ...(row > skipped
+        ? [`The table in ${path} starts on line ${lines[row] + 1}. What stands above it was skipped.`]
+        : []),
+      ...(isData ? [noteOnHeaderless(path)] : []),
+    ],
   };
 }

@@ -27,6 +27,10 @@ export class DelimitedSource implements Source<TextBatch> {
     this.contentType = `text/${dialect.delimiter === '\t' ? 'tab-separated-values' : 'csv'}; charset=${content.wide ?? dialect.codec.name}`;
   }
 
+  get seemsHeaderless(): boolean {
+    return this.dialect.seemsHeaderless;
+  }
+
   get notes(): string[] {
     return [...this.dialect.notes, ...notesOnEncoding(this.dialect.codec, this.content)];
   }

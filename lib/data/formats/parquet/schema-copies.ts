@@ -1,4 +1,6 @@
 // Writers keep a second copy of the schema among a file's keys and values, and their readers trust it.
+import type { DataType, Field, Schema } from 'apache-arrow';
+import type { Units } from '../format';
 import type { StoredType } from '../typed-values';
 import { Wire, type Struct } from './thrift';
 
@@ -37,7 +39,7 @@ export async function carryOver(pair: Struct, columns: readonly ResultColumn[]):
   }
 }
 
-function formerField<Field extends { name: string }>(fields: readonly Field[], { formerName }: ResultColumn): Field {
+function formerField<Named extends { name: string }>(fields: readonly Named[], { formerName }: ResultColumn): Named {
   const named = fields.filter(({ name }) => name === formerName);
   if (named.length !== 1) throw new Error(`The copy does not tell of ${formerName}.`);
   return named[0];
@@ -55,7 +57,7 @@ function extendSparkSchema(copy: string, columns: readonly ResultColumn[]): stri
 
 async function extendArrowSchema(copy: string, columns: readonly ResultColumn[]): Promise<string> {
   const [arrow, { ARROW_TYPES }] = await Promise.all([import('apache-arrow'), import('../arrow/types.js')]);
-  const old = arrow.RecordBatchReader.from(Uint8Array.from(Buffer.from(copy, 'base64'))).open().schema;
+  const old = await decodeArrowSchema(copy);
   const fields = columns.map((column) =>
     column.type
       ? new arrow.Field(column.name, ARROW_TYPES[column.type], true)
@@ -63,4 +65,23 @@ async function extendArrowSchema(copy: string, columns: readonly ResultColumn[])
   );
   const writer = new arrow.RecordBatchStreamWriter().reset(undefined, new arrow.Schema(fields, old.metadata));
   return Buffer.from(writer.finish().toUint8Array(true)).toString('base64');
+}
+
+async function decodeArrowSchema(copy: string): Promise<Schema> {
+  const { RecordBatchReader } = await import('apache-arrow');
+  return RecordBatchReader.from(Uint8Array.from(Buffer.from(copy, 'base64'))).open().schema;
+}
+
+/** Looks up, by the names that lead to a column, the unit of a duration or the zone of a timestamp in Arrow's copy. */
+export async function unitsIn(pairs: readonly Struct[]): Promise<(path: readonly string[]) => Units> {
+  const copy = pairs.find((pair) => pair.text(1) === 'ARROW:schema')?.text(2);
+  const schema = copy === undefined ? undefined : await decodeArrowSchema(copy).catch(() => undefined);
+  if (!schema) return () => ({});
+  const { unitsOf } = await import('../arrow/cells.js');
+  const find = (fields: readonly Field[] | null, [first, ...rest]: readonly string[]): Units => {
+    const field: Field<DataType> | undefined = fields?.find(({ name }) => name === first);
+    if (!field) return {};
+    return rest.length > 0 ? find(field.type.children, rest) : unitsOf(field.type);
+  };
+  return (path) => find(schema.fields, path);
 }

@@ -23,6 +23,7 @@ import {
   type Footer,
   type RowGroup,
 } from './footer';
+import { unitsIn } from './schema-copies';
 import { asPlainBytes, isWideDecimal, wideDecimals } from './wide-decimals';
 
 /** Parquet packs rows so tightly that their number says more about the work than their bytes do. */
@@ -65,9 +66,11 @@ export class ParquetSource implements Source {
     const read = columns.length > 0 ? columns : [0];
     const slots = new Map(read.map((column, slot) => [column, slot]));
     const { countRows, select } = await import('../../sql/exchange.js');
+    const unitsAt = await unitsIn(this.footer.file.list(FILE.keyValues));
     const selection = (sqlType: string, slot: number): Selection => {
       const field = this.footer.fields[read[slot]];
-      if (!isWideDecimal(field)) return select(sqlType, `c${slot}`);
+      if (!isWideDecimal(field))
+        return select(sqlType, `c${slot}`, sqlType === 'INTERVAL' ? { secondsPerTick: 1 } : unitsAt([field.name]));
       const hex = select('VARCHAR', `hex(c${slot})`);
       return {
         ...hex,
