@@ -1,4 +1,5 @@
 import { typedValue } from '../report/format';
+import { profileColumn } from '../training/profile';
 import type { Field, Table } from './table';
 import type { ColumnSummary, ValueCount } from './types';
 
@@ -32,7 +33,7 @@ export async function summarise(table: Table, field: Field): Promise<ColumnSumma
 
   const measures =
     type === 'text'
-      ? `avg(len(string_split(trim(${sql}), ' ')))`
+      ? 'NULL'
       : `avg(${sql}), stddev_samp(${field.bounded}), min(${sql}), max(${sql}), quantile_cont(${sql}, [0.25, 0.5, 0.75])`;
   const [[count, distinct, mean, stddev, min, max, middle]] = await table.select<
     [number, number, number, number | null, number, number, number[]]
@@ -40,7 +41,7 @@ export async function summarise(table: Table, field: Field): Promise<ColumnSumma
 
   const summary: ColumnSummary = { name, type, count, gaps: rowCount - count, distinct };
   if (count === 0) return summary;
-  if (type === 'text') summary.meanWords = mean;
+  if (type === 'text') summary.meanWords = profileColumn(name, table.frame.column(name), rowCount).meanWords;
   else summary.numbers = { mean, stddev, min, q1: middle[0], median: middle[1], q3: middle[2], max };
   if (isGrouped(summary)) summary.values = await valueCounts(table, field);
   return summary;

@@ -50,7 +50,11 @@ const INDEX: Step = ['index', 'StringIndexer', { handleInvalid: 'keep' }];
 const INDEX_COMMONEST: Step = ['index', 'StringIndexer', { handleInvalid: 'keep', maxCategories: TREE_CATEGORIES }];
 const ONE_HOT: Step = ['hot', 'OneHotEncoder', {}];
 const ONE_HOT_LEVELS: Step = ['hot', 'OneHotEncoder', { handleInvalid: 'keep' }];
-const TOKENIZE: Step = ['words', 'RegexTokenizer', { pattern: WORD, gaps: false, handleInvalid: 'keep' }];
+const TOKENIZE: Step = [
+  'words',
+  'RegexTokenizer',
+  { pattern: WORD, gaps: false, unspacedNGrams: true, handleInvalid: 'keep' },
+];
 const SCALE: Step[] = [
   ['vector', 'VectorAssembler', {}],
   ['scaled', 'StandardScaler', { withMean: true }],

@@ -1,4 +1,5 @@
 import type { Column, NumberColumn, TextColumn } from '../mllib/core';
+import { countWords } from '../mllib/feature/unspaced-text';
 import type { ColumnProfile } from './usable';
 
 /** Counting the distinct numbers of a long column is slow, so it stops here unless the column could be an id. */
@@ -44,7 +45,7 @@ function profileText(name: string, { codes, dictionary }: TextColumn): ColumnPro
   const texts = dictionary.filter((_text, code) => used[code]);
   const step = Math.ceil(texts.length / WORD_SAMPLE);
   const sample = texts.filter((_text, at) => at % step === 0);
-  const words = sample.reduce((sum, text) => sum + text.trim().split(/\s+/).length, 0);
+  const words = sample.reduce((sum, text) => sum + countWords(text), 0);
   return {
     name,
     type: 'text',

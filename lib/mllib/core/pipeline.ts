@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { estimatorOf, modelOf } from './define';
 import type { Frame } from './frame';
 import type { StageSpec } from './params';
-import { Estimator, Transformer, type ParamMap } from './stage';
+import { Estimator, fittedBy, Transformer, type ParamMap } from './stage';
 
 export type PipelineStage = Estimator | Transformer;
 
@@ -43,10 +43,6 @@ export class PipelineModel extends modelOf<typeof modelSpec, { stages: readonly 
     return this.state.stages;
   }
 
-  override copy(extra?: ParamMap): this {
-    return Object.assign(super.copy(), { state: { stages: this.stages.map((each) => each.copy(extra)) } });
-  }
-
   transformFrame(frame: Frame): Frame {
     return this.stages.reduce((current, each) => each.transformFrame(current), frame);
   }
@@ -65,7 +61,9 @@ function fitStages(
   let frame: Frame | undefined;
   const read = (): Frame => (frame ??= input());
   const fitted =
-    first instanceof Estimator ? first.fitMultiple(read(), variants) : variants.map((variant) => first.copy(variant));
+    first instanceof Estimator
+      ? first.fitMultiple(read(), variants).map((model) => fittedBy(first, model))
+      : variants.map((variant) => first.copy(variant));
 
   const results = new Array<Transformer[]>(paramMaps.length);
   fitted.forEach((transformer, variant) => {

@@ -56,11 +56,8 @@ export abstract class Stage<Spec extends StageSpec = StageSpec> {
     if (!(Symbol.iterator in extra)) return copy.copy().setParams(extra);
     const own = [...extra].filter(([param]) => param.parent.uid === this.uid);
     copy.setParams(Object.fromEntries(own.map(([param, value]) => [param.name, value])) as GivenParams<Spec>);
-    const copyOf = (value: unknown): unknown => (value instanceof Stage ? value.copy(extra) : value);
-    const within = Object.entries<unknown>(copy.params)
-      .filter(([, value]) => (Array.isArray(value) ? value[0] : value) instanceof Stage)
-      .map(([name, value]) => [name, Array.isArray(value) ? value.map(copyOf) : copyOf(value)]);
-    return within.length > 0 ? copy.setParams(Object.fromEntries(within) as GivenParams<Spec>) : copy;
+    const within = copyStagesIn(copy.params, extra);
+    return within ? copy.setParams(within as GivenParams<Spec>) : copy;
   }
 
   explainParams(): string {
@@ -71,9 +68,23 @@ export abstract class Stage<Spec extends StageSpec = StageSpec> {
   }
 }
 
+/** Copies of those fields that hold a stage or a list of stages, if there are any. */
+function copyStagesIn(fields: object, extra: ParamMap): object | undefined {
+  const copyOf = (value: unknown): unknown => (value instanceof Stage ? value.copy(extra) : value);
+  const copies = Object.entries(fields)
+    .filter(([, value]) => (Array.isArray(value) ? value[0] : value) instanceof Stage)
+    .map(([name, value]): [string, unknown] => [name, Array.isArray(value) ? value.map(copyOf) : copyOf(value)]);
+  return copies.length > 0 ? Object.fromEntries(copies) : undefined;
+}
+
+/** As in Spark, a model has its estimator's uid, so that a map keyed by `lr.threshold` also reaches the model of `lr`. */
+export function fittedBy<Fitted extends Stage>({ uid }: Stage, model: Fitted): Fitted {
+  return Object.assign(model, { uid });
+}
+
 export abstract class Transformer<Spec extends StageSpec = StageSpec> extends Stage<Spec> {
-  transform(table: Table): Table {
-    return toArrow(this.transformFrame(fromArrow(table)), table);
+  transform(table: Table, extra?: ParamMap | GivenParams<Spec>): Table {
+    return toArrow((extra ? this.copy(extra) : this).transformFrame(fromArrow(table)), table);
   }
 
   abstract transformFrame(frame: Frame): Frame;
@@ -88,6 +99,12 @@ export abstract class Model<Spec extends StageSpec = StageSpec, State = unknown>
   ) {
     super(spec, given);
   }
+
+  override copy(extra: ParamMap | GivenParams<Spec> = new Map()): this {
+    const copy = super.copy(extra);
+    const within = Symbol.iterator in extra && copyStagesIn(this.state ?? {}, extra);
+    return within ? Object.assign(copy, { state: { ...this.state, ...within } }) : copy;
+  }
 }
 
 export abstract class Estimator<Spec extends StageSpec = StageSpec> extends Stage<Spec> {
@@ -95,8 +112,8 @@ export abstract class Estimator<Spec extends StageSpec = StageSpec> extends Stag
   fit(table: Table, extra?: ParamMap | GivenParams<Spec>): ReturnType<this['fitFrame']>;
   fit(table: Table, paramMaps: readonly ParamMap[]): ReturnType<this['fitFrame']>[];
   fit(table: Table, extra?: ParamMap | GivenParams<Spec> | readonly ParamMap[]): Model | Model[] {
-    if (Array.isArray(extra)) return this.fitMultiple(fromArrow(table), extra);
-    return (extra ? this.copy(extra as ParamMap) : this).fitFrame(fromArrow(table));
+    if (Array.isArray(extra)) return this.fitMultiple(fromArrow(table), extra).map((model) => fittedBy(this, model));
+    return fittedBy(this, (extra ? this.copy(extra as ParamMap) : this).fitFrame(fromArrow(table)));
   }
 
   abstract fitFrame(frame: Frame): Model;
@@ -108,8 +125,8 @@ export abstract class Estimator<Spec extends StageSpec = StageSpec> extends Stag
 }
 
 export abstract class Evaluator<Spec extends StageSpec = StageSpec> extends Stage<Spec> {
-  evaluate(table: Table): number {
-    return this.evaluateFrame(fromArrow(table));
+  evaluate(table: Table, extra?: ParamMap | GivenParams<Spec>): number {
+    return (extra ? this.copy(extra) : this).evaluateFrame(fromArrow(table));
   }
 
   abstract evaluateFrame(frame: Frame): number;

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import {
   Estimator,
   Evaluator,
+  fittedBy,
   InputError,
   ParamError,
   required,
@@ -88,7 +89,7 @@ export function validate(
   const avgMetrics = paramMaps.map((_, at) => metrics.reduce((total, split) => total + split[at], 0) / splitCount);
   const merits = avgMetrics.map((mean) => (Number.isNaN(mean) ? -Infinity : evaluator.isLargerBetter() ? mean : -mean));
   return {
-    bestModel: estimator.copy(paramMaps[merits.indexOf(Math.max(...merits))]).fitFrame(frame),
+    bestModel: fittedBy(estimator, estimator.copy(paramMaps[merits.indexOf(Math.max(...merits))]).fitFrame(frame)),
     grid: paramMaps.map((map) => [...map].map(([{ parent, name }, value]) => ({ parent, name, value }))),
     metrics,
     avgMetrics,
