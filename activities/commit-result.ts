@@ -29,12 +29,15 @@ export async function commitResult(pass: Pass): Promise<Commit> {
   const scorer = await loadScorer(blobs, model, version);
   const summary = summarize(scorer, shards.tallies);
   const { maxErrorFraction } = scorer.spec;
-  if (summary.rows.failed > maxErrorFraction * summary.rows.read) {
+  const { read, failed } = summary.rows;
+  if (failed > maxErrorFraction * read || (failed > 0 && failed === read)) {
     await scorings.update(id, () => ({ rows: summary.rows }));
     const { row, reason } = shards.tallies.firstFailure ?? {};
-    throw new InputError(
-      `${summary.rows.failed} of the ${summary.rows.read} rows of ${input} could not be scored, more than the recipe's maxErrorFraction of ${maxErrorFraction}. The first is row ${row}: ${reason}`,
-    );
+    const problem =
+      failed === read
+        ? `No row of ${input} could be scored.`
+        : `${failed} of the ${read} rows of ${input} could not be scored, more than the recipe's maxErrorFraction of ${maxErrorFraction}.`;
+    throw new InputError(`${problem} The first is row ${row}: ${reason}`);
   }
 
   const destination = destinationOf(scoring);
@@ -49,7 +52,7 @@ export async function commitResult(pass: Pass): Promise<Commit> {
   }
   // Checked after staging: if a newer upload's result lands in between, it discards these blocks, so it is never overwritten.
   await requireUnchanged(blobs, input, scoring.etag);
-  if (!(await blobs.commitBlocks(destination, shards.blockIds, plan.contentType))) return 'stale';
+  if (!(await blobs.commitBlocks(destination, shards.blockIds, plan.contentType, { scoring: id }))) return 'stale';
 
   const rows = scorer.spec.targets.flatMap(({ name: target, best }) =>
     Object.entries(Object.hasOwn(summary.metrics, target) ? summary.metrics[target] : {}).map(

@@ -27,10 +27,12 @@ const args = process.argv.slice(2);
 async function run(): Promise<void> {
   const manifest = readFileSync(path.join(__dirname, '../../package.json'), 'utf8');
   const { version, description } = JSON.parse(manifest) as { version: string; description: string };
-  const program = addCommonOptions(new Command('fanfold').description(description).version(version))
+  const program = addCommonOptions(new Command('fanfold').description(description))
     .configureHelp({ showGlobalOptions: true })
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();
+  // Beside a command, it would print the release and drop the command.
+  if (!args.some((arg) => Object.hasOwn(COMMANDS, arg))) program.version(version);
   const needed = Object.hasOwn(COMMANDS, args[0]) ? [COMMANDS[args[0]]] : Object.values(COMMANDS);
   for (const load of needed) (await load()).register(program);
   await program.parseAsync(args, { from: 'user' });

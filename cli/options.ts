@@ -27,6 +27,9 @@ export function wholeNumber(least: number, most = Infinity): (text: string) => n
   };
 }
 
+/** Such as 3 or v3. */
+export const versionNumber = (text: string): number => wholeNumber(1)(text.replace(/^v/i, ''));
+
 export interface ListOptions {
   limit: number;
   model?: string;

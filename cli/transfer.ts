@@ -1,8 +1,10 @@
 import { readFile, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import pMap from 'p-map';
+import type { Scoring } from '../lib/api/resources';
 import { InputError } from '../lib/mllib/core/errors';
 import type { Blobs } from '../lib/store/blobs';
+import { openResult } from '../lib/store/results';
 import { digestOf, openFile, type LocalFile, type LocalInput } from './local-files';
 import { showProgress } from './progress';
 import type { Session } from './session';
@@ -56,8 +58,8 @@ async function* counted(pieces: AsyncIterable<Buffer>, advance: (bytes: number) 
   }
 }
 
-export async function download(session: Session, path: string): Promise<Readable> {
-  const found = await (await session.storage()).blobs.openStream(path);
-  if (!found) throw new InputError(`The result ${path} is no longer in storage.`);
-  return found.stream;
+export async function download(session: Session, scoring: Scoring): Promise<Readable> {
+  const result = await openResult((await session.storage()).blobs, scoring);
+  if ('gone' in result) throw new InputError(result.gone);
+  return result.stream;
 }

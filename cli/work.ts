@@ -84,7 +84,7 @@ export async function finishScoring(
   if (options.json && !scoring.output) printJson(scoring);
   requireSuccess('Scoring', scoring);
   const output = scoring.output as string;
-  if (options.out !== undefined) await writeWhole(options.out, await download(session, output));
+  if (options.out !== undefined) await writeWhole(options.out, await download(session, scoring));
   printResult(options, scoring, showScoring);
   note(options.out === undefined ? 'Add --out FILE to save the result.' : describeSaving(options.out, output));
 }

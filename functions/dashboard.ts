@@ -4,6 +4,7 @@ import type { ReadableStream } from 'node:stream/web';
 import { z } from 'zod';
 import { draftRequestSchema, draftSchema } from '../lib/explore/draft-schema';
 import { InputError } from '../lib/mllib/core/errors';
+import { openResult } from '../lib/store/results';
 import { inBackground } from './background';
 import { found, route } from './http';
 import { HttpProblem } from './problem';
@@ -73,18 +74,17 @@ route(
     answers: { 200: 'application/octet-stream' },
   },
   async ({ storage, params: { id } }) => {
-    const { status, output } = found(await storage.scorings.get(id), `There is no scoring ${id}.`);
+    const scoring = found(await storage.scorings.get(id), `There is no scoring ${id}.`);
+    const { status, output } = scoring;
     if (!output)
       throw new HttpProblem(
         409,
         `Scoring ${id} has no result: it ${status === 'running' ? 'is still running' : 'failed'}.`,
       );
-    const { stream } = found(
-      await storage.blobs.openStream(output),
-      `There is no file ${output}. Look for it in storage.`,
-    );
+    const result = await openResult(storage.blobs, scoring);
+    if ('gone' in result) throw new HttpProblem(410, result.gone);
     return {
-      body: stream,
+      body: result.stream,
       headers: { ...PRIVATE, 'content-type': 'application/octet-stream', 'content-disposition': 'attachment' },
     };
   },

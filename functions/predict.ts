@@ -1,9 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { predictQuery, predictRequest } from '../lib/api/requests';
 import { predictionsSchema, type Predictions } from '../lib/api/resources';
-import { InputError } from '../lib/mllib/core/errors';
-import { CHAMPION } from '../lib/store/paths';
-import { findAlias, findVersion } from './find-model';
+import { chooseVersion } from './find-model';
 import { route } from './http';
 
 /** How long a promotion made elsewhere can go unnoticed. */
@@ -27,11 +25,10 @@ route(
   },
   async ({ storage, params: { name }, query, body }) => {
     const { alias, version: asked, rows, explain } = { ...query, ...body };
-    if (alias !== undefined && asked !== undefined) throw new InputError('Give `alias` or `version`, not both.');
     const key = JSON.stringify([name, alias, asked]);
     let version = versions.get(key);
     if (version === undefined) {
-      version = await (asked ? findVersion(storage, name, asked) : findAlias(storage, name, alias ?? CHAMPION));
+      version = await chooseVersion(storage, name, { version: asked, alias });
       versions.set(key, version);
     }
     const { loadScorer } = await import('../lib/store/scorers.js');

@@ -3,8 +3,7 @@ import { scoringPageSchema, scoringSchema } from '../lib/api/resources';
 import { claimScoring } from '../lib/store/claims';
 import { requireData } from '../lib/store/data';
 import { toScoring } from '../lib/store/records';
-import { CHAMPION } from '../lib/store/paths';
-import { findAlias } from './find-model';
+import { chooseVersion } from './find-model';
 import { found, pollable, route } from './http';
 import { restartIfFailed, startScoring } from './start';
 
@@ -13,14 +12,14 @@ route(
     name: 'createScoring',
     method: 'POST',
     path: 'scorings',
-    summary: "Score stored data with a model's champion, unless that is done already.",
+    summary: "Score stored data with a model's champion or another version, unless that is done already.",
     body: scoringRequest,
     answers: { 202: scoringSchema },
     makesOnce: true,
   },
   async (call) => {
     const { model, data, explain } = call.body;
-    const version = await findAlias(call.storage, model, CHAMPION);
+    const version = await chooseVersion(call.storage, model, call.body);
     const { etag } = await requireData(call.storage.blobs, data, 'data');
     const scoring = await claimScoring(call.storage, { model, version, input: data, etag, explain }, true);
     await startScoring(call.context, scoring);

@@ -39,7 +39,7 @@ export function register(program: Command): void {
       if (!options.json) showRun(run);
 
       const [scoring] = await Promise.all([drop(session, june, run.id), saveReport(session.api, run.id, reportFile)]);
-      const scored = await text(await download(session, scoring.output as string));
+      const scored = await text(await download(session, scoring));
       await writeWhole(scoredFile, scored);
       if (options.json) return printJson({ run, scoring });
       showScoring(scoring);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ModelSummary } from '../../lib/api/resources';
 import { route } from '../api';
-import { optionsOf, wholeNumber } from '../options';
+import { optionsOf, versionNumber } from '../options';
 import { print, printResult } from '../output';
 import { withApp } from '../session';
 
@@ -10,7 +10,7 @@ export function register(program: Command): void {
     .command('promote')
     .description('make a version the champion, which is also how to roll back')
     .argument('<name>', 'the model')
-    .argument('<version>', 'such as 3 or v3', (text) => wholeNumber(1)(text.replace(/^v/i, '')))
+    .argument('<version>', 'such as 3 or v3', versionNumber)
     .option('--alias <alias>', 'the alias to move', 'champion');
   command.action((name: string, version: number) => {
     const options = optionsOf<{ alias: string }>(command);

@@ -1,9 +1,9 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { ModelSummary, Scoring } from '../../lib/api/resources';
 import { InputError } from '../../lib/mllib/core/errors';
 import { route } from '../api';
 import { checkOutput, findInput } from '../local-files';
-import { optionsOf } from '../options';
+import { optionsOf, versionNumber } from '../options';
 import { withApp } from '../session';
 import { DATASET_UPLOADS, upload } from '../transfer';
 import { finishScoring } from '../work';
@@ -14,19 +14,27 @@ export function register(program: Command): void {
     .description("score a file with a model's champion")
     .argument('<name>', 'the model')
     .argument('<file>', 'a file, or a folder of parts')
+    .option('--version <number>', 'use this version in place of the champion', versionNumber)
+    .addOption(new Option('--alias <alias>', 'use the version that has this alias').conflicts('version'))
     .option('--out <file>', "save the result here, in the input's format");
   command.action(async (model: string, location: string) => {
-    const options = optionsOf<{ out?: string }>(command);
+    const options = optionsOf<{ out?: string; version?: number; alias?: string }>(command);
+    const { version, alias } = options;
+    const isByChampion = version === undefined && alias === undefined;
     const input = await findInput(location);
     if (options.out !== undefined) await checkOutput(options.out, [location]);
 
     await withApp(options, { runsWork: true }, async (session) => {
       const { aliases } = await session.api.get<ModelSummary>(route`/models/${model}`);
-      if (!aliases.champion)
+      if (isByChampion && !aliases.champion)
         throw new InputError(`${model} has no champion. Choose one: fanfold promote ${model} VERSION`);
-      // In `incoming`, each part of a folder would be scored by itself as well.
-      const data = await upload(session, input, input.isFolder ? DATASET_UPLOADS : `incoming/${model}`);
-      const { id } = await session.api.send<Scoring>('POST', '/scorings', { model, data });
+      // In `incoming`, the champion would score the file as well, and each part of a folder by itself.
+      const data = await upload(
+        session,
+        input,
+        input.isFolder || !isByChampion ? DATASET_UPLOADS : `incoming/${model}`,
+      );
+      const { id } = await session.api.send<Scoring>('POST', '/scorings', { model, data, version, alias });
       await finishScoring(session, id, options);
     });
   });

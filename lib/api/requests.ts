@@ -37,29 +37,34 @@ export const workQuery = pageQuery.extend({
   status: z.enum(['running', 'succeeded', 'failed', 'cancelled']).optional(),
 });
 
+const versionChoice = {
+  version: z.int().min(1).optional().describe('The version to use, in place of the champion.'),
+  alias: aliasSchema.optional().describe('The alias to use; `champion` unless this or `version` is given.'),
+};
+
 export const scoringRequest = z.strictObject({
   model: nameSchema,
   data: blobPath.describe('container/path of a file, a folder or a glob.'),
+  ...versionChoice,
   explain,
 });
 
 export const aliasRequest = z.strictObject({ version: z.int().min(1) });
-
-const modelChoice = {
-  alias: aliasSchema.optional().describe('The alias to predict with; `champion` unless this or `version` is given.'),
-  explain,
-};
 
 export const predictRequest = z.strictObject({
   // Not z.record, which would copy every row.
   rows: z
     .array(z.any().refine(isObject, 'Expected an object of values by column name').meta({ type: 'object' }))
     .max(MOST_PREDICTED_ROWS),
-  version: z.int().min(1).optional(),
-  ...modelChoice,
+  ...versionChoice,
+  explain,
 });
 
-export const predictQuery = z.object({ alias: modelChoice.alias, version: wholeNumberText.optional() });
+export const predictQuery = z.object({
+  alias: versionChoice.alias,
+  version: wholeNumberText.optional(),
+  explain: z.coerce.number<string>().pipe(explain.unwrap()).optional(),
+});
 
 export const importRequest = z.strictObject({
   path: blobPath.describe('container/path of the folder that Spark saved, or of a zip of it.'),

@@ -23,6 +23,17 @@ export interface BlobStat {
   size: number;
 }
 
+type Metadata = Record<string, string>;
+
+export interface OpenBlob {
+  stream: Readable;
+  size: number;
+  contentType?: string;
+  metadata: Partial<Metadata>;
+  /** Epoch milliseconds. */
+  modifiedAt: number;
+}
+
 const PARALLEL_REQUESTS = 4;
 const SMALL_FILE_BYTES = 2 ** 20;
 
@@ -81,13 +92,15 @@ export class Blobs {
     return unless([404], async () => collect(await this.blob(path).download()));
   }
 
-  async openStream(path: string): Promise<{ stream: Readable; size: number; contentType?: string } | undefined> {
+  async openStream(path: string): Promise<OpenBlob | undefined> {
     const response = await unless([404], () => this.blob(path).download(0, undefined, { maxRetryRequests: RETRIES }));
     if (!response) return undefined;
     return {
       stream: response.readableStreamBody as Readable,
       size: response.contentLength ?? 0,
       contentType: response.contentType,
+      metadata: response.metadata ?? {},
+      modifiedAt: response.lastModified?.getTime() ?? 0,
     };
   }
 
@@ -153,8 +166,8 @@ export class Blobs {
   }
 
   /** False if a block is gone, which happens when someone else has written the blob since it was staged. */
-  async commitBlocks(path: string, ids: string[], contentType: string): Promise<boolean> {
-    const options = { blobHTTPHeaders: { blobContentType: contentType } };
+  async commitBlocks(path: string, ids: string[], contentType: string, metadata?: Metadata): Promise<boolean> {
+    const options = { blobHTTPHeaders: { blobContentType: contentType }, metadata };
     return (
       (await unless([400], () =>
         this.inContainer(path, () => this.blob(path).commitBlockList(ids.map(btoa), options)),

@@ -26,13 +26,10 @@ export function modelOfUpload({ path }: BlobStat): string | undefined {
 }
 
 /** The scoring of this claim: a new one, the one it has had, or that one opened again after a passing failure. */
-export async function claimScoring(
-  { scorings }: Storage,
-  claim: Claim,
-  isAsked: boolean = false,
-): Promise<ScoringRecord> {
+export async function claimScoring(storage: Storage, claim: Claim, isAsked: boolean = false): Promise<ScoringRecord> {
+  const { scorings } = storage;
   const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain);
-  const scoring = (await scorings.get(id)) ?? (await scorings.add(newScoring(id, claim)));
+  const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
   const mayRetry = ({ status, mayPass, attempts }: ScoringRecord): boolean =>
     status === 'failed' && mayPass && (isAsked || attempts < MOST_UNASKED_ATTEMPTS);
   if (!mayRetry(scoring)) return scoring;
@@ -41,6 +38,20 @@ export async function claimScoring(
       ? { status: 'running', error: null, endedAt: null, attempts: current.attempts + 1, rescoreId: claim.rescoreId }
       : undefined,
   );
+}
+
+/**
+ * `datasets/jan.csv` and `incoming/<name>/datasets/jan.csv` would share a result path. The first to come keeps it, and
+ * the other gets a folder of its own.
+ */
+async function withOwnPath({ resultOwners }: Storage, scoring: ScoringRecord): Promise<ScoringRecord> {
+  const { model, version, input, explain } = scoring;
+  const [usual, folder] = [destinationOf(scoring), `scored/${model}/v${version}/`];
+  // Only a path with a folder can be reached in two ways.
+  if (version === null || !usual.includes('/', folder.length)) return scoring;
+  const mine = digest(input.replace(/\/+$/, ''), explain);
+  const { owner } = await resultOwners.add({ id: digest(usual), owner: mine });
+  return owner === mine ? scoring : { ...scoring, destination: `${folder}${mine}/${usual.slice(folder.length)}` };
 }
 
 function newScoring(id: string, claim: Claim): ScoringRecord {
@@ -62,7 +73,8 @@ function newScoring(id: string, claim: Claim): ScoringRecord {
 }
 
 /** Where a scoring's result goes: under the version, at its path within the model's `incoming` folder or else its whole path. */
-export function destinationOf({ model, version, input, explain }: ScoringRecord): string {
+export function destinationOf({ model, version, input, explain, destination }: ScoringRecord): string {
+  if (destination) return destination;
   const folder = `incoming/${model}/`;
   const path = input.startsWith(folder) && input !== folder ? input.slice(folder.length) : input;
   return `scored/${model}/v${version}/${explain === undefined ? '' : `explain-${explain}/`}${path.replace(/\/+$/, '')}`;

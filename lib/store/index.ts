@@ -4,7 +4,7 @@ import { EventQueue } from './events';
 import { Journal } from './journal';
 import { MetricsTable } from './metrics';
 import { CONTAINERS, TABLES } from './paths';
-import type { Receipt, RescoreRecord, RunRecord, ScoringRecord } from './records';
+import type { Receipt, RescoreRecord, ResultOwner, RunRecord, ScoringRecord } from './records';
 import { Registry } from './registry';
 import { DocumentTable, openTable } from './table';
 
@@ -15,6 +15,7 @@ export class Storage {
   readonly scorings: Journal<ScoringRecord>;
   readonly rescores: Journal<RescoreRecord>;
   readonly receipts: Journal<Receipt>;
+  readonly resultOwners: Journal<ResultOwner>;
   readonly registry: Registry;
   readonly metrics: MetricsTable;
   readonly events: EventQueue;
@@ -29,6 +30,7 @@ export class Storage {
     this.receipts = new Journal(runs, 'receipt');
     this.scorings = new Journal(scorings, 'scoring', ({ model, status }) => ({ model, status }));
     this.rescores = new Journal(scorings, 'rescore');
+    this.resultOwners = new Journal(scorings, 'result');
     this.registry = new Registry(documents('registry'));
     this.metrics = new MetricsTable(openTable(connection, 'metrics'));
     this.events = new EventQueue(connection);

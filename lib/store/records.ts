@@ -8,6 +8,8 @@ export interface ScoringRecord extends Scoring {
   etag: string;
   /** Set where the request overrode the recipe's. */
   explain?: number;
+  /** Set where another input has the result's usual path. */
+  destination?: string;
   /** How often it has been started. */
   attempts: number;
   /** Whether its failure was a passing one, which starting again may mend. */
@@ -21,6 +23,12 @@ export interface RescoreRecord extends Rescore {
   pages: number;
 }
 
+/** Which input a result's path belongs to. */
+export interface ResultOwner {
+  id: string;
+  owner: string;
+}
+
 /** What an `Idempotency-Key` was first used for, and the answer once there is one. */
 export interface Receipt {
   id: string;
@@ -28,7 +36,15 @@ export interface Receipt {
   answer?: { status?: number; headers?: Record<string, string>; jsonBody?: unknown };
 }
 
-export function toScoring({ etag, explain, attempts, mayPass, rescoreId, ...scoring }: ScoringRecord): Scoring {
+export function toScoring({
+  etag,
+  explain,
+  destination,
+  attempts,
+  mayPass,
+  rescoreId,
+  ...scoring
+}: ScoringRecord): Scoring {
   return scoring;
 }
 
