@@ -67,9 +67,7 @@ async function readFrame(runId: string): Promise<Frame> {
   return fromArrow(tableFromIPC(bytes));
 }
 
-export const LOST_FIT = 'Its activity failed every time it was tried, perhaps for lack of memory.';
-
-/** The trials of all rounds before `round`, in the order planned. Those of a batch that left no result have failed. */
+/** The trials of all rounds before `round`, in the order planned. */
 export async function readTrials(
   { scratch }: RunFiles,
   round: number,
@@ -77,13 +75,11 @@ export async function readTrials(
   const [trials, spans]: [TrialResult[], Span[]] = [[], []];
   for (let earlier = 0; earlier < round; earlier++) {
     const batches = await scratch.get('batches', earlier);
-    const stored = await pMap(batches, (batch, index) => scratch.find('trials', earlier, index, batch.trials.length), {
+    const stored = await pMap(batches, (batch, index) => scratch.get('trials', earlier, index, batch.trials.length), {
       concurrency: PARALLEL_READS,
     });
-    stored.forEach((found, index) => {
-      trials.push(...(found?.results ?? batches[index].trials.map((trial) => ({ ...trial, error: LOST_FIT }))));
-      if (found) spans.push(found.span);
-    });
+    trials.push(...stored.flatMap(({ results }) => results));
+    spans.push(...stored.map(({ span }) => span));
   }
   return { trials, spans };
 }

@@ -3,7 +3,7 @@ import { judge } from '../lib/scoring/gate';
 import { storage } from '../lib/store';
 import { CHAMPION } from '../lib/store/paths';
 import type { RunFiles } from '../lib/store/run-files';
-import { loadScorer } from '../lib/store/scorers';
+import { loadTestedScorer } from '../lib/store/scorers';
 import { VersionFolder } from '../lib/store/versions';
 import { openRun, updateRun } from './open-run';
 
@@ -28,8 +28,8 @@ async function compare({ scratch }: RunFiles, name: string, version: number, cha
   const [data, { testPositions }, ours, theirs, trainedRows] = await Promise.all([
     scratch.get('data'),
     scratch.get('rows'),
-    loadScorer(blobs, name, version),
-    loadScorer(blobs, name, champion),
+    loadTestedScorer(blobs, name, version),
+    loadTestedScorer(blobs, name, champion),
     new VersionFolder(blobs, name, champion).readTrainedRows(),
   ]);
   const sources = data.files.map((file) => blobs.openFile(file));

@@ -6,10 +6,11 @@ export async function refitModel({ runId, index }: { runId: string; index: numbe
   const endSpan = startSpan('refit');
   const { files, recipe, plan } = await openRun(runId);
   const chosen = (await files.scratch.get('refits'))[index];
-  const { model, outcome } = await withFrame(runId, (frame) => refit(recipe, plan, frame, chosen));
+  const { model, served, outcome } = await withFrame(runId, (frame) => refit(recipe, plan, frame, chosen));
   await files.scratch.put('fitted', [index], {
     outcome,
     saved: model && saveModel(model),
+    served: served && saveModel(served),
     span: endSpan(chosen.label),
   });
 }

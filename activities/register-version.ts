@@ -8,8 +8,8 @@ import type { MetricRow } from '../lib/store/metrics';
 import type { RunDetails, RunFiles } from '../lib/store/run-files';
 import { VersionFolder } from '../lib/store/versions';
 import { conclude, trainingRows, type Refit, type Refitted } from '../lib/training';
-import type { ModelOutcome, Span } from '../lib/training/types';
-import { LOST_FIT, openRun, PARALLEL_READS, readTrials, startSpan, updateRun, withFrame } from './open-run';
+import type { Span } from '../lib/training/types';
+import { openRun, PARALLEL_READS, readTrials, startSpan, updateRun, withFrame } from './open-run';
 
 /** Picks each target's best model, and stores all of them as one version, whose number it gives. */
 export async function registerVersion({ runId, round }: { runId: string; round: number }): Promise<number> {
@@ -23,7 +23,7 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
     files.scratch.get('rows'),
     files.readRecipe(),
   ]);
-  const { spec, models, targets, notes, baseline } = await withFrame(runId, (frame) => {
+  const { spec, models, targets, notes, warnings, baseline } = await withFrame(runId, (frame) => {
     const conclusion = conclude(recipe, plan, frame, tuned.trials, fitted);
     return { ...conclusion, baseline: learnBaseline(frame, trainingRows(frame), plan.kinds, conclusion) };
   });
@@ -41,12 +41,7 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
     data: { path: recipe.data, etag: data.etag, rows: plan.rows.read },
     targets: withoutDiagnostics(targets),
   };
-  const spans = [
-    prepareSpan,
-    ...tuned.spans,
-    ...fitted.flatMap(({ span }) => span ?? []),
-    endSpan('Register the version'),
-  ];
+  const spans = [prepareSpan, ...tuned.spans, ...fitted.map(({ span }) => span), endSpan('Register the version')];
   const details: RunDetails = { targets, trials: tuned.trials, spans };
   await Promise.all([
     new VersionFolder(blobs, recipe.name, version).write(lineage, {
@@ -60,20 +55,22 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
     metrics.write(recipe.name, { runId }, metricRows(version, details)),
   ]);
   await registry.publish(recipe.name, lineage);
-  await updateRun(runId, () => ({ version, targets: lineage.targets, notes: [...plan.notes, ...notes] }));
+  await updateRun(runId, () => ({
+    version,
+    targets: lineage.targets,
+    warnings,
+    notes: [...warnings, ...plan.notes, ...notes],
+  }));
   return version;
 }
 
-async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span?: Span })[]> {
-  const read = async (refit: Refit, index: number): Promise<Refitted & { span?: Span }> => {
-    const { outcome, saved, span } = (await scratch.find('fitted', index)) ?? { outcome: lostOutcome(refit) };
-    return { refit, outcome, model: saved === undefined ? undefined : loadModel<PipelineModel>(saved), span };
+async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span: Span })[]> {
+  const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
+  const read = async (refit: Refit, index: number): Promise<Refitted & { span: Span }> => {
+    const { outcome, saved, served, span } = await scratch.get('fitted', index);
+    return { refit, outcome, model: load(saved), served: load(served), span };
   };
   return pMap(await scratch.get('refits'), read, { concurrency: PARALLEL_READS });
-}
-
-function lostOutcome({ estimator, params, cv, folds }: Refit): ModelOutcome {
-  return { estimator, params, cv, folds, test: {}, error: LOST_FIT };
 }
 
 function withoutDiagnostics(targets: RunDetails['targets']): Run['targets'] {

@@ -16,7 +16,7 @@ export function duration({ createdAt, endedAt }: { createdAt: string; endedAt: s
 }
 
 const HEADLINE_METRICS = [
-  ['areaUnderROC', 'areaUnderPR', 'accuracy'],
+  ['areaUnderROC', 'areaUnderPR', 'accuracy', 'precisionByLabel', 'recallByLabel', 'fMeasureByLabel'],
   ['accuracy', 'f1', 'logLoss'],
   ['rmse', 'mae', 'r2'],
 ];
@@ -26,3 +26,13 @@ export function headlineMetrics(metrics: Record<string, number>): string[] {
   const names = HEADLINE_METRICS.find(([first]) => first in metrics) ?? Object.keys(metrics);
   return names.filter((name) => name in metrics);
 }
+
+const METRIC_LABELS = new Map([
+  ['precisionByLabel', 'precision'],
+  ['recallByLabel', 'recall'],
+  ['fMeasureByLabel', 'F1'],
+  ['f1', 'weighted F1'],
+]);
+
+/** Spark's `f1` is a mean over the classes, and easily taken for that of the positive one. */
+export const metricLabel = (metric: string): string => METRIC_LABELS.get(metric) ?? metric;

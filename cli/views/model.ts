@@ -1,6 +1,6 @@
 import type { ModelPage, RegisteredModel, Version } from '../../lib/api/resources';
 import { print, printTable, type Cell } from '../output';
-import { headlineMetrics, localTime } from './common';
+import { headlineMetrics, localTime, metricLabel } from './common';
 
 const VERSIONS_ACROSS = 5;
 
@@ -56,7 +56,8 @@ function compare(versions: Version[], aliases: Record<string, number>): Cell[][]
       [targetOf(version)?.metric ?? [], headlineMetrics(testOf(version))].flat(),
     );
     rows.push(row(`${name}: best model`, (version) => targetOf(version)?.best));
-    for (const metric of new Set(metrics)) rows.push(row(`  test ${metric}`, (version) => testOf(version)[metric]));
+    for (const metric of new Set(metrics))
+      rows.push(row(`  test ${metricLabel(metric)}`, (version) => testOf(version)[metric]));
   }
   return rows.filter(([, ...cells]) => cells.some((cell) => cell != null && cell !== ''));
 }

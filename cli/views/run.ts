@@ -1,6 +1,6 @@
 import type { Run, RunPage } from '../../lib/api/resources';
 import { formatNumber, print, printable, printTable } from '../output';
-import { counted, duration, headlineMetrics, localTime } from './common';
+import { counted, duration, headlineMetrics, localTime, metricLabel } from './common';
 
 type Target = Run['targets'][string];
 
@@ -9,6 +9,8 @@ export function showRun(run: Run): void {
   const state = run.endedAt
     ? `${status} after ${duration(run)}`
     : `${progress.stage}, ${progress.done} of ${progress.total} fits`;
+  const { warnings = [] } = run;
+  for (const text of warnings) print(`Warning: ${text}`);
   print(`Run ${id} of ${name}: ${state}.`);
   if (run.error) print(run.error);
   if (rows) {
@@ -16,7 +18,7 @@ export function showRun(run: Run): void {
     print(`Rows: ${read} read, ${kept} kept, ${train} to train on, ${test} to test on.`);
   }
   for (const { column, reason } of run.leftOut) print(printable(`Left out ${column}: ${reason}`));
-  for (const text of run.notes) print(`Note: ${text}`);
+  for (const text of run.notes) if (!warnings.includes(text)) print(`Note: ${text}`);
   for (const [target, result] of Object.entries(run.targets)) showTarget(target, result);
   if (version === null) return;
   print(
@@ -40,7 +42,12 @@ function showTarget(name: string, { task, metric, best, baseline, models, larger
     rows.push(['  (baseline)', null, ...metrics.map((each) => baseline[each]), '']);
   print(`\n${printable(name)} (${task}, chosen by ${metric})`);
   printTable(
-    ['  model', 'cv', ...metrics.map((each, index) => (index === 0 ? `test ${each}` : each)), 'parameters'],
+    [
+      '  model',
+      'cv',
+      ...metrics.map((each, index) => `${index === 0 ? 'test ' : ''}${metricLabel(each)}`),
+      'parameters',
+    ],
     rows,
   );
 }

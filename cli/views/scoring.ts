@@ -1,6 +1,6 @@
 import type { Scoring, ScoringPage } from '../../lib/api/resources';
 import { formatNumber, print, printable, printTable } from '../output';
-import { counted, duration, headlineMetrics, localTime } from './common';
+import { counted, duration, headlineMetrics, localTime, metricLabel } from './common';
 
 export function showScoring(scoring: Scoring): void {
   const { id, model, version, status, error, input, output, rows, metrics, drift } = scoring;
@@ -13,7 +13,7 @@ export function showScoring(scoring: Scoring): void {
   const failures = rows.failed > 0 ? `; ${formatNumber(rows.failed)} could not be, and say why in score_error` : '';
   print(`${formatNumber(rows.scored)} of ${counted(rows.read, 'row')} scored${failures}.`);
   for (const [target, values] of Object.entries(metrics)) {
-    const shown = headlineMetrics(values).map((name) => `${name} ${formatNumber(values[name])}`);
+    const shown = headlineMetrics(values).map((name) => `${metricLabel(name)} ${formatNumber(values[name])}`);
     if (shown.length > 0) print(`${printable(target)}: ${shown.join(', ')}`);
   }
   for (const remark of scoring.notes) print(`Note: ${printable(remark)}`);

@@ -64,6 +64,7 @@ export const runSchema = z.object({
   features: z.array(z.string()),
   leftOut: z.array(z.object({ column: z.string(), reason: z.string() })),
   notes: z.array(z.string()).describe('What the run decided or met that you should know, failed trials included.'),
+  warnings: z.array(z.string()).optional().describe('Those of the notes that say that a model is of little use.'),
   targets: targetResults,
   promotion: promotion.nullable(),
 });

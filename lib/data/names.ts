@@ -10,6 +10,9 @@ export function foldName(name: string): string {
   );
 }
 
+/** `-race` is not `race`: a user who writes it means to leave that column out. */
+const foldKeepingSign = (name: string): string => (name.startsWith('-') ? '-' : '') + foldName(name);
+
 /**
  * For each sought name, its position in `names`, or -1. An exact match wins, then one in another case, then a folded
  * one. No position is given out twice, and a loose match that could be either of two columns is none.
@@ -17,7 +20,7 @@ export function foldName(name: string): string {
 export function matchNames(sought: readonly string[], names: readonly string[]): number[] {
   const found = sought.map(() => -1);
   const taken = new Set<number>();
-  for (const keyOf of [(name: string) => name, (name: string) => name.toLowerCase(), foldName]) {
+  for (const keyOf of [(name: string) => name, (name: string) => name.toLowerCase(), foldKeepingSign]) {
     if (taken.size === Math.min(sought.length, names.length)) break;
     const positions = new Map<string, number>();
     names.forEach((name, position) => {

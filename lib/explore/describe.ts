@@ -1,13 +1,14 @@
 import { InputError } from '../mllib/core';
+import { notesOnMarkers } from '../training/markers';
 import { whyUnusable } from '../training/usable';
 import { findGiveaways } from './giveaways';
 import { summarise } from './summary';
 import type { Table } from './table';
 import type { ColumnSummary, Description, Warning } from './types';
 
-function unusableColumns(columns: ColumnSummary[]): Warning[] {
+function unusableColumns(columns: ColumnSummary[], header: string[]): Warning[] {
   return columns.flatMap(({ name, type, count, gaps, distinct, numbers, meanWords }) => {
-    const reason = whyUnusable({ name, type, filled: count, gaps, distinct, meanWords, ...numbers });
+    const reason = whyUnusable({ name, type, filled: count, gaps, distinct, meanWords, ...numbers }, header);
     return reason ? [{ column: name, kind: 'unusable', reason }] : [];
   });
 }
@@ -21,7 +22,7 @@ export async function describeTable(table: Table, source: string, target?: strin
   for (const field of table.fields) columns.push(await summarise(table, field));
 
   const others = columns.filter(({ name }) => name !== target);
-  const unusable = table.frame.rowCount > 0 ? unusableColumns(others) : [];
+  const unusable = table.frame.rowCount > 0 ? unusableColumns(others, table.loaded.spec.header) : [];
   const candidates = others.filter(
     ({ name, type }) => type !== 'vector' && !unusable.some(({ column }) => column === name),
   );
@@ -35,6 +36,6 @@ export async function describeTable(table: Table, source: string, target?: strin
     target: target ?? null,
     columns,
     warnings: [...giveaways, ...unusable],
-    notes,
+    notes: [...notes, ...notesOnMarkers(table.frame, table.frame.names)],
   };
 }

@@ -18,6 +18,8 @@ export interface TargetSpec {
   inputs: string[];
   weightCol?: string;
   best: string;
+  /** Where `best` has learnt from the test rows too: the model that had not, which is the one that the gate compares. */
+  tested?: string;
   models: string[];
 }
 

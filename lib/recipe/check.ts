@@ -18,6 +18,10 @@ export function checkRecipe(recipe: Recipe): void {
   }
   const both = recipe.text.find((column) => recipe.categorical.includes(column));
   if (both) throw keyError(['text'], `"${both}" is also under categorical. Keep it in one of the two.`);
+  for (const key of ['features', 'text'] as const) {
+    const excluded = recipe[key]?.find((column) => recipe.exclude.includes(column));
+    if (excluded) throw keyError(['exclude'], `"${excluded}" is also under ${key}. Keep it in one of the two.`);
+  }
   const floor = typeof recipe.promote === 'object' ? recipe.promote.floor : undefined;
   const stray = typeof floor === 'object' && Object.keys(floor).find((name) => !targets.includes(name));
   if (stray) throw keyError(['promote', 'floor', stray], `there is no such target. ${suggest(stray, targets)}`);

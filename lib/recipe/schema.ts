@@ -93,6 +93,8 @@ const gate = keys({
     .describe('The worst metric that may be promoted, for all targets or by target.'),
 });
 
+export const DEFAULT_TRAIN_RATIO = 0.75;
+
 const fraction = z.number().min(0).max(1);
 
 export const recipeSchema = keys({
@@ -103,6 +105,7 @@ export const recipeSchema = keys({
   derive: byName(word).default({}).describe('New columns as SQL expressions, run again when scoring.'),
   filter: word.optional().describe('A SQL condition that picks the rows to train on and to count in metrics.'),
   features: columns.optional().describe('The columns to learn from; by default, every usable one.'),
+  exclude: columns.default([]).describe('Columns not to learn from.'),
   categorical: columns.default([]).describe('Columns of numbers to treat as categories.'),
   text: columns.default([]).describe('Columns of free text, which become TF-IDF features.'),
   weightCol: word.optional().describe('The column of row weights, for fitting and for metrics.'),
@@ -118,7 +121,12 @@ export const recipeSchema = keys({
     .max(LIMITS.folds)
     .default(3)
     .describe('The folds of cross-validation; 1 is a single validation split, and 0 skips tuning.'),
-  trainRatio: z.number().gt(0).lt(1).default(0.75).describe('With one fold, the fraction that it trains on.'),
+  trainRatio: z
+    .number()
+    .gt(0)
+    .lt(1)
+    .default(DEFAULT_TRAIN_RATIO)
+    .describe('With one fold, the fraction that it trains on.'),
   seed: z.int().default(0).describe('The seed of every random choice.'),
   search: search.optional(),
   targets: byName(target).describe('What to predict, by label column.'),

@@ -18,7 +18,7 @@ interface RunItems {
   trials: { results: TrialResult[]; span: Span };
   refits: Refit[];
   /** index */
-  fitted: { outcome: ModelOutcome; saved?: string; span: Span };
+  fitted: { outcome: ModelOutcome; saved?: string; served?: string; span: Span };
 }
 
 /** What the report draws beyond the run itself. */

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { ScoringSpec } from '../model/types';
 import { Scorer } from '../scoring/scorer';
 import type { Blobs } from './blobs';
 import { VersionFolder } from './versions';
@@ -24,4 +25,16 @@ export function loadScorer(blobs: Blobs, name: string, version: number): Promise
     return { scorer: new Scorer(trained), bytes: trained.bytes };
   };
   return cache.forceFetch(`${name}/${version}`, { context: load });
+}
+
+/** The version as it was tested, which with a time split is before it learnt from the test rows. */
+export async function loadTestedScorer(blobs: Blobs, name: string, version: number): Promise<Scorer> {
+  const served = await loadScorer(blobs, name, version);
+  if (!served.spec.targets.some(({ tested }) => tested)) return served;
+  const asTested = (spec: ScoringSpec): ScoringSpec => ({
+    ...spec,
+    scoreWith: 'best',
+    targets: spec.targets.map((target) => ({ ...target, best: target.tested ?? target.best })),
+  });
+  return new Scorer(await new VersionFolder(blobs, name, version).read(asTested));
 }

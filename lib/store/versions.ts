@@ -53,9 +53,10 @@ export class VersionFolder {
   }
 
   /** With only the models that score, and how many bytes were read for it. */
-  async read(): Promise<Trained & { bytes: number }> {
+  async read(chooseModels: (spec: ScoringSpec) => ScoringSpec = (spec) => spec): Promise<Trained & { bytes: number }> {
     const manifest = await this.require(this.manifestPath);
-    const { spec, baseline } = fromDocument<Manifest>(this.manifestPath, manifest);
+    const { spec: stored, baseline } = fromDocument<Manifest>(this.manifestPath, manifest);
+    const spec = chooseModels(stored);
     const needed = spec.targets.flatMap((target) =>
       (spec.scoreWith === 'all' ? target.models : [target.best]).map((name) => ({ target: target.name, name })),
     );

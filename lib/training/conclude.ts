@@ -1,3 +1,4 @@
+import { counted } from '../data/names';
 import { denseVectors, type Frame, type PipelineModel } from '../mllib/core';
 import { isLargerBetter } from '../mllib/evaluation/metric-names';
 import { predict } from '../model/predict';
@@ -9,15 +10,17 @@ import { BLEND, contestsOf, type Contest } from './contest';
 import { blendImportances } from './describe-model';
 import { describePredictions } from './describe-predictions';
 import { asNewRows, inputsOf, type Run } from './fitting';
-import { testSides } from './rows';
+import type { FinalFit } from './refit';
+import { evenSample, testSides, type Sides } from './rows';
+import { warningsOn } from './skill';
 import { allMetrics, truthOf } from './scores';
 import { compareMetric, standingsOf } from './standings';
 import type { ModelOutcome, Refit, TargetOutcome, TargetPlan, TrainingPlan, TrialResult } from './types';
 
-export interface Refitted {
+const TRAINING_ROWS_CHECKED = 20_000;
+
+export interface Refitted extends FinalFit {
   refit: Refit;
-  outcome: ModelOutcome;
-  model?: PipelineModel;
 }
 
 export interface Conclusion {
@@ -25,12 +28,11 @@ export interface Conclusion {
   targets: Record<string, TargetOutcome>;
   models: NamedModel[];
   notes: string[];
+  warnings: string[];
 }
 
-interface Finisher {
+interface Finisher extends FinalFit {
   name: string;
-  outcome: ModelOutcome;
-  model?: PipelineModel;
 }
 
 /** Picks each target's best model by cross-validation, and says what scoring needs to know. */
@@ -50,6 +52,7 @@ export function conclude(
     targets: Object.fromEntries(concluded.map(({ spec, outcome }) => [spec.name, outcome])),
     models: concluded.flatMap(({ models }) => models),
     notes: concluded.flatMap(({ notes }) => notes),
+    warnings: concluded.flatMap(({ warnings }) => warnings),
   };
 }
 
@@ -58,13 +61,13 @@ function concludeTarget(
   contest: Contest,
   results: TrialResult[],
   refits: Refitted[],
-): Pick<Conclusion, 'models' | 'notes'> & { spec: TargetSpec; outcome: TargetOutcome } {
+): Pick<Conclusion, 'models' | 'notes' | 'warnings'> & { spec: TargetSpec; outcome: TargetOutcome } {
   const { target, entrants } = contest;
   const { name, task, metric, classes, weightCol } = target;
   const finishers = entrants.flatMap((entrant): Finisher[] =>
     refits
       .filter(({ refit }) => refit.target === name && refit.model === entrant.name)
-      .map(({ outcome, model }) => ({ name: entrant.name, outcome, model })),
+      .map(({ refit, ...fit }) => ({ name: entrant.name, ...fit })),
   );
   if (!finishers.some(({ model }) => model)) {
     const reasons = finishers.map((each) => ` ${each.name}: ${each.outcome.error}`);
@@ -72,23 +75,68 @@ function concludeTarget(
   }
   if (contest.blendRound !== undefined) finishers.push(...favouredBlend(run, target, results, finishers));
   const models = finishers.flatMap((each) =>
-    each.model ? [{ target: name, name: each.name, model: each.model }] : [],
+    each.model ? [{ target: name, name: each.name, model: each.served ?? each.model }] : [],
   );
-  const best = bestOf(metric, finishers).name;
+  const winner = bestOf(metric, finishers);
+  const [best, bestModel] = [winner.name, winner.model as PipelineModel];
+  // No model's name has a slash.
+  const tested = winner.served && { target: name, name: `${best}/tested`, model: bestModel };
+  const baseline = baselineOf(run.frame, target, testSides(run.frame, target));
   const inputs = [...new Set(entrants.flatMap(({ model }) => inputsOf(run.plan, model)))];
   return {
-    spec: { name, task, metric, classes, inputs, weightCol, best, models: models.map((each) => each.name) },
+    spec: {
+      name,
+      task,
+      metric,
+      classes,
+      inputs,
+      weightCol,
+      best,
+      tested: tested?.name,
+      models: models.map((each) => each.name),
+    },
     outcome: {
       task,
       metric,
       largerIsBetter: isLargerBetter(metric),
       best,
-      baseline: baselineOf(run.frame, target),
+      baseline,
       models: Object.fromEntries(finishers.map((each) => [each.name, each.outcome])),
     },
-    models,
-    notes: finishers.flatMap((each) => notesOn(target, each, results)),
+    models: tested ? [...models, tested] : models,
+    notes: [
+      ...finishers.flatMap((each) => notesOn(target, each, results)),
+      ...(tested
+        ? [`Once it was tested, the model of "${name}" was fitted again with the test rows, which are the latest.`]
+        : []),
+    ],
+    warnings: warnOfWinner(run, target, bestModel, winner.outcome, baseline),
   };
+}
+
+/** Without test rows, the model is held to its own training rows: what fails there fails on new rows too. */
+function warnOfWinner(
+  { plan, frame }: Run,
+  target: TargetPlan,
+  model: PipelineModel,
+  outcome: ModelOutcome,
+  baseline: Record<string, number>,
+): string[] {
+  const { train, heldOut } = testSides(frame, target);
+  if (heldOut.length > 0) return warningsOn(target, outcome, baseline, `the ${counted(heldOut.length, 'test row')}`);
+  if (target.task === 'clustering') return [];
+  const rows = evenSample(train, TRAINING_ROWS_CHECKED);
+  const [truth, scores] = [
+    truthOf(frame, target, rows),
+    predict(model, asNewRows(frame, Object.keys(plan.kinds), rows)),
+  ];
+  const measured = { test: allMetrics(target, truth, scores), diagnostics: describePredictions(target, truth, scores) };
+  return warningsOn(
+    target,
+    measured,
+    baselineOf(frame, target, { train, heldOut: rows }),
+    counted(rows.length, 'training row'),
+  );
 }
 
 /** Of equals, the one listed first. A model that no fold judged comes last. */
@@ -107,13 +155,14 @@ function favouredBlend(
   results: TrialResult[],
   singles: Finisher[],
 ): Finisher[] {
-  const fitted = new Map(singles.flatMap(({ name, model, outcome }) => (model ? [[name, { model, outcome }]] : [])));
+  const fitted = new Map(singles.flatMap(({ name, model, ...fit }) => (model ? [[name, { model, ...fit }]] : [])));
   const toBeat = bestOf(target.metric, singles).outcome.cv;
   for (const { params, cv, folds } of standingsOf(target, BLEND, results)) {
     if (toBeat !== null && compareMetric(target.metric, cv, toBeat) >= 0) break;
     const blend = membersOf(params, fitted);
     if (!blend) continue;
     const model = blendPipeline({ members: blend.members.map((member) => member.model), weights: blend.weights });
+    const served = blend.members.flatMap((member) => member.served ?? []);
     const { heldOut } = testSides(frame, target);
     const truth = truthOf(frame, target, heldOut);
     const scores = predict(model, asNewRows(frame, plan.features, heldOut));
@@ -126,6 +175,7 @@ function favouredBlend(
       {
         name: BLEND,
         model,
+        served: served.length > 0 ? blendPipeline({ members: served, weights: blend.weights }) : undefined,
         outcome: { estimator: 'Blend', params, cv, folds, test: allMetrics(target, truth, scores), diagnostics },
       },
     ];
@@ -133,9 +183,8 @@ function favouredBlend(
   return [];
 }
 
-function baselineOf(frame: Frame, target: TargetPlan): Record<string, number> {
+function baselineOf(frame: Frame, target: TargetPlan, { train, heldOut }: Sides): Record<string, number> {
   if (target.task === 'clustering') return {};
-  const { train, heldOut } = testSides(frame, target);
   const { label, weight } = truthOf(frame, target, train);
   const totalWeight = weight?.reduce((sum, each) => sum + each, 0) ?? label.length;
   const prediction = new Float64Array(heldOut.length);

@@ -6,6 +6,7 @@ import { slotOf } from '../mllib/evaluation/tally';
 import { numberMoments } from '../mllib/stat/moments';
 import { evenSample } from './rows';
 import type { Scores, Truth } from './scores';
+import { skillOf } from './skill';
 import type { Curve, Diagnostics, TargetPlan } from './types';
 
 const CURVE_STEP = 0.01;
@@ -16,7 +17,11 @@ const MOST_CONFUSED = 50;
 /** Six digits draw as well as seventeen, in a third of the space. */
 export const rounded = (value: number): number => Number(value.toPrecision(6));
 
-export function describePredictions({ task, classes = [] }: TargetPlan, truth: Truth, scores: Scores): Diagnostics {
+export function describePredictions(target: TargetPlan, truth: Truth, scores: Scores): Diagnostics {
+  return { ...drawPredictions(target, truth, scores), skill: skillOf(target, truth, scores) };
+}
+
+function drawPredictions({ task, classes = [] }: TargetPlan, truth: Truth, scores: Scores): Diagnostics {
   const { prediction, probability } = scores;
   const scored = rowsWhere(prediction.length, (row) => Number.isFinite(prediction[row]));
   if (scored.length === 0) return {};

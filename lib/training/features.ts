@@ -40,6 +40,7 @@ export function wantedColumns(recipe: Recipe): Wanted {
   const wanted = [
     ...under('targets', labelColumns(recipe)),
     ...under('features', recipe.features),
+    ...under('exclude', recipe.exclude),
     ...under('categorical', recipe.categorical),
     ...under('text', recipe.text),
     ...under('splitBy.time', [recipe.splitBy?.time]),
@@ -104,6 +105,7 @@ function leaveOut(recipe: Recipe, table: TableSpec, profiles: ColumnProfile[]): 
     const { name } = profile;
     if (labels.includes(name)) return 'a target';
     if (recipe.text.includes(name)) return undefined;
+    if (recipe.exclude.includes(name)) return 'named by exclude';
     const role = steering.find((column) => column.name === name);
     if (role) return `named by ${role.key}`;
     const inputs = inputsOf(table, name);
@@ -113,7 +115,7 @@ function leaveOut(recipe: Recipe, table: TableSpec, profiles: ColumnProfile[]): 
         ? `derived from the target "${related}"`
         : `part of what the target "${related}" is derived from`;
     if (name.startsWith(OWN_PREFIX)) return "named like one of Fanfold's own columns";
-    return recipe.categorical.includes(name) ? undefined : whyUnusable(profile);
+    return recipe.categorical.includes(name) ? undefined : whyUnusable(profile, table.header);
   };
   const leftOut = profiles.flatMap((profile) => {
     const reason = reasonFor(profile);

@@ -41,7 +41,7 @@ export function assignFolds(
   if (keys.times) return assignByTime(recipe, keys.times, rows, parts);
   const shuffled = shuffleByContent(rows, keys.identities, recipe.seed);
   if (keys.grouped) assignGroups(recipe, keys.identities, strata, shuffled, parts);
-  else deal(recipe, strata, shuffled, parts);
+  else deal(recipe, keys.identities, strata, shuffled, parts);
 }
 
 function assignByTime({ folds, trainRatio }: Recipe, times: Float64Array, rows: Int32Array, parts: Float64Array): void {
@@ -65,12 +65,25 @@ function shuffleByContent(rows: Int32Array, identities: Float64Array, seed: numb
 }
 
 /** Deals the rows round like cards, class after class, so that every fold gets its share of each. */
-function deal({ folds, trainRatio }: Recipe, strata: Strata, rows: Int32Array, parts: Float64Array): void {
+function deal(
+  { folds, trainRatio }: Recipe,
+  identities: Float64Array,
+  strata: Strata,
+  rows: Int32Array,
+  parts: Float64Array,
+): void {
   const next = new Int32Array(strata.count + 1);
   for (const row of rows) next[strata.of(row) + 1]++;
   for (let stratum = 1; stratum <= strata.count; stratum++) next[stratum] += next[stratum - 1];
   const validatedBefore = (turn: number): number => Math.round(turn * (1 - trainRatio));
+  let previous = -1;
   for (const row of rows) {
+    // Copies of a row are neighbours in this order, and take one turn together.
+    if (previous >= 0 && identities[row] === identities[previous]) {
+      parts[row] = parts[previous];
+      continue;
+    }
+    previous = row;
     const turn = next[strata.of(row)]++;
     if (folds > 1) parts[row] = turn % folds;
     else if (validatedBefore(turn + 1) > validatedBefore(turn)) parts[row] = 0;

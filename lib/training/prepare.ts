@@ -1,12 +1,17 @@
+import { counted } from '../data/names';
 import type { LoadedTable, SourceFile } from '../data/types';
 import { Frame, InputError, numberColumn, rowsWhere, takeCodes, takeNumbers } from '../mllib/core';
 import { labelColumns } from '../recipe/check';
 import { keyError } from '../recipe/errors';
 import type { Recipe } from '../recipe/schema';
+import { notesOnUnusedKeys } from '../recipe/unused-keys';
+import { identifyRows } from './copies';
 import { chooseFeatures, kindsOf, wantedColumns } from './features';
 import { assignFolds, partColumn, TEST, TRAIN_ONLY, usableFolds, type Strata } from './folds';
 import { encodeLabel, type Label } from './labels';
+import { notesOnMarkers } from './markers';
 import { chooseTestRows, splitKeysOf, type SplitKeys } from './split';
+import { findTrend, trendNote } from './trend';
 import type { TargetPlan, TrainingPlan } from './types';
 
 export interface Prepared {
@@ -42,7 +47,7 @@ export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
   requireRows(table.rows);
   const { features, leftOut, shape } = chooseFeatures(recipe, table.spec, table.frame);
   const targets = Object.keys(recipe.targets).map((name) => describeTarget(recipe, name, table));
-  const notes = [...table.notes];
+  const notes = [...table.notes, ...notesOnUnusedKeys(recipe, features)];
   const needed = new Set([...features, ...wantedColumns(recipe).map(({ name }) => name)]);
   const labels = new Map(targets.flatMap(({ name, column }) => (column ? [[name, column]] : [])));
   const whole = Frame.of(
@@ -58,8 +63,23 @@ export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
     );
   let frame = kept.length < whole.rowCount ? whole.take(kept) : whole;
   const fingerprints = takeNumbers(table.fingerprints, kept);
-  const keys = splitKeysOf(recipe, frame, fingerprints);
-  const isTest = chooseTestRows(recipe, keys);
+  const kinds = kindsOf(recipe, whole, features);
+  const seen = [...Object.keys(kinds), ...labels.keys()];
+  // The labels as they were read, so that `positiveLabel` does not change the split.
+  const { identities, copies } = identifyRows(
+    kept.length < whole.rowCount ? table.frame.take(kept) : table.frame,
+    seen,
+  );
+  const keys = splitKeysOf(recipe, frame, identities);
+  const classColumns = targets.flatMap(({ name, classes }) =>
+    classes ? [{ count: classes.length, indices: frame.numbers(name).values }] : [],
+  );
+  const isTest = chooseTestRows(recipe, keys, classColumns);
+  if (copies > 0 && !recipe.splitBy)
+    notes.push(
+      `${counted(copies, 'row')} ${copies === 1 ? 'is a copy' : 'are copies'} of an earlier one. Copies stay on one side of the split and in one fold.`,
+    );
+  notes.push(...notesOnMarkers(frame, seen), ...notesOnTrends(recipe, frame, features, targets));
 
   const plans = targets.map((target) => {
     const { plan, parts } = planTarget(recipe, target, frame, keys, isTest);
@@ -77,7 +97,7 @@ export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
       table: table.spec,
       rows,
       features,
-      kinds: kindsOf(recipe, whole, features),
+      kinds,
       leftOut,
       notes,
       shape,
@@ -86,6 +106,13 @@ export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
     trainedRows: takeNumbers(fingerprints, train).sort(),
     testPositions: takeCodes(table.positions, takeCodes(kept, test)),
   };
+}
+
+function notesOnTrends({ splitBy }: Recipe, frame: Frame, features: string[], targets: Target[]): string[] {
+  return targets.flatMap(({ name, column, classes }) => {
+    const date = column && !splitBy && findTrend(frame, features, frame.numbers(name).values, classes?.length);
+    return date ? [trendNote(name, date)] : [];
+  });
 }
 
 function requireRows({ read, filtered, sampled }: LoadedTable['rows']): void {

@@ -4,8 +4,8 @@ import { contestOf, contestsOf, named } from './contest';
 import { fitSeconds, workloadOf } from './cost';
 import { describeModel } from './describe-model';
 import { describePredictions } from './describe-predictions';
-import { asNewRows, fitCandidates, inputsOf } from './fitting';
-import { evenSample, testSides } from './rows';
+import { asNewRows, fitCandidates, inputsOf, type Fit } from './fitting';
+import { allRows, evenSample, testSides, type Sides } from './rows';
 import { allMetrics, truthOf } from './scores';
 import { standingsOf } from './standings';
 import type { ModelOutcome, Refit, TrainingPlan, TrialResult } from './types';
@@ -40,13 +40,16 @@ export function planRefits(recipe: Recipe, plan: TrainingPlan, results: TrialRes
   return refits.sort((left, right) => right.seconds - left.seconds).map(({ refit }) => refit);
 }
 
+export interface FinalFit {
+  outcome: ModelOutcome;
+  /** Fitted on the training rows, and measured on the test rows. Absent where the outcome has an `error`. */
+  model?: PipelineModel;
+  /** With a time split, the same fitted on the test rows too: they are the latest, and most like those to be scored. */
+  served?: PipelineModel;
+}
+
 /** Fits a model on all training rows and measures it on the test rows. Bad input gives an outcome with an `error`. */
-export function refit(
-  recipe: Recipe,
-  plan: TrainingPlan,
-  frame: Frame,
-  planned: Refit,
-): { model?: PipelineModel; outcome: ModelOutcome } {
+export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned: Refit): FinalFit {
   const { target, entrants } = contestOf(recipe, plan, planned.target);
   const entrant = named(entrants, planned.model);
   const { estimator, cv, folds } = planned;
@@ -59,19 +62,23 @@ export function refit(
   };
   try {
     const sides = testSides(frame, target);
-    const [fit] = fitCandidates(
-      { recipe, plan, frame },
-      target,
-      entrant,
-      [planned.params],
-      sides,
-      JSON.stringify([target.name]),
-    );
+    const fitOn = (rows: Sides, key: string): Fit =>
+      fitCandidates(
+        { recipe, plan, frame },
+        target,
+        entrant,
+        [planned.params],
+        rows,
+        JSON.stringify([target.name, key]),
+      )[0];
+    const fit = fitOn(sides, 'training');
     const truth = truthOf(frame, target, sides.heldOut);
     const scores = fit.scores();
     const sample = asNewRows(frame, inputsOf(plan, entrant.model), evenSample(sides.train, DESCRIBED_ROWS));
     const diagnostics = { ...describePredictions(target, truth, scores), ...describeModel(target, fit.model, sample) };
-    return { model: fit.model, outcome: { ...outcome, test: allMetrics(target, truth, scores), diagnostics } };
+    const learnsLatest = recipe.splitBy?.time !== undefined && sides.heldOut.length > 0;
+    const served = learnsLatest ? fitOn(allRows(frame, target), 'all').model : undefined;
+    return { model: fit.model, served, outcome: { ...outcome, test: allMetrics(target, truth, scores), diagnostics } };
   } catch (error) {
     if (error instanceof InputError) return { outcome: { ...outcome, error: error.message } };
     throw error;

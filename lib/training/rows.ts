@@ -1,5 +1,5 @@
 // The rows of the prepared frame that a fit trains and is judged on.
-import { mixSeed, type Frame } from '../mllib/core';
+import { mixSeed, rowsWhere, type Frame } from '../mllib/core';
 import type { Recipe } from '../recipe/schema';
 import { endOfTraining, partColumn, TEST } from './folds';
 import type { TargetPlan, Trial } from './types';
@@ -22,6 +22,12 @@ export function validationShare(heldOutRows: number, share: number): number {
 export function testSides(frame: Frame, target: TargetPlan): Sides {
   const parts = frame.numbers(partColumn(target.name)).values;
   return divide(parts, TEST, Infinity);
+}
+
+/** Every row that serves the target, to train on. */
+export function allRows(frame: Frame, target: TargetPlan): Sides {
+  const parts = frame.numbers(partColumn(target.name)).values;
+  return { train: rowsWhere(parts.length, (row) => parts[row] >= TEST), heldOut: new Int32Array() };
 }
 
 /** The rows of one part, and to train on, those of the other training parts below `end`. */

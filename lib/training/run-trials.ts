@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { InputError, messageOf, type Frame, type Model } from '../mllib/core';
+import { InputError, type Frame, type Model } from '../mllib/core';
 import { blendPredictions } from '../mllib/ensemble/blend';
 import { predictorOf } from '../model/predict';
 import type { Recipe } from '../recipe/schema';
@@ -11,7 +11,7 @@ import { foldSides } from './rows';
 import { targetMetric, truthOf, type Scores } from './scores';
 import type { TrainingPlan, Trial, TrialBatch, TrialResult } from './types';
 
-/** Runs a batch. A trial that fails gets an `error`, and the others go on. */
+/** Runs a batch. A candidate that cannot be fitted to these rows gets an `error`, and the others go on. A fault is thrown. */
 export function runTrials(recipe: Recipe, plan: TrainingPlan, frame: Frame, batch: TrialBatch): TrialResult[] {
   return groupBy(batch.trials, ({ target, fold }) => [target, fold]).flatMap((trials) =>
     runFold({ recipe, plan, frame }, contestOf(recipe, plan, trials[0].target), trials),
@@ -35,7 +35,8 @@ function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Tr
           ? { ...trial, value }
           : { ...trial, error: `${target.metric} is not defined for its predictions on this fold.` };
       } catch (error) {
-        return { ...trial, error: messageOf(error) };
+        if (error instanceof InputError) return { ...trial, error: error.message };
+        throw error;
       }
     };
     if (isBlend) return group.map((trial) => judge(trial, () => blendScores(trial, finalists)));
@@ -78,8 +79,9 @@ function areTwins(trial: Trial, fit: Fit, otherTrial: Trial, otherFit: Fit): boo
 function fitTogether(fit: () => Fit[]): Fit[] | undefined {
   try {
     return fit();
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
   }
 }
 

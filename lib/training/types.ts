@@ -105,6 +105,8 @@ export interface TreeSketch {
 
 /** What the report draws of one model, from the test rows. Curves and samples are thinned to a few hundred points. */
 export interface Diagnostics {
+  /** `evidence` is how far the predictions agree with the labels beyond chance, in standard errors. */
+  skill?: { isConstant: boolean; evidence: number };
   roc?: Curve;
   precisionRecall?: Curve;
   calibration?: { predicted: number; observed: number; rows: number }[];

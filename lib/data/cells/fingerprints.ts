@@ -1,5 +1,7 @@
 // A number for each row that follows its values wherever they go. Models store these, so the sums must never change.
+import type { Column } from '../../mllib/core/columns';
 import { scramble } from '../../mllib/core/random';
+import { forEachInRow } from '../../mllib/linalg/rows';
 import { foldName } from '../names';
 import type { Style } from '../types';
 import { Token } from './spelling';
@@ -19,20 +21,44 @@ export class RowHashes {
   }
 
   add(name: string, { tokens, values }: Tokens, style: Style): void {
-    const { low, high } = this;
     const salt = hashText(foldName(name)) | 0;
     for (let row = 0; row < tokens.length; row++) {
       const token: Token = tokens[row];
       if (token === Token.Gap || token === Token.NullWord) continue;
       const settled = settle(token, values[row], style);
-      const value = Number.isNaN(settled) ? values[row] : settled;
-      // Fractions count to a float's precision, since writers differ in the last digits.
-      bitsOfNumber[0] = Number.isInteger(value) || Math.abs(value) > 2 ** 20 ? value + 0 : Math.fround(value);
-      const first = scramble(halves[0] ^ salt);
-      const second = scramble(halves[1] + first);
-      low[row] += second;
-      high[row] += scramble(first ^ Math.imul(second, 0x9e3779b1));
+      this.addCell(row, salt, Number.isNaN(settled) ? values[row] : settled);
     }
+  }
+
+  /** A column that has its type. Plain numbers, dates and text count as they do in `add`. */
+  addColumn(name: string, column: Column): void {
+    const salt = hashText(foldName(name)) | 0;
+    const { length } = this.low;
+    if (column.kind === 'number') {
+      const { values } = column;
+      for (let row = 0; row < length; row++) if (!Number.isNaN(values[row])) this.addCell(row, salt, values[row]);
+    } else if (column.kind === 'text') {
+      const [{ codes }, hashes] = [column, Float64Array.from(column.dictionary, hashText)];
+      for (let row = 0; row < length; row++) if (codes[row] >= 0) this.addCell(row, salt, hashes[codes[row]]);
+    } else if (column.kind === 'vector') {
+      for (let row = 0; row < length; row++)
+        forEachInRow(column.vectors, row, (slot, value) => value && this.addCell(row, scramble(salt + slot), value));
+    }
+  }
+
+  /** The fingerprint of a row that comes after `copies` equal ones. */
+  fingerprint(row: number, copies: number): number {
+    const first = scramble(this.low[row] + Math.imul(copies, 0x9e3779b9));
+    return (scramble(this.high[row] ^ first) >>> 11) * 2 ** 32 + (first >>> 0);
+  }
+
+  private addCell(row: number, salt: number, value: number): void {
+    // Fractions count to a float's precision, since writers differ in the last digits.
+    bitsOfNumber[0] = Number.isInteger(value) || Math.abs(value) > 2 ** 20 ? value + 0 : Math.fround(value);
+    const first = scramble(halves[0] ^ salt);
+    const second = scramble(halves[1] + first);
+    this.low[row] += second;
+    this.high[row] += scramble(first ^ Math.imul(second, 0x9e3779b1));
   }
 }
 
@@ -46,12 +72,11 @@ export class RepeatCounter {
   private table = new Int32Array(FIELDS * 2 ** 12);
   private used = 0;
 
-  fingerprints({ low, high }: RowHashes): Float64Array {
+  fingerprints(hashes: RowHashes): Float64Array {
+    const { low, high } = hashes;
     const fingerprints = new Float64Array(low.length);
-    for (let row = 0; row < low.length; row++) {
-      const first = scramble(low[row] + Math.imul(this.countBefore(low[row], high[row]), 0x9e3779b9));
-      fingerprints[row] = (scramble(high[row] ^ first) >>> 11) * 2 ** 32 + (first >>> 0);
-    }
+    for (let row = 0; row < low.length; row++)
+      fingerprints[row] = hashes.fingerprint(row, this.countBefore(low[row], high[row]));
     return fingerprints;
   }
 

@@ -24,6 +24,11 @@ export async function planLayout(input: Input, request: TableRequest): Promise<L
     if (position >= 0) names[position] = sought[at];
   });
   const missing = wanted.find(({ name }) => !names.includes(name));
+  const negated = /^(?:[-!~^]|not )\s*(.+)/.exec(missing?.name ?? '')?.[1];
+  if (missing && negated && matchNames([negated], [...names, ...derived])[0] >= 0)
+    throw new InputError(
+      `${missing.key}: there is no column "${missing.name}". To learn from every column but "${negated}", list it under exclude, and leave features out.`,
+    );
   if (
     missing &&
     (input.seemsHeaderless || /^_c\d+$/.test(missing.name)) &&

@@ -6,7 +6,17 @@ import { badge, facts, notice, section, stat, table, type Content } from '../sha
 import { download, json, path, type Listing } from './api';
 import { Action, Pager, empty, heading, type Screen, type View } from './view';
 
-const headlineMetrics = ['areaUnderROC', 'accuracy', 'f1', 'rmse', 'mae', 'r2'];
+const headlineMetrics = [
+  'areaUnderROC',
+  'accuracy',
+  'precisionByLabel',
+  'recallByLabel',
+  'fMeasureByLabel',
+  'f1',
+  'rmse',
+  'mae',
+  'r2',
+];
 
 const fileName = (blob: string): string => blob.slice(blob.lastIndexOf('/') + 1);
 

@@ -8,7 +8,7 @@ import { badge, table, type Column, type Content } from '../shared/parts';
 type Entry = [name: string, model: ModelOutcome];
 
 const companions = {
-  classification: ['areaUnderROC', 'accuracy', 'f1', 'logLoss'],
+  classification: ['areaUnderROC', 'accuracy', 'precisionByLabel', 'recallByLabel', 'fMeasureByLabel', 'f1', 'logLoss'],
   regression: ['rmse', 'mae', 'r2'],
   clustering: [],
 };

@@ -91,7 +91,7 @@ export function runReport({ run, targets, trials, spans, recipe }: RunReport, ac
       ${actions}
     </div>`,
     verdict(run, targets),
-    noteList(run.notes),
+    noteList(run.notes.filter((note) => !run.warnings?.includes(note))),
     Object.entries(targets).map(([name, target]) =>
       targetSection(
         name,

@@ -7,11 +7,13 @@ import { progressBar } from './status';
 
 const baselines = { classification: 'with no features', regression: 'always the mean', clustering: '' };
 
-function targetVerdict(name: string, target: TargetOutcome): TemplateResult {
+function targetVerdict(name: string, target: TargetOutcome, { warnings }: Run): TemplateResult {
   const { metric, largerIsBetter } = target;
   const best = target.models[target.best];
   const [tested, baseline]: (number | undefined)[] = [best.test[metric], target.baseline[metric]];
-  const useless = tested != null && baseline != null && (largerIsBetter ? tested <= baseline : tested >= baseline);
+  // A run of format 1 has no warnings of its own.
+  const useless =
+    !warnings && tested != null && baseline != null && (largerIsBetter ? tested <= baseline : tested >= baseline);
   return html`<article class="card verdict">
     <p class="muted">${name} · ${target.task}</p>
     <h2>${Object.keys(target.models).length > 1 ? 'Best model' : 'Model'}: ${target.best}</h2>
@@ -41,8 +43,9 @@ export function verdict(run: Run, targets: Record<string, TargetOutcome>): Conte
   if (run.status === 'running') return html`<div class="card">${progressBar(run.progress)}</div>`;
   if (run.status === 'failed') return notice('bad', 'The run failed', run.error ?? '');
   if (run.status === 'cancelled') return notice('plain', 'The run was cancelled', 'No version was registered.');
-  return html`<div class="grid large fill">
-    ${Object.entries(targets).map(([name, target]) => targetVerdict(name, target))}
-    ${run.promotion ? promotionVerdict(run.promotion, run.version) : nothing}
-  </div>`;
+  return html`${run.warnings?.map((warning) => notice('warn', 'Check before you use it', warning))}
+    <div class="grid large fill">
+      ${Object.entries(targets).map(([name, target]) => targetVerdict(name, target, run))}
+      ${run.promotion ? promotionVerdict(run.promotion, run.version) : nothing}
+    </div>`;
 }
