@@ -5,6 +5,7 @@ import type { SourceFile } from '../data/types';
 import { InputError, rowsWhere } from '../mllib/core';
 import { columnsOf, predict } from '../model/predict';
 import { Answers, MOST_CLUSTERED_ROWS } from './answers';
+import { changeOfMeaning } from './meaning';
 import type { Scorer } from './scorer';
 
 export interface Comparison {
@@ -19,6 +20,8 @@ export async function compareWithChampion(
   champion: { scorer: Scorer; trainedRows?: Float64Array },
 ): Promise<Comparison> {
   const { testPositions } = candidate;
+  const change = changeOfMeaning(candidate.scorer.spec, champion.scorer.spec, !champion.trainedRows);
+  if (change) throw new InputError(`its output means something else: ${change}.`);
   const pairs = champion.scorer.spec.targets.map((own) => {
     const judged = candidate.scorer.spec.targets.find(({ name, task }) => name === own.name && task === own.task);
     if (!judged)

@@ -5,7 +5,7 @@ import { isLargerBetter } from '../mllib/evaluation/metric-names';
 import type { Recipe } from '../recipe';
 import type { Comparison } from './compare';
 
-const BY_HAND = 'Promote it by hand, or set promote: always.';
+const BY_HAND = 'To promote it on purpose, run fanfold promote NAME VERSION, or set promote: always.';
 /** Equal models can differ by this much through the order of a sum. */
 const ROUNDING = 1e-12;
 
