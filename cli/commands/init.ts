@@ -1,6 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { Option, type Command } from 'commander';
+import type { ReadOptions } from '../../lib/data/types';
 import { InputError } from '../../lib/mllib/core/errors';
 import { optionsOf } from '../options';
 import { note, print, printResult } from '../output';
@@ -8,6 +9,7 @@ import { note, print, printResult } from '../output';
 interface Options {
   target: string;
   task?: 'classification' | 'regression';
+  read?: string;
   name?: string;
   out?: string;
   force?: boolean;
@@ -19,6 +21,13 @@ function seenFrom(folder: string, file: string): string {
   return path.isAbsolute(relative) || relative.startsWith('../') ? relative : `./${relative}`;
 }
 
+async function parseRead(keys: string | undefined): Promise<ReadOptions | undefined> {
+  if (keys === undefined) return undefined;
+  const { parseRecipe } = await import('../../lib/recipe/index.js');
+  const read = keys.trimStart().startsWith('{') ? keys : `{ ${keys} }`;
+  return parseRecipe(`read: ${read}\nname: draft\ndata: draft\ntargets: { draft: {} }`).read;
+}
+
 export function register(program: Command): void {
   const command = program
     .command('init')
@@ -28,6 +37,7 @@ export function register(program: Command): void {
     .addOption(
       new Option('--task <task>', '(default: judged from the target)').choices(['classification', 'regression']),
     )
+    .option('--read <keys>', "the recipe's `read`, such as '{ encoding: gbk, header: false }'")
     .option('--name <name>', "the model's name (default: from the file's)")
     .option('--out <file>', 'where to write the recipe (default: NAME.yaml)')
     .option('--force', 'replace that file if it exists');
@@ -37,9 +47,14 @@ export function register(program: Command): void {
       import('../../lib/explore/index.js'),
       import('../local-source.js'),
     ]);
-    const source = await localSource(file);
+    const source = { ...(await localSource(file)), read: await parseRead(options.read) };
     const { target, task, name = nameFor(seenFrom('/', file)), out = `${name}.yaml` } = options;
-    const { recipe, warnings } = await draft(source, { data: seenFrom(path.dirname(out), file), target, task, name });
+    const { recipe, warnings, notes } = await draft(source, {
+      data: seenFrom(path.dirname(out), file),
+      target,
+      task,
+      name,
+    });
 
     await mkdir(path.dirname(out), { recursive: true });
     await writeFile(out, recipe ?? '', { flag: options.force ? 'w' : 'wx' }).catch((error: NodeJS.ErrnoException) => {
@@ -47,8 +62,9 @@ export function register(program: Command): void {
         ? new InputError(`${out} exists. Add --force to replace it, or choose another --out.`)
         : error;
     });
-    printResult(options, { path: out, name, recipe, warnings }, () => {
+    printResult(options, { path: out, name, recipe, warnings, notes }, () => {
       print(recipe?.trimEnd());
+      for (const text of notes) note(`Note: ${text}`);
       note(`\nWrote ${out}. Train it with: fanfold train ${/^[\w./-]+$/.test(out) ? out : `"${out}"`}`);
     });
   });

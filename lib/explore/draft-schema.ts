@@ -1,14 +1,17 @@
 import { z } from 'zod';
+import { readOptionsSchema } from '../data/read-options';
 
 export const draftRequestSchema = z.strictObject({
   data: z.string().min(1).describe('container/path'),
   target: z.string().optional().describe('The column to predict. Without it the answer only lists the columns.'),
+  read: readOptionsSchema.optional(),
 });
 
 export const draftSchema = z.object({
   rows: z.int(),
   columns: z.array(z.object({ name: z.string(), type: z.string(), distinct: z.int() })),
   warnings: z.array(z.object({ column: z.string(), kind: z.enum(['unusable', 'giveaway']), reason: z.string() })),
+  notes: z.array(z.string()).describe('What the reader decided, and what to look at before training.'),
   recipe: z.string().nullable().describe('YAML that trains as it stands.'),
 });
 

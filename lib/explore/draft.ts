@@ -1,9 +1,13 @@
 // A first recipe for a file: every column that is fair to learn from, and the reason beside each of the others.
-import { parse } from 'yaml';
+import { parse, stringify } from 'yaml';
+import { Input } from '../data/input';
+import type { ReadOptions } from '../data/types';
 import { InputError } from '../mllib/core';
 import type { Task } from '../model/types';
 import { parseRecipe } from '../recipe';
-import { encodeLabel } from '../training/labels';
+import { encodeLabel, type Label } from '../training/labels';
+import { findTrend, trendNote } from '../training/trend';
+import { FREE_TEXT } from '../training/usable';
 import { describeTable } from './describe';
 import type { Draft } from './draft-schema';
 import { Table, type Source } from './table';
@@ -50,9 +54,29 @@ function taskLine({ type, distinct, count }: ColumnSummary, stated: DraftOptions
   return isNumbered ? `classification # or regression, if its ${distinct} values are amounts` : 'regression';
 }
 
-function writeRecipe({ columns, warnings }: Description, target: ColumnSummary, options: DraftOptions): string {
+/** The keys that follow from the reader and from the labels. */
+interface Findings {
+  read?: ReadOptions;
+  positiveLabel?: string;
+  trendsWith?: string;
+}
+
+function writeRecipe(
+  { columns, warnings }: Description,
+  target: ColumnSummary,
+  options: DraftOptions,
+  { read = {}, positiveLabel, trendsWith }: Findings,
+): string {
   const others = columns.filter((column) => column !== target);
-  const reasons = new Map(warnings.map(({ column, reason }) => [column, reason]));
+  const texts = warnings.filter(({ reason }) => reason === FREE_TEXT).map(({ column }) => column);
+  // Short texts pass for ids, but where there is nothing else their words are worth a try.
+  if (texts.length === 0 && warnings.length === others.length)
+    texts.push(
+      ...others.filter(({ meanWords = 0, distinct }) => meanWords >= 2 && distinct > 1).map(({ name }) => name),
+    );
+  const reasons = new Map(
+    warnings.filter(({ column }) => !texts.includes(column)).map(({ column, reason }) => [column, reason]),
+  );
   const fair = others.filter(({ name }) => !reasons.has(name));
   // With nothing else to learn from, the suspects stay, marked.
   const suspects = others.filter(({ name }) =>
@@ -80,10 +104,16 @@ function writeRecipe({ columns, warnings }: Description, target: ColumnSummary, 
   return [
     `name: ${scalar(options.name ?? nameFor(options.data))}`,
     `data: ${scalar(options.data)}`,
+    ...(Object.keys(read).length > 0
+      ? [`read: ${stringify(read, { collectionStyle: 'flow' }).trim().replace(/\n/g, '\n  ')}`]
+      : []),
     '',
     'targets:',
     `  ${scalar(target.name)}:`,
     `    task: ${taskLine(target, options.task)}`,
+    ...(positiveLabel === undefined
+      ? []
+      : [`    positiveLabel: ${positiveLabel} # the rarer class, which the probability will be of`]),
     '    # With no `models`, Fanfold tunes several and keeps the best.',
     '',
     '# Keep only the columns that you will know before you know the target.',
@@ -93,20 +123,57 @@ function writeRecipe({ columns, warnings }: Description, target: ColumnSummary, 
     ...(codes.length > 0
       ? ['', `categorical: [${codes.map(({ name }) => scalar(name)).join(', ')}] # codes, not amounts`]
       : []),
+    ...(texts.length > 0 ? ['', `text: [${texts.map(scalar).join(', ')}] # learn from their words`] : []),
+    ...(trendsWith === undefined
+      ? []
+      : [
+          '',
+          '# The target trends with a date. To score later rows, test on the latest:',
+          `# splitBy: { time: ${scalar(trendsWith)} }`,
+        ]),
     '',
   ].join('\n');
 }
 
+/** As YAML. Of two classes that are equally common, the one that is positive by default. */
+function rarerClass({ classes, column }: Label): string | undefined {
+  if (classes?.length !== 2 || !column) return undefined;
+  const [first, second] = [0, 1].map((index) => column.values.reduce((sum, value) => sum + Number(value === index), 0));
+  const { value } = classes[first < second ? 0 : 1];
+  return typeof value === 'string' ? scalar(value) : String(value);
+}
+
+/** A file is read without a header where its first row looks like data, or where the target is named by position. */
+async function withHeaderSettled(source: Source, target?: string): Promise<Source> {
+  const { read = {}, files } = source;
+  if (read.header !== undefined || read.columns) return source;
+  const { names, seemsHeaderless } = await Input.open(files, { read, expected: target === undefined ? [] : [target] });
+  const isHeaderless = target === undefined ? seemsHeaderless : /^_c\d+$/.test(target) && !names.includes(target);
+  return isHeaderless ? { ...source, read: { ...read, header: false } } : source;
+}
+
 /** Without a target it only lists the columns. */
-export function draft(source: Source, options: DraftOptions): Promise<Draft> {
+export async function draft(given: Source, options: DraftOptions): Promise<Draft> {
+  const source = await withHeaderSettled(given, options.target);
   return Table.use(source, async (table) => {
-    if (table.frame.rowCount === 0) throw new InputError(`${source.name} holds no rows.`);
+    const { frame, loaded } = table;
+    if (frame.rowCount === 0) throw new InputError(`${source.name} holds no rows.`);
     const description = await describeTable(table, source.name, options.target);
-    const target = description.columns.find(({ name }) => name === options.target);
-    const recipe = target ? writeRecipe(description, target, options) : null;
-    // Training's own checks, so that a target that it would refuse is refused now.
-    if (target && recipe) encodeLabel(target.name, parseRecipe(recipe).targets[target.name], table.loaded);
+    const { warnings } = description;
     const columns = description.columns.map(({ name, type, distinct }) => ({ name, type, distinct }));
-    return { rows: description.rows.kept, columns, warnings: description.warnings, recipe };
+    const notes = [...description.notes];
+    if (source !== given) notes.push('The first row is read as data, so the columns are called _c0, _c1 and so on.');
+    const listing = { rows: description.rows.kept, columns, warnings, notes };
+    const target = description.columns.find(({ name }) => name === options.target);
+    if (!target) return { ...listing, recipe: null };
+
+    // Training's own checks, so that a target that it would refuse is refused now.
+    const plain = parseRecipe(writeRecipe(description, target, options, {}));
+    const label = encodeLabel(target.name, plain.targets[target.name], loaded);
+    const trendsWith =
+      label.column && findTrend(frame, plain.features ?? [], label.column.values, label.classes?.length);
+    if (trendsWith !== undefined) notes.push(trendNote(target.name, trendsWith));
+    const findings = { read: source.read, positiveLabel: rarerClass(label), trendsWith };
+    return { ...listing, recipe: writeRecipe(description, target, options, findings) };
   });
 }

@@ -3,7 +3,7 @@ import { live } from 'lit-html/directives/live.js';
 import type { Draft } from '../../../explore/draft-schema';
 import { warningList } from '../explore/warnings';
 import { plural } from '../../format';
-import { type Content } from '../shared/parts';
+import { noteList, type Content } from '../shared/parts';
 import { json, path } from './api';
 import { dropZone } from './drop-zone';
 import { Action, heading, type Screen, type View } from './view';
@@ -91,7 +91,8 @@ export function trainView(screen: Screen): View<void> {
       });
       return html`${heading('Train a model')}
         <ol class="steps">
-          ${step('Add your data', zone)} ${file ? step('Pick the target', targetStep(file.draft)) : nothing}
+          ${step('Add your data', [zone, noteList(file?.draft.notes ?? [])])}
+          ${file ? step('Pick the target', targetStep(file.draft)) : nothing}
           ${file && recipe !== null ? step('Check and train', recipeStep(recipe, file.draft)) : nothing}
         </ol>`;
     },
