@@ -35,8 +35,9 @@ describe('test figures', () => {
 
     const byTime = () => trainCase(app, 'time-trend', { name: 'by-time', targets, splitBy: { time: 'day' } });
     const run = await byTime();
-    const learnt = (await scoreCase(app, 'time-trend', 'train.csv', 'by-time')).metrics.sales.rmse;
-    expect(learnt).toBeLessThan(bestOf(run).test.rmse / 3);
+    await trainCase(app, 'time-trend', { name: 'all-rows', targets, testFraction: 0 });
+    const later = async (model: string) => (await scoreCase(app, 'time-trend', 'score.csv', model)).metrics.sales.rmse;
+    expect(await later('by-time')).toBeCloseTo(await later('all-rows'), 9);
     // The gate compares models that did not see the test rows.
     const { comparisons } = (await byTime()).promotion;
     expect(comparisons.sales).toMatchObject({

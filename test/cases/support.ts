@@ -10,7 +10,7 @@ export const fixture = (...parts: string[]) => path.join(projectRoot, 'test/fixt
 /** Trains a case's recipe, with `changes` laid over its keys, and gives the finished run. */
 export async function trainCase(app: App, name: string, changes: Record<string, unknown> = {}) {
   const recipe = { ...parse(readFileSync(fixture('cases', name, 'recipe.yaml'), 'utf8')), ...changes };
-  const data = `datasets/${name}/${recipe.data}`;
+  const data = `datasets/${name}/${path.basename(recipe.data)}`;
   await app.upload(data, readFileSync(fixture('cases', name, recipe.data)));
   return app.train({ ...recipe, data });
 }
