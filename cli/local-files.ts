@@ -5,6 +5,7 @@ import { access, constants, mkdir, readdir, realpath, rename, stat } from 'node:
 import path from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { refuseLocalDeltaTables } from '../lib/data/local-files';
 import { InputError, messageOf, suggest } from '../lib/mllib/core/errors';
 
 export interface LocalFile {
@@ -52,6 +53,8 @@ export async function findInput(location: string): Promise<LocalInput> {
   const name = path.basename(path.resolve(location));
   const files = await filesAt(location, name, new Set());
   if (files.length === 0) throw new InputError(`The folder ${location} has no files.`);
+  // Only here can it be seen that a part or a partition belongs to a table.
+  await refuseLocalDeltaTables(files.map((file) => file.location));
   return { location, name, isFolder: files[0].name !== name, files };
 }
 

@@ -4,7 +4,8 @@ import { InputError, suggest } from '../mllib/core/errors';
 import { sameCells, type Cells } from './cells/cells';
 import { Content } from './formats/content';
 import { detectFormat, loadFormat } from './formats/detect';
-import type { Hints, RawBatch, Source } from './formats/format';
+import type { HeaderRow, Hints, RawBatch, Source } from './formats/format';
+import { withoutHeaderRows } from './formats/records-only';
 import { DATA_LIMITS } from './limits';
 import { counted, matchNames } from './names';
 import type { FormatName, Range, SourceFile } from './types';
@@ -60,7 +61,7 @@ function folderValues(path: string): Map<string, string | null> {
 export function originsIn({ source, folders }: Member, names: readonly string[]): (Origin | undefined)[] {
   const inFolders = matchNames(names, [...folders.keys()]);
   const values = [...folders.values()];
-  return matchNames(names, source.names).map((position, at) =>
+  return matchNames(names, [...source.names, ...(source.nested ?? []).map(({ name }) => name)]).map((position, at) =>
     position >= 0 ? position : inFolders[at] >= 0 ? { value: values[inFolders[at]] } : undefined,
   );
 }
@@ -86,11 +87,41 @@ export async function* namedBatches(
   }
 }
 
+/** A file's columns, with each object replaced by its members, unless the caller names the object itself. */
+function flatNames({ names, nested = [] }: Source, { expected }: Hints): readonly string[] {
+  if (nested.length === 0) return names;
+  const named = new Set(matchNames(expected, [...names, ...nested.map(({ name }) => name)]));
+  const members = names.map((): string[] => []);
+  const isOpened = new Set<number>();
+  nested.forEach(({ name, parent }, at) => {
+    if (!named.has(parent)) isOpened.add(parent);
+    if (!named.has(parent) || named.has(names.length + at)) members[parent].push(name);
+  });
+  return names.flatMap((name, at) => (isOpened.has(at) ? members[at] : [name, ...members[at]]));
+}
+
+/** The names of all lists together, where one name may be spelt in several ways. */
+function unionOf(lists: readonly (readonly string[])[], path: string): string[] {
+  const names: string[] = [];
+  for (const own of lists) {
+    matchNames(own, names).forEach((position, at) => position < 0 && names.push(own[at]));
+    if (names.length > DATA_LIMITS.columns)
+      throw new InputError(`${path} has more than the limit of ${DATA_LIMITS.columns} columns.`);
+  }
+  return names;
+}
+
 export class Input {
+  /** The header rows that the latest reading has met among the records. */
+  private readonly skipped = new Map<HeaderRow, { count: number; first: string }>();
+
   private constructor(
     readonly members: readonly Member[],
     /** Every file's columns, and after them those of folders. */
     readonly names: readonly string[],
+    /** The same, with objects whole. */
+    readonly ownNames: readonly string[],
+    private readonly isUpload: boolean,
   ) {}
 
   static async open(files: readonly SourceFile[], hints: Hints): Promise<Input> {
@@ -104,16 +135,29 @@ export class Input {
         files.length > 1 ? `${files[0].path} and the files beside it are empty.` : `${files[0].path} is empty.`,
       );
 
-    const names: string[] = [];
-    for (const own of [
-      ...members.map(({ source }) => source.names),
-      ...members.map(({ folders }) => [...folders.keys()]),
-    ]) {
-      matchNames(own, names).forEach((position, at) => position < 0 && names.push(own[at]));
-      if (names.length > DATA_LIMITS.columns)
-        throw new InputError(`${files[0].path} has more than the limit of ${DATA_LIMITS.columns} columns.`);
+    const folders = members.map((member) => [...member.folders.keys()]);
+    const union = (namesOf: (source: Source) => readonly string[]): string[] =>
+      unionOf([...members.map(({ source }) => namesOf(source)), ...folders], files[0].path);
+    const names = union((source) => flatNames(source, hints));
+    const isFlat = members.every(({ source }) => !source.nested?.length);
+    const input = new Input(
+      members,
+      names,
+      isFlat ? names : union((source) => source.names),
+      hints.upload !== undefined,
+    );
+    input.requireUsable(hints.upload?.required ?? []);
+    return input;
+  }
+
+  /** Throws if a file cannot give the values of one of these columns. */
+  requireUsable(names: readonly string[]): void {
+    for (const { source } of this.members) {
+      for (const position of source.unusable?.size ? matchNames(names, source.names) : []) {
+        const reason = source.unusable?.get(position);
+        if (reason) throw new InputError(reason);
+      }
     }
-    return new Input(members, names);
   }
 
   get path(): string {
@@ -130,7 +174,14 @@ export class Input {
   }
 
   get notes(): string[] {
-    return this.members.flatMap(({ source }) => source.notes ?? []).slice(0, MOST_NOTES);
+    const skipped = [...this.skipped].map(([kind, { count, first }]) => {
+      const what = kind === 'copy' ? 'the header again' : 'the units of the columns';
+      // An upload's notes are taken before all its rows have been read.
+      return this.isUpload
+        ? `Rows that hold ${what} are not scored. The first is ${first}.`
+        : `Skipped ${counted(count, 'row')} with ${what}. The first is ${first}.`;
+    });
+    return [...this.members.flatMap(({ source }) => source.notes ?? []).slice(0, MOST_NOTES), ...skipped];
   }
 
   /** The files that have rows to give but not this column. */
@@ -145,13 +196,19 @@ export class Input {
     });
   }
 
-  /** All rows. Progress is that of the whole input, and a place names its file. */
+  /** All records. Progress is that of the whole input, and a place names its file. */
   async *batches(used: readonly string[]): AsyncGenerator<NamedBatch> {
     const total = this.members.reduce((sum, { source }) => sum + source.content.file.size, 0);
     let done = 0;
+    this.skipped.clear();
     for (const member of this.members) {
       const { path, size } = member.source.content.file;
-      for await (const batch of namedBatches(member, this.names, used)) {
+      for await (const whole of namedBatches(member, this.names, used)) {
+        for (const [row, kind] of whole.headerRows ?? []) {
+          const { count, first } = this.skipped.get(kind) ?? { count: 0, first: `${whole.placeOf(row)} of ${path}` };
+          this.skipped.set(kind, { count: count + 1, first });
+        }
+        const batch = withoutHeaderRows(whole);
         if (batch.rowCount > 0)
           yield {
             ...batch,

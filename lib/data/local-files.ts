@@ -1,7 +1,7 @@
 import { open, readdir, stat } from 'node:fs/promises';
-import { sep } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { InputError } from '../mllib/core/errors';
-import { listingPrefix, selectFiles } from './select-files';
+import { listingPrefix, refuseDeltaTables, selectFiles } from './select-files';
 import type { SourceFile } from './types';
 
 export function memoryFile(path: string, bytes: Uint8Array | string): SourceFile {
@@ -12,6 +12,23 @@ export function memoryFile(path: string, bytes: Uint8Array | string): SourceFile
 
 /** The data files that a file name, a folder or a glob on this machine stands for. */
 export async function localFiles(pathOrGlob: string): Promise<SourceFile[]> {
+  const files = await findFiles(pathOrGlob);
+  await refuseLocalDeltaTables(files.map(({ path }) => path));
+  return files;
+}
+
+export function refuseLocalDeltaTables(paths: readonly string[]): Promise<void> {
+  return refuseDeltaTables(
+    paths.map((path) => withSlashes(resolve(path))),
+    (folder) =>
+      stat(folder).then(
+        (found) => found.isDirectory(),
+        () => false,
+      ),
+  );
+}
+
+async function findFiles(pathOrGlob: string): Promise<SourceFile[]> {
   const pattern = withSlashes(pathOrGlob);
   const named = await stat(pattern).catch(() => undefined);
   if (named?.isFile()) return [diskFile(pattern, named.size)];

@@ -1,5 +1,7 @@
 // Which files a file name, a folder or a glob stands for.
+import pMap from 'p-map';
 import picomatch from 'picomatch';
+import { InputError } from '../mllib/core/errors';
 
 const BOOKKEEPING =
   /^(_SUCCESS|_(committed|started)_.*|_(common_)?metadata|\.DS_Store|\._.*|~\$.*)$|(\.crc|\._COPYING_|_\$folder\$)$/;
@@ -46,4 +48,27 @@ function matchGlob(pattern: string, paths: readonly string[]): string[] {
   const glob = pattern.replace(/\/$/, '').replace(/[()|+@]/g, '\\$&');
   const matches = picomatch([glob, `${glob}/**`], { dot: true, noextglob: true, nonegate: true, posix: true });
   return paths.filter((path) => matches(path));
+}
+
+const DELTA_LOG = '_delta_log';
+
+/**
+ * Refuses Parquet files in a Delta table, whose log alone says which of their rows still count.
+ * `hasFolder` is asked about the folders that these files lie in, at any depth.
+ */
+export async function refuseDeltaTables(
+  paths: readonly string[],
+  hasFolder: (path: string) => Promise<boolean>,
+): Promise<void> {
+  const folders = new Set<string>();
+  for (const path of paths.filter((one) => /\.parquet$/i.test(one)))
+    for (let end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) folders.add(path.slice(0, end + 1));
+  // A partition has no log of its own, and there may be thousands of them.
+  const roots = [...folders].filter((folder) => !/=[^/]*\/$/.test(folder));
+  const hasLog = await pMap(roots, (folder) => hasFolder(folder + DELTA_LOG), { concurrency: 8 });
+  const table = roots.find((_, at) => hasLog[at]);
+  if (table === undefined) return;
+  throw new InputError(
+    `${table} is a Delta table (it has a ${DELTA_LOG} folder), which cannot be read: its Parquet files still hold rows that were deleted or replaced. Export its current rows to another folder, as with spark.read.format("delta").load(...).write.parquet(...), and use that.`,
+  );
 }

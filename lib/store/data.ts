@@ -1,4 +1,4 @@
-import { isMarker, listingPrefix, selectFiles } from '../data/select-files';
+import { isMarker, listingPrefix, refuseDeltaTables, selectFiles } from '../data/select-files';
 import { InputError, suggest } from '../mllib/core/errors';
 import type { Blobs, BlobStat } from './blobs';
 import { digest } from './keys';
@@ -29,9 +29,18 @@ async function findData(blobs: Blobs, pattern: string): Promise<DataFiles | unde
   return file && { files: [file], etag: file.etag };
 }
 
+async function findTable(blobs: Blobs, pattern: string): Promise<DataFiles | undefined> {
+  const data = await findData(blobs, pattern);
+  await refuseDeltaTables(
+    data?.files.map(({ path }) => path) ?? [],
+    async (folder) => (await blobs.listPage(`${folder}/`, 1)).blobs.length > 0,
+  );
+  return data;
+}
+
 /** As `findData`, but a path that names nothing is an InputError under the given key. */
 export async function requireData(blobs: Blobs, pattern: string, key: string): Promise<DataFiles> {
-  const data = await findData(blobs, pattern);
+  const data = await findTable(blobs, pattern);
   if (data) return data;
   const folder = pattern.includes('/') ? pattern.replace(/[^/]*\/?$/, '') : pattern;
   const neighbours = (await blobs.listPage(folder || pattern, MOST_NEIGHBOURS)).blobs
@@ -44,7 +53,7 @@ export async function requireData(blobs: Blobs, pattern: string, key: string): P
 
 /** The files at a path, provided that they are still the ones that had this `etag`. */
 export async function requireUnchanged(blobs: Blobs, pattern: string, etag: string): Promise<BlobStat[]> {
-  const data = await findData(blobs, pattern);
+  const data = await findTable(blobs, pattern);
   if (data?.etag === etag) return data.files;
   throw new InputError(
     `${pattern} was ${data ? 'replaced' : 'deleted'} before it was scored to the end.${data ? ' Its new content needs a scoring of its own, which an upload gets by itself.' : ''}`,

@@ -18,12 +18,15 @@ export interface Codec {
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 const UTF8_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\x9f]/g;
 
-export async function chooseCodec(content: Content, head: Buffer, { read, upload }: Hints): Promise<Codec> {
-  const named = /^(utf-?(8|16.*|8-sig)|(us-)?ascii)$/i.test(read.encoding ?? 'utf8') ? undefined : read.encoding;
+export async function chooseCodec(content: Content, head: Buffer, { read, upload, expected }: Hints): Promise<Codec> {
+  const asked = /^(utf-?(8|16.*|8-sig)|(us-)?ascii)$/i.test(read.encoding ?? 'utf8') ? undefined : read.encoding;
   const wholeLines = head.subarray(0, Math.max(head.lastIndexOf(0x0a), head.lastIndexOf(0x0d)) + 1 || head.length);
   const looksLegacy = !isUtf8(wholeLines) && !isMostlyUtf8(wholeLines);
   const isMarked = content.wide !== undefined || content.signature.toString('hex', 0, 3) === 'efbbbf';
-  const isLegacy = !isMarked && (looksLegacy || (named !== undefined && !upload && !isMostlyUtf8(wholeLines)));
+  const isLegacy = !isMarked && (looksLegacy || (asked !== undefined && !upload && !isMostlyUtf8(wholeLines)));
+  const guessed =
+    looksLegacy && isLegacy && (upload || !asked) ? await guess(content, wholeLines, expected, asked) : undefined;
+  const named = guessed ?? asked;
 
   const iconv = named || isLegacy ? (await import('iconv-lite')).default : undefined;
   const legacy: string = named ?? 'windows-1252';
@@ -37,23 +40,44 @@ export async function chooseCodec(content: Content, head: Buffer, { read, upload
     decode(bytes, start, end) {
       const text = bytes.toString('utf8', start, end);
       if (isLegacy ? !/[^ -~]/.test(text) : !text.includes('\ufffd') || isUtf8(bytes.subarray(start, end))) return text;
-      if (named && iconv) return iconv.decode(bytes.subarray(start, end), named);
-      const guess = bytes
+      if (named && iconv) {
+        const decoded = iconv.decode(bytes.subarray(start, end), named);
+        if (guessed && decoded !== text) codec.guessedFrom ??= decoded;
+        return decoded;
+      }
+      const western = bytes
         .toString('latin1', start, end)
         .replace(isLegacy ? /[\x80-\x9f]/g : UTF8_OR_STRAY, (found) =>
           found.length > 1 ? Buffer.from(found, 'latin1').toString() : WINDOWS_1252[found.charCodeAt(0) - 0x80],
         );
-      if (guess !== text) codec.guessedFrom ??= guess;
-      return guess;
+      if (western !== text) codec.guessedFrom ??= western;
+      return western;
     },
   };
   return codec;
 }
 
-export function notesOnEncoding({ guessedFrom }: Codec, { file }: Content): string[] {
+/** Nothing for Windows-1252, or where the encoding that the recipe `asked` for stands. Known names are the best proof. */
+async function guess(
+  { file }: Content,
+  lines: Buffer,
+  names: readonly string[],
+  asked?: string,
+): Promise<string | undefined> {
+  const { encodingWithNames, likelyDoubleByte } = await import('./guess-encoding.js');
+  const proven = encodingWithNames(lines, names, asked);
+  if (proven || asked) return proven === (asked ?? 'windows-1252') ? undefined : proven;
+  const likely = await likelyDoubleByte(lines);
+  if (likely.length < 2) return likely.at(0);
+  throw new InputError(
+    `${file.path} is not UTF-8, and could be in ${likely.join(' or ')}. Save it as UTF-8, or name its encoding in the recipe, as in read: { encoding: ${likely[0]} }.`,
+  );
+}
+
+export function notesOnEncoding({ name, guessedFrom }: Codec, { file }: Content): string[] {
   if (guessedFrom === undefined) return [];
   return [
-    `${file.path} is not UTF-8, and was read as Windows-1252, as in ${quoted(guessedFrom)}. If that looks wrong, set read.encoding.`,
+    `${file.path} is not UTF-8, and was read as ${name === 'utf-8' || name === 'windows-1252' ? 'Windows-1252' : name}, as in ${quoted(guessedFrom)}. If that looks wrong, set read.encoding.`,
   ];
 }
 

@@ -4,6 +4,7 @@ import type { Cells, NumberCells } from '../cells/cells';
 import type { OutputValues, Range, ReadOptions, ScoringPlan, ShardNote, SourceFile } from '../types';
 import type { Blocks } from './blocks';
 import type { Content } from './content';
+import type { NestedColumn } from './nested';
 
 export const BATCH_ROWS = 8192;
 const BATCH_CELLS = 2 ** 20;
@@ -15,11 +16,16 @@ export function batchRows(columnCount: number): number {
 
 export type Units = Pick<NumberCells, 'secondsPerTick' | 'zone'>;
 
+/** A row below the header that is a part or a copy of it. */
+export type HeaderRow = 'copy' | 'units';
+
 /** Consecutive rows of one file. */
 export interface RawBatch {
   rowCount: number;
   /** The rows that are broken as a whole, each with a sentence that says how. */
   failures: RowFailures;
+  /** Those of the failures that are no records at all. Only a result keeps them. */
+  headerRows?: ReadonlyMap<number, HeaderRow>;
   /** The share of the file that has been read. */
   progress: number;
   cells(column: number): Cells;
@@ -45,6 +51,10 @@ export interface Hints {
 export interface Source<Batch extends RawBatch = RawBatch> {
   readonly content: Content;
   readonly names: readonly string[];
+  /** The members of objects and structs. Their positions follow those of `names`. */
+  readonly nested?: readonly NestedColumn[];
+  /** Why a column cannot be used, by its position. Its cells are missing. */
+  readonly unusable?: ReadonlyMap<number, string>;
   readonly contentType: string;
   readonly delimiter?: string;
   readonly notes?: readonly string[];

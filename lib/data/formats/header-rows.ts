@@ -1,8 +1,10 @@
 // What the cells below a header say about it: whether it is data itself, and whether a row of units follows it.
+import { InputError } from '../../mllib/core/errors';
 import { valueCells } from '../cells/cells';
 import { Token } from '../cells/spelling';
 import { isMoment, isNumeric, NullValues, tokenize } from '../cells/tokens';
 import type { ReadOptions } from '../types';
+import type { HeaderRow, RawBatch } from './format';
 
 export type Rows = readonly (readonly string[])[];
 
@@ -56,7 +58,7 @@ export function looksLikeData(header: readonly string[], below: Rows, read: Read
 }
 
 /** Whether the first row under the header has words over the columns of values, and nothing that a record has. */
-export function startsWithUnits(header: readonly string[], [first, ...below]: Rows, read: ReadOptions): boolean {
+function startsWithUnits(header: readonly string[], [first, ...below]: Rows, read: ReadOptions): boolean {
   if (below.length === 0 || first.every((cell, at) => cell === header[at])) return false;
   const body = below.filter((cells) => [header, first].every((row) => cells.some((cell, at) => cell !== row[at])));
   const [own, ...kinds] = kindsOf([first, ...body], read);
@@ -70,3 +72,53 @@ export function startsWithUnits(header: readonly string[], [first, ...below]: Ro
     words.some((word) => UNIT.test(word) || /^[-=]{3,}$/.test(word)) || (new Set(words).size > 1 && body.length > 2)
   );
 }
+
+/** The header of a table and the row of units under it, as files that were joined repeat them. */
+export class HeaderBlock {
+  private readonly header: string[];
+  private readonly units?: string[];
+
+  private constructor(header: readonly string[], units?: readonly string[]) {
+    this.header = header.map(lowered);
+    this.units = units?.map(lowered);
+  }
+
+  /** Nothing where a record could equal the header: with one name, or with a header that looks like data. */
+  static of(header: readonly string[], body: Rows, read: ReadOptions): HeaderBlock | undefined {
+    const units = startsWithUnits(header, body, read) ? body[0] : undefined;
+    const isDistinct = header.filter((cell) => cell !== '').length > 1 || valueColumns(kindsOf(body, read)).length > 0;
+    const isNames = header.some((cell) => /\p{L}/u.test(cell)) && !looksLikeData(header, body, read);
+    return units || (isDistinct && isNames) ? new HeaderBlock(header, units) : undefined;
+  }
+
+  get hasUnits(): boolean {
+    return this.units !== undefined;
+  }
+
+  /** Whether a row with this first cell is worth a closer look. */
+  mayStartWith(cell: string): boolean {
+    return this.header.includes(lowered(cell)) || this.units?.[0] === lowered(cell);
+  }
+
+  /** Fails those of these rows that are not records. */
+  mark(batch: RawBatch, rows: readonly (readonly [row: number, cells: readonly string[]])[], path: string): void {
+    const found = new Map<number, HeaderRow>();
+    const sorted = (cells: readonly string[]): string => cells.filter(Boolean).sort().join('\n');
+    for (const [row, texts] of rows) {
+      const cells = texts.map(lowered);
+      const equals = (other?: readonly string[]): boolean =>
+        other !== undefined && cells.every((cell, at) => cell === (other[at] ?? ''));
+      if (equals(this.header)) found.set(row, 'copy');
+      else if (equals(this.units)) found.set(row, 'units');
+      else if (sorted(cells) === sorted(this.header))
+        throw new InputError(
+          `${path} repeats its header with the columns in another order (${texts.slice(0, 6).join(', ')}), so it joins files that differ. Put them in a folder instead, where columns go by name.`,
+        );
+    }
+    for (const [row, kind] of found)
+      batch.failures.set(row, kind === 'copy' ? 'The row repeats the header.' : 'The row holds units, not a record.');
+    if (found.size > 0) batch.headerRows = found;
+  }
+}
+
+const lowered = (cell: string): string => cell.trim().toLowerCase();

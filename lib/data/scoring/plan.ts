@@ -45,7 +45,7 @@ export async function planScoring(
     format: first.format,
     request,
     names: [...input.names],
-    resultNames: [...(files.length > 1 ? input.names : first.source.names)],
+    resultNames: [...(files.length > 1 ? input.ownNames : first.source.names)],
     binding,
     shards,
   };

@@ -1,6 +1,7 @@
 // Live predictions: rows as JSON objects.
 import { LRUCache } from 'lru-cache';
 import { valueCells } from '../cells/cells';
+import { memberAt, Shape } from '../formats/nested';
 import { typedValueAt } from '../formats/typed-values';
 import { matchNames } from '../names';
 import type { Batch, NeededColumns, OutputColumn, OutputValues, TableSpec } from '../types';
@@ -15,8 +16,16 @@ export async function batchFromRows(
   spec: TableSpec,
   needed: NeededColumns,
 ): Promise<Batch> {
-  const keys = [...new Set(rows.flatMap((row) => Object.keys(row)))];
   const required = inputsOf(spec, needed.required);
+  const shape = new Shape();
+  for (const row of rows) shape.add(row);
+  for (const name of required) shape.assume(name);
+  const { names, nested } = shape.columns;
+  const paths = new Map<string, readonly string[]>([
+    ...names.map((name) => [name, [name]] as const),
+    ...nested.map(({ name, parent, path }) => [name, [names[parent], ...path]] as const),
+  ]);
+  const keys = [...paths.keys()];
   const found = findColumns(spec, rows.length > 0 ? keys : required);
   const missing = required.filter((name) => !found.has(name));
   if (missing.length > 0) throw missingColumns('The request', missing, keys, found);
@@ -35,8 +44,9 @@ export async function batchFromRows(
   const cells = (name: string): ReturnType<typeof valueCells> => {
     // One request may spell a key in several ways.
     const spellings = [name, ...spare.filter((key) => matchNames([key], [name])[0] === 0)];
+    const places = [...spellings.map((key) => paths.get(key) ?? [key]), name.split('.')];
     return valueCells(
-      rows.map((row) => plain(spellings.flatMap((key) => (Object.hasOwn(row, key) ? [row[key]] : []))[0])),
+      rows.map((row) => plain(places.reduce<unknown>((value, path) => value ?? memberAt(row, path), null))),
     );
   };
   return typer.type({ rowCount: rows.length, failures: new Map(), cells });

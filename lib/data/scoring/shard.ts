@@ -15,7 +15,7 @@ async function reopen(files: readonly SourceFile[], { request, format }: Scoring
 }
 
 function describePart(plan: ScoringPlan, member: Member, { range }: Piece): Omit<Part<Source>, 'scored'> {
-  const origins = originsIn(member, plan.names).slice(0, plan.resultNames.length);
+  const origins = originsIn(member, plan.resultNames);
   return { source: member.source, range, origins: origins.map((origin) => origin ?? { value: null }) };
 }
 

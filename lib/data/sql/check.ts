@@ -82,9 +82,7 @@ async function inspect(tree: unknown, names: Set<string>, bound: readonly string
   if (node.class === 'COLUMN_REF') {
     const name = (node.column_names as string[]).join('.');
     if (CLOCK_WORD.test(name)) throw new InputError(`cannot use ${name}. ${ONE_ROW}`);
-    if ((node.column_names as string[]).length > 1)
-      throw new InputError(`has ${name}. Write a name with a dot in double quotes: "${name}".`);
-    if (!bound.includes(name.toLowerCase())) names.add(name);
+    if (!bound.includes((node.column_names as string[])[0].toLowerCase())) names.add(name);
     return;
   }
   if (node.class === 'FUNCTION') await inspectCall(node);

@@ -159,8 +159,9 @@ export class Program {
     const selections: Selection[] = [];
     for (const [index, step] of steps.entries()) {
       const references = [...new Map([...step.references].map((entry) => [entry[0].toLowerCase(), entry])).values()];
-      const named = references.map(([spelt, meant]) => `, ${valueOf(meant)} AS ${sqlName(spelt)}`).join('');
-      const dropped = references.length > 0 ? `EXCLUDE (${references.map(([spelt]) => sqlName(spelt)).join()})` : '';
+      const aliases = aliasesOf(references.map(([spelt, meant]) => [spelt, valueOf(meant)]));
+      const named = aliases.map(([alias, value]) => `, ${value} AS ${sqlName(alias)}`).join('');
+      const dropped = aliases.length > 0 ? `EXCLUDE (${aliases.map(([alias]) => sqlName(alias)).join()})` : '';
       const inherited = references.flatMap(([, meant]) =>
         typeof meant === 'string' ? [] : [` OR ${failureOf(meant)}`],
       );
@@ -206,4 +207,19 @@ export class Program {
       throw new InputError(`filter must be a condition, such as "amount > 0", but gives ${selection.type}.`);
     return selection;
   }
+}
+
+/** Each name and its value, and a struct for what stands before a dot, so that `a.b` needs no quotes. */
+function aliasesOf(values: readonly (readonly [name: string, sql: string])[]): (readonly [string, string])[] {
+  const groups = new Map<string, [string, string][]>();
+  for (const [name, sql] of values) {
+    const [, head, rest] = /^([^.]+)\.(.+)$/s.exec(name.toLowerCase()) ?? [];
+    if (head && !values.some(([other]) => other.toLowerCase() === head))
+      groups.set(head, [...(groups.get(head) ?? []), [rest, sql]]);
+  }
+  const struct = (members: [string, string][]): string =>
+    `struct_pack(${aliasesOf(members)
+      .map(([name, sql]) => `${sqlName(name)} := ${sql}`)
+      .join()})`;
+  return [...values, ...[...groups].map(([head, members]) => [head, struct(members)] as const)];
 }

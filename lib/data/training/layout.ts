@@ -52,5 +52,7 @@ export async function planLayout(input: Input, request: TableRequest): Promise<L
     else throw new InputError(`read.types: there is no column "${name}" in ${input.path}. ${suggest(name, names)}`);
   }
   const steps = await planSteps(derive, request.filter, names);
-  return { names, steps, named: new Set([...sought, ...steps.flatMap(({ inputs }) => inputs)]), declared };
+  const named = new Set([...sought, ...steps.flatMap(({ inputs }) => inputs)]);
+  input.requireUsable(request.keepOthers ? names : [...named]);
+  return { names, steps, named, declared };
 }

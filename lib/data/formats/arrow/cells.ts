@@ -1,6 +1,13 @@
+import { isUtf8 } from 'node:buffer';
 import * as arrow from 'apache-arrow';
-import { valueCells, type Cells } from '../../cells/cells';
+import { valueCells, type Cells, type NumberCells } from '../../cells/cells';
 import type { Units } from '../format';
+import { isVectorStruct } from '../nested';
+
+const { DataType } = arrow;
+const DAY_SECONDS = 86_400;
+/** As in SQL. */
+const MONTH_DAYS = 30;
 
 /** A decimal's digits. Arrow's own conversion is right only for those of 128 bits. */
 function unscaled(words: Uint32Array): bigint {
@@ -17,28 +24,74 @@ function plain(value: unknown): unknown {
   return Object.fromEntries(Array.from(value as Iterable<[string, unknown]>, ([key, inner]) => [key, plain(inner)]));
 }
 
-/** What a type says about its numbers that they do not say themselves. */
-export function unitsOf(type: arrow.DataType): Units {
-  if (arrow.DataType.isDictionary(type)) return unitsOf(type.dictionary as arrow.DataType);
-  if (arrow.DataType.isDuration(type)) return { secondsPerTick: Number(`1e-${3 * type.unit}`) };
-  return arrow.DataType.isTimestamp(type) && type.timezone ? { zone: type.timezone } : {};
+/** Spelt as the same bytes in Parquet are: a UUID, text, or else with escapes. */
+function bytesText(value: Uint8Array, isUuid: boolean): string {
+  const bytes = Buffer.from(value.buffer, value.byteOffset, value.length);
+  if (isUuid) return bytes.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;
+  return isUtf8(bytes) ? bytes.toString() : bytes.toString('latin1').replace(/[^ -~]|["'\\]/g, escape);
 }
 
-export function cellsOf(vector: arrow.Vector): Cells {
-  const { DataType } = arrow;
-  const outer = vector.type as arrow.DataType;
+function intervalSeconds(parts: Int32Array, { unit }: arrow.Interval): number {
+  if (unit === arrow.IntervalUnit.YEAR_MONTH) return (parts[0] * 12 + parts[1]) * MONTH_DAYS * DAY_SECONDS;
+  if (unit === arrow.IntervalUnit.DAY_TIME) return parts[0] * DAY_SECONDS + parts[1] / 1000;
+  return (parts[0] * MONTH_DAYS + parts[1]) * DAY_SECONDS + (parts[3] * 2 ** 32 + (parts[2] >>> 0)) / 1e9;
+}
+
+/** What a type says about its numbers that they do not say themselves. */
+export function unitsOf(type: arrow.DataType): Units {
+  if (DataType.isDictionary(type)) return unitsOf(type.dictionary as arrow.DataType);
+  if (DataType.isDuration(type)) return { secondsPerTick: Number(`1e-${3 * type.unit}`) };
+  if (DataType.isInterval(type)) return { secondsPerTick: 1 };
+  return DataType.isTimestamp(type) && type.timezone ? { zone: type.timezone } : {};
+}
+
+/** The paths to the members of a struct. None for any other type. */
+export function memberPaths(type: arrow.DataType): string[][] {
+  if (!DataType.isStruct(type) || isVectorStruct(type.children.map(({ name }) => name))) return [];
+  return type.children.flatMap(({ name, type: inner }) => {
+    const paths = memberPaths(inner as arrow.DataType);
+    return paths.length > 0 ? paths.map((path) => [name, ...path]) : [[name]];
+  });
+}
+
+/** A column, or the member of it that `path` leads to. */
+export function cellsOf(vector: arrow.Vector, field: arrow.Field, path: readonly string[] = []): Cells {
+  const structs: arrow.Vector[] = [];
+  for (const key of path) {
+    const { children } = vector.type as arrow.Struct;
+    const at = children.findIndex(({ name }) => name === key);
+    structs.push(vector);
+    [vector, field] = [vector.getChildAt(at) as arrow.Vector, children[at]];
+  }
+  // A null struct may have anything in its members.
+  const values: Iterable<unknown> = structs.some(({ nullCount }) => nullCount > 0)
+    ? Array.from(vector as Iterable<unknown>, (value, row) => (structs.every((one) => one.isValid(row)) ? value : null))
+    : vector;
+  return typedCells(values, field as arrow.Field<arrow.DataType>);
+}
+
+function typedCells(values: Iterable<unknown>, { type: outer, metadata }: arrow.Field<arrow.DataType>): Cells {
   const type = (DataType.isDictionary(outer) ? outer.dictionary : outer) as arrow.DataType;
-  const numbers = (meaning: 'number' | 'moment' | 'time', read: (value: unknown) => number): Cells => ({
+  const extension = metadata.get('ARROW:extension:name');
+  const numbers = (meaning: NumberCells['meaning'], read: (value: unknown) => number): Cells => ({
     kind: 'numbers',
     meaning,
     ...unitsOf(type),
-    values: Float64Array.from(vector as Iterable<unknown>, (value) => (value === null ? NaN : read(value))),
+    values: Float64Array.from(values, (value) => (value === null ? NaN : read(value))),
   });
   if (DataType.isDate(type) || DataType.isTimestamp(type))
     return numbers('moment', (value) => Math.floor(Number(value)));
   if (DataType.isTime(type)) return numbers('time', (value) => Math.floor((Number(value) * 1000) / 1000 ** type.unit));
   if (DataType.isDecimal(type))
     return numbers('number', (value) => Number(`${unscaled(value as Uint32Array)}e${-type.scale}`));
+  if (DataType.isInterval(type)) return numbers('number', (value) => intervalSeconds(value as Int32Array, type));
   if (DataType.isFloat(type) || DataType.isDuration(type)) return numbers('number', Number);
-  return valueCells(Array.from(vector as Iterable<unknown>, plain), /Utf8/.test(String(type)));
+  if (extension === 'arrow.bool8') return numbers('boolean', (value) => Number(value !== 0));
+  if (/^(Large|FixedSize)?Binary/.test(String(type))) {
+    const text = (value: unknown): string | null =>
+      value === null ? null : bytesText(value as Uint8Array, extension === 'arrow.uuid');
+    return valueCells(Array.from(values, text), true);
+  }
+  return valueCells(Array.from(values, plain), /^(Large)?Utf8/.test(String(type)));
 }

@@ -6,8 +6,9 @@ import type { Cells } from '../../cells/cells';
 import { distinctNames, namesGivingWay } from '../../names';
 import type { Content } from '../content';
 import { BATCH_ROWS, type Format, type RawBatch, type ShardJob, type Source } from '../format';
+import { nestedColumns } from '../nested';
 import { appendTypedValues, storedTypeOf, type StoredType, type TypedValue } from '../typed-values';
-import { cellsOf } from './cells';
+import { cellsOf, memberPaths } from './cells';
 import { registerCodecs } from './codecs';
 import { ARROW_TYPES } from './types';
 
@@ -73,11 +74,14 @@ async function openReader(
 async function open(content: Content): Promise<ArrowSource> {
   const isFile = content.signature.toString('latin1', 0, 6) === 'ARROW1';
   const { schema } = await openReader(content, isFile);
+  const names = distinctNames(schema.fields.map(({ name }) => name));
+  const nested = nestedColumns(names, (column) => memberPaths(schema.fields[column].type as arrow.DataType));
   return {
     content,
     schema,
     isFile,
-    names: distinctNames(schema.fields.map(({ name }) => name)),
+    names,
+    nested,
     contentType: `application/vnd.apache.arrow.${isFile ? 'file' : 'stream'}`,
     async *batches() {
       let done = 0;
@@ -86,7 +90,11 @@ async function open(content: Content): Promise<ArrowSource> {
           const batch = whole.numRows > BATCH_ROWS ? whole.slice(start, start + BATCH_ROWS) : whole;
           const before = done;
           done += batch.numRows;
-          const cells = (column: number): Cells => cellsOf(batch.getChildAt(column) as arrow.Vector);
+          const cells = (column: number): Cells => {
+            const { parent, path } =
+              column < names.length ? { parent: column, path: [] } : nested[column - names.length];
+            return cellsOf(batch.getChildAt(parent) as arrow.Vector, schema.fields[parent], path);
+          };
           yield {
             ends: start + batch.numRows === whole.numRows ? whole : undefined,
             rowCount: batch.numRows,

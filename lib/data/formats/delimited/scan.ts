@@ -11,7 +11,7 @@ const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
 const MALFORMED = -1;
-const UNFINISHED = -2;
+export const UNFINISHED = -2;
 
 export interface Records extends Taken {
   bytes: Buffer;
@@ -120,7 +120,7 @@ function findLastData(bytes: Buffer, delimiter: number): number {
  * The quote that closes the one at `open`. Quotes within are doubled, or else follow a backslash, as Spark writes them.
  * If neither reading ends the cell, the opening quote is an ordinary character, and so never swallows later rows.
  */
-function findClose(bytes: Buffer, open: number, size: number, delimiter: number, isFinal: boolean): number {
+export function findClose(bytes: Buffer, open: number, size: number, delimiter: number, isFinal: boolean): number {
   const close = findCloseWith(QUOTE, bytes, open, size, delimiter, isFinal);
   return close === MALFORMED ? findCloseWith(BACKSLASH, bytes, open, size, delimiter, isFinal) : close;
 }

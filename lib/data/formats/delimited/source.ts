@@ -6,8 +6,9 @@ import { notesOnEncoding } from '../encoding';
 import { batchRows, type RawBatch, type Source } from '../format';
 import { failTotalsRow } from '../totals';
 import { probeBorders, rangesBetween, walk, type Window } from '../windows';
-import type { Dialect } from './dialect';
-import { columnOf, scan, type Records } from './scan';
+import { scanAs, type Dialect } from './dialect';
+import { HeaderCopies } from './header-copies';
+import { columnOf, type Records } from './scan';
 
 export interface TextBatch extends RawBatch {
   records: Records;
@@ -40,6 +41,8 @@ export class DelimitedSource implements Source<TextBatch> {
     range: Range = { start: this.dialect.dataStart, end: Infinity },
   ): AsyncGenerator<TextBatch> {
     const { content, dialect, names } = this;
+    const { repeatable } = dialect;
+    const copies = repeatable && new HeaderCopies(repeatable.rows, dialect.delimiter.charCodeAt(0), dialect.codec);
     let nextLine = dialect.dataLine;
     for await (const { rows: records, offset, isLast } of walk(content, range, (window) => this.scan(window))) {
       const firstLine = nextLine;
@@ -57,6 +60,7 @@ export class DelimitedSource implements Source<TextBatch> {
         cells: (column) => columnOf(records, column, dialect.delimiter.charCodeAt(0), dialect.codec, ragged),
         placeOf: (row) => `line ${firstLine + records.lines[row]}`,
       };
+      if (copies) repeatable.block.mark(batch, copies.candidates(records), content.file.path);
       if (isLast) failTotalsRow(batch, names.length);
       yield batch;
     }
@@ -73,7 +77,7 @@ export class DelimitedSource implements Source<TextBatch> {
   }
 
   private scan(window: Window, mostRows: number = batchRows(this.names.length)): Records {
-    return scan(window, this.delimiter.charCodeAt(0), this.names.length, mostRows);
+    return scanAs(this.dialect, window, this.names.length, mostRows);
   }
 
   /** From inside a quoted cell, the lines that follow seldom have the right number of cells. */

@@ -34,6 +34,8 @@ export async function writeDelimited({
 class RowWriter {
   private readonly delimiter: Buffer;
   private readonly separator: Buffer;
+  /** An empty cell, with the delimiter before it. Between spaces it must show. */
+  private readonly empty: Buffer;
   private readonly lineEnd: Buffer;
 
   constructor(
@@ -43,6 +45,7 @@ class RowWriter {
   ) {
     this.delimiter = Buffer.from(dialect.delimiter);
     this.separator = Buffer.from(dialect.isPadded ? `${dialect.delimiter} ` : dialect.delimiter);
+    this.empty = dialect.isAligned ? Buffer.from(' ""') : this.delimiter;
     this.lineEnd = Buffer.from(dialect.lineEnd);
   }
 
@@ -66,6 +69,7 @@ class RowWriter {
     const { dialect } = part.source;
     const isAlike =
       dialect.delimiter === this.dialect.delimiter &&
+      dialect.isAligned === this.dialect.isAligned &&
       dialect.codec.name === this.dialect.codec.name &&
       part.origins.every((origin, at) => (at < width ? origin === at : typeof origin !== 'number'));
     const copied = isAlike ? width : 0;
@@ -95,7 +99,7 @@ class RowWriter {
     // The new cells of a ragged row stay under their names: a short row is filled up, and a long one's rest goes last.
     const cut = endOfNamedCells(records, row);
     out.repeat(start - from, cut - from);
-    for (let cell = cellCounts[row]; cell < width; cell++) out.copy(this.delimiter);
+    for (let cell = cellCounts[row]; cell < width; cell++) out.copy(this.empty);
     for (let index = 0; index < writers.length; index++) writers[index].write(out, row);
     const end = afterLineEnd(bytes, ends[row]);
     out.copy(bytes, cut, end);
@@ -123,9 +127,10 @@ class RowWriter {
 
   /** A cell with the delimiter before it. */
   private cell(text: string): Buffer {
+    if (text === '') return this.empty;
     const { delimiter, codec } = this.dialect;
     const needsQuotes = text.includes(delimiter) || /["\r\n]/.test(text);
-    const lead = needsQuotes || text === '' ? this.delimiter : this.separator;
+    const lead = needsQuotes ? this.delimiter : this.separator;
     return Buffer.concat([lead, codec.encode(needsQuotes ? `"${text.replaceAll('"', '""')}"` : text)]);
   }
 
@@ -146,12 +151,12 @@ class RowWriter {
   }
 
   private outputCell(output: OutputColumn, values: OutputValues): CellWriter {
-    const { delimiter, separator, decimal } = this;
+    const { empty, separator, decimal } = this;
     const choose = (texts: readonly string[], codes: ArrayLike<number>): CellWriter =>
       new ChosenCells(
         texts.map((text) => this.cell(defuse(text))),
         codes,
-        delimiter,
+        empty,
       );
     if ('codes' in values) return choose(values.dictionary, values.codes);
     if (output.type === 'label') {
@@ -165,7 +170,7 @@ class RowWriter {
       const spell = (value: number): string => (Number.isFinite(value) ? `${value}`.replace('.', decimal) : '');
       return { write: (out, row) => out.copy(this.cell(spell(values[row]))) };
     }
-    return new NumberCells(values, decimal.charCodeAt(0), separator, delimiter);
+    return new NumberCells(values, decimal.charCodeAt(0), separator, empty);
   }
 }
 

@@ -1,11 +1,11 @@
 // A table that is one JSON object. It is held whole, and its result is its own text with cells put in.
 import { InputError } from '../../../mllib/core/errors';
-import { valueCells } from '../../cells/cells';
 import { DATA_LIMITS, describeBytes } from '../../limits';
 import { distinctNames, namesGivingWay, quoted } from '../../names';
 import type { Content } from '../content';
 import { notesOnEncoding, type Codec } from '../encoding';
 import { BATCH_ROWS, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
+import { jsonCells, nestedColumns, Shape, type NestedColumn } from '../nested';
 import { appendTypedValues, type TypedValue } from '../typed-values';
 import { layoutOf, type Layout } from './layouts';
 import { parseObject } from './parse';
@@ -16,6 +16,7 @@ const STARTS_WITH_CONTAINER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*[[{
 export class JsonDocument implements Source {
   readonly contentType = 'application/json';
   readonly names: string[];
+  readonly nested: NestedColumn[];
 
   private constructor(
     readonly content: Content,
@@ -24,6 +25,11 @@ export class JsonDocument implements Source {
     readonly layout: Layout,
   ) {
     this.names = distinctNames(layout.names);
+    this.nested = nestedColumns(this.names, (column) => {
+      const shape = new Shape(1);
+      for (let row = 0; row < layout.rowCount; row++) shape.add(layout.cell(row, column));
+      return shape.paths;
+    });
   }
 
   /** Nothing if the file is no such table. */
@@ -57,7 +63,8 @@ export class JsonDocument implements Source {
         rowCount,
         failures: new Map(),
         progress: (start + rowCount) / layout.rowCount,
-        cells: (column) => valueCells(Array.from({ length: rowCount }, (_, row) => layout.cell(start + row, column))),
+        cells: (column) =>
+          jsonCells(this, column, (own) => Array.from({ length: rowCount }, (_, row) => layout.cell(start + row, own))),
         placeOf: (row) => `row ${layout.labels ? quoted(layout.labels[start + row]) : start + row + 1}`,
       };
     }

@@ -45,6 +45,14 @@ export function layoutOf(whole: JsonObject, hints: Hints): Layout | undefined {
   const innerKeys = new Set<string>();
   for (const value of values) for (const key of Object.keys(value)) innerKeys.add(key);
   const inner = [...innerKeys];
+  // One row whose every column is an object.
+  if (
+    countExpected(
+      keys.flatMap((key, at) => Object.keys(values[at]).map((member) => `${key}.${member}`)),
+      hints,
+    ) > 0
+  )
+    return undefined;
   const lead = countExpected(inner, hints) - countExpected(keys, hints);
   if (lead > 0 || (lead === 0 && areWhole(keys) && !areWhole(inner))) return byIndex(keys, inner, values);
   if (keys.length === 1 && !areWhole(inner)) return undefined;

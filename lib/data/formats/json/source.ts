@@ -1,7 +1,6 @@
 // JSON Lines, an array of objects, such an array under a key, or objects one after another.
 import { InputError } from '../../../mllib/core/errors';
 import type { RowFailures } from '../../../mllib/core/frame';
-import { valueCells } from '../../cells/cells';
 import { DATA_LIMITS } from '../../limits';
 import { matchNames } from '../../names';
 import { memberOf, type JsonObject } from '../../objects';
@@ -11,6 +10,7 @@ import { notesOnEncoding, type Codec } from '../encoding';
 import { BATCH_ROWS, type Hints, type RawBatch, type Source } from '../format';
 import { countExpected } from '../header';
 import { splitLines, takeLines, type TextRows } from '../lines';
+import { jsonCells, Shape, type NestedColumn } from '../nested';
 import { walk, type Window } from '../windows';
 import { parseObject, parseWrapper } from './parse';
 import { decoded, endOfObject, tokensOf } from './syntax';
@@ -34,13 +34,17 @@ export function wrapperOf(head: Buffer, codec: Codec, hints: Hints): string | un
     if (depth !== 2 || bracket !== '[' || !/^\s*\{/.test(text.slice(start + 1))) continue;
     const wrapper = text.slice(0, start + 1);
     const outer = parseWrapper(decoded(wrapper, codec));
-    return outer && countExpected(Object.keys(outer), hints) === 0 ? wrapper : undefined;
+    const shape = new Shape();
+    shape.add(outer);
+    const { names, nested } = shape.columns;
+    return outer && countExpected([...names, ...nested.map(({ name }) => name)], hints) === 0 ? wrapper : undefined;
   }
   return undefined;
 }
 
 export class JsonSource implements Source<JsonBatch> {
-  readonly names: string[] = [];
+  names: string[] = [];
+  nested: NestedColumn[] = [];
   readonly contentType: string;
 
   private constructor(
@@ -68,16 +72,18 @@ export class JsonSource implements Source<JsonBatch> {
     const source = new JsonSource(content, codec, isLines, Buffer.from(opening, 'latin1'));
 
     // A key may first appear on any row. An upload is searched only until the needed ones have.
-    const keys = new Set<string>();
+    const shape = new Shape();
+    const hasAll = (required: readonly string[]): boolean => {
+      const { names, nested } = shape.columns;
+      return !matchNames(required, [...names, ...nested.map(({ name }) => name)]).includes(-1);
+    };
     for await (const { records } of source.batches([])) {
-      for (const record of records) for (const key of Object.keys(record ?? {})) keys.add(key);
-      if (
-        keys.size > DATA_LIMITS.columns ||
-        (hints.upload && !matchNames(hints.upload.required, [...keys]).includes(-1))
-      )
-        break;
+      for (const record of records) shape.add(record);
+      if (shape.members.size > DATA_LIMITS.columns || (hints.upload && hasAll(hints.upload.required))) break;
     }
-    source.names.push(...(keys.size === 0 && !isLines ? (hints.upload?.required ?? []) : keys));
+    for (const name of hints.upload?.required ?? []) shape.assume(name);
+    ({ names: source.names, nested: source.nested } = shape.columns);
+    if (source.names.length === 0 && !isLines) source.names = [...(hints.upload?.required ?? [])];
     return source;
   }
 
@@ -110,7 +116,10 @@ export class JsonSource implements Source<JsonBatch> {
         failures,
         rowCount: records.length,
         progress: this.content.progressAt(offset),
-        cells: (column) => valueCells(records.map((record) => (record ? memberOf(record, this.names[column]) : null))),
+        cells: (column) =>
+          jsonCells(this, column, (own) =>
+            records.map((record) => (record ? memberOf(record, this.names[own]) : null)),
+          ),
         placeOf: (row) => `record ${first + row + 1}`,
       };
     }

@@ -11,6 +11,7 @@ import type { Selection } from '../../sql/exchange';
 import type { Range, SourceFile } from '../../types';
 import type { Content } from '../content';
 import { batchRows, type RawBatch, type Source } from '../format';
+import { nestedColumns, type NestedColumn } from '../nested';
 import {
   bytesOf,
   chunksOf,
@@ -20,11 +21,13 @@ import {
   FILE,
   MAGIC,
   readChunks,
+  type Field,
   type Footer,
   type RowGroup,
 } from './footer';
 import { unitsIn } from './schema-copies';
-import { asPlainBytes, isWideDecimal, wideDecimals } from './wide-decimals';
+import { memberPaths, prunedTo, treeOf } from './structs';
+import { asPlainBytesIfWide, isWideDecimal, wideDecimals } from './wide-decimals';
 
 /** Parquet packs rows so tightly that their number says more about the work than their bytes do. */
 const LEAST_ROW_WEIGHT = 64;
@@ -33,6 +36,7 @@ const BYTE_ARRAY = 6;
 export class ParquetSource implements Source {
   readonly contentType = 'application/vnd.apache.parquet';
   readonly names: readonly string[];
+  readonly nested: readonly NestedColumn[];
 
   constructor(
     readonly content: Content,
@@ -40,13 +44,23 @@ export class ParquetSource implements Source {
     readonly footer: Footer,
   ) {
     this.names = distinctNames(footer.fields.map(({ name }) => name));
+    this.nested = nestedColumns(this.names, (column) => memberPaths(treeOf(footer.fields[column])));
+  }
+
+  /** A column's part of the schema, and the path within it if the column is a struct's member. */
+  private locate(column: number): { field: Field; path: readonly string[] } {
+    if (column < this.names.length) return { field: this.footer.fields[column], path: [] };
+    const { parent, path } = this.nested[column - this.names.length];
+    return { field: prunedTo(this.footer.fields[parent], path), path };
   }
 
   hasNoSpelling(names: readonly string[]): boolean {
     const asked = new Set(names);
-    return this.footer.fields.every(
-      ({ elements }, at) => !asked.has(this.names[at]) || elements[0].number(ELEMENT.type) !== BYTE_ARRAY,
-    );
+    return [...this.names, ...this.nested.map(({ name }) => name)].every((name, column) => {
+      if (!asked.has(name)) return true;
+      const { field, path } = this.locate(column);
+      return field.elements[path.length].number(ELEMENT.type) !== BYTE_ARRAY;
+    });
   }
 
   /** Ranges count row groups. */
@@ -67,15 +81,19 @@ export class ParquetSource implements Source {
     const slots = new Map(read.map((column, slot) => [column, slot]));
     const { countRows, select } = await import('../../sql/exchange.js');
     const unitsAt = await unitsIn(this.footer.file.list(FILE.keyValues));
+    const located = read.map((column) => this.locate(column));
+    // A pruned struct has one member.
+    const values = located.map(({ path }, slot) => path.reduce((sql) => `struct_extract_at(${sql}, 1)`, `c${slot}`));
     const selection = (sqlType: string, slot: number): Selection => {
-      const field = this.footer.fields[read[slot]];
-      if (!isWideDecimal(field))
-        return select(sqlType, `c${slot}`, sqlType === 'INTERVAL' ? { secondsPerTick: 1 } : unitsAt([field.name]));
-      const hex = select('VARCHAR', `hex(c${slot})`);
+      const { field, path } = located[slot];
+      const leaf = field.elements[path.length];
+      const units = sqlType === 'INTERVAL' ? { secondsPerTick: 1 } : unitsAt([field.name, ...path]);
+      if (!isWideDecimal(leaf)) return select(sqlType, values[slot], units);
+      const hex = select('VARCHAR', `hex(${values[slot]})`);
       return {
         ...hex,
         type: 'number',
-        read: (chunks, at) => wideDecimals(hex.read(chunks, at), countRows(chunks), field),
+        read: (chunks, at) => wideDecimals(hex.read(chunks, at), countRows(chunks), leaf),
       };
     };
     let selections: Selection[] | undefined;
@@ -83,7 +101,7 @@ export class ParquetSource implements Source {
     for (const group of groups.slice(range?.start, range?.end)) {
       const expected = done + group.rowCount;
       const selecting = async (connection: DuckDBConnection, table: string): Promise<string> => {
-        selections ??= (await connection.run(`FROM ${table} LIMIT 0`))
+        selections ??= (await connection.run(`SELECT ${values.join()} FROM ${table} LIMIT 0`))
           .columnTypes()
           .map((type, slot) => selection(type.toString(), slot));
         return selections.map(({ sql }) => sql).join();
@@ -110,9 +128,10 @@ export class ParquetSource implements Source {
     selecting: (connection: DuckDBConnection, table: string) => Promise<string>,
   ): AsyncGenerator<DuckDBDataChunk[]> {
     const { file, footer } = this;
-    const fields = columns
-      .map((column, slot) => ({ ...footer.fields[column], name: `c${slot}` }))
-      .map((field) => (isWideDecimal(field) ? asPlainBytes(field) : field));
+    const fields = columns.map((column, slot) => {
+      const { field } = this.locate(column);
+      return { ...field, name: `c${slot}`, elements: field.elements.map(asPlainBytesIfWide) };
+    });
     const chunks = fields.flatMap((field) => chunksOf(group, field));
     if (sumBytes(chunks) > DATA_LIMITS.rowGroupBytes)
       throw new InputError(

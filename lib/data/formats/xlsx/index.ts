@@ -45,7 +45,13 @@ async function open(content: Content, hints: Hints): Promise<SheetSource> {
   }
   const best = candidates.sort((a, b) => b.merit - a.merit).at(0);
   if (!best) throw new InputError(`${path} is empty.`);
-  const { names, row, hasHeader } = findHeading(path, best.texts, best.width, hints);
+  const { names, row, hasHeader } = findHeading(
+    path,
+    best.texts,
+    best.top.map(({ number }) => number),
+    best.width,
+    hints,
+  );
   const headerNumber = best.top[row].number - (hasHeader ? 0 : 0.5);
   const size = archive.entries.get(best.part)?.bytes ?? 1;
 

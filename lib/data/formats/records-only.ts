@@ -1,0 +1,31 @@
+import type { Cells } from '../cells/cells';
+import type { RawBatch } from './format';
+
+type Rows<Key> = Omit<RawBatch, 'cells'> & { cells(column: Key): Cells };
+
+/** The batch without the rows that are no records. */
+export function withoutHeaderRows<Batch extends Rows<never>>(batch: Batch): Batch {
+  const { headerRows, failures } = batch;
+  if (!headerRows) return batch;
+  const kept = Int32Array.from({ length: batch.rowCount }, (_, row) => row).filter((row) => !headerRows.has(row));
+  return {
+    ...batch,
+    rowCount: kept.length,
+    headerRows: undefined,
+    failures: new Map([...kept].flatMap((row, at) => (failures.has(row) ? [[at, failures.get(row)] as const] : []))),
+    cells: (column: never) => takeCells(batch.cells(column), kept),
+    placeOf: (row: number) => batch.placeOf(kept[row]),
+  };
+}
+
+function takeCells(cells: Cells, rows: Int32Array): Cells {
+  if (cells.kind === 'values') return { ...cells, values: Array.from(rows, (row) => cells.values[row]) };
+  if (cells.kind === 'numbers') return { ...cells, values: Float64Array.from(rows, (row) => cells.values[row]) };
+  const { starts, ends, padded } = cells;
+  return {
+    ...cells,
+    starts: rows.map((row) => starts[row]),
+    ends: rows.map((row) => ends[row]),
+    padded: padded && ((row) => padded(rows[row])),
+  };
+}
