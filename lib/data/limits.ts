@@ -8,12 +8,12 @@ export const DATA_LIMITS = {
   rowBytes: 16 * MIB,
   /** A quote that is not closed within this many bytes is an ordinary character. */
   quotedCellBytes: 4 * MIB,
-  /** Of one gzip file or one worksheet. */
+  /** Of one compressed file or one worksheet. */
   decompressedBytes: 32 * 1024 * MIB,
   /** How many times its own size a file may grow to, once it is past `freeExpansionBytes`. */
   expansion: 500,
   freeExpansionBytes: 128 * MIB,
-  /** What must be held whole: a Parquet footer, a workbook's table of strings, a gzipped binary file. */
+  /** What must be held whole: a Parquet footer, a workbook's table of strings, a compressed binary file. */
   heldBytes: 128 * MIB,
   /** A JSON table that is one object, which takes several times its size once parsed. */
   documentBytes: 64 * MIB,

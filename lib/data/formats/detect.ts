@@ -20,9 +20,10 @@ const REFUSED: [hex: RegExp, what: string][] = [
   [/^255044462d/, `is a PDF, not a table. ${TABLES}`],
   [/^d0cf11e0/, 'is an old .xls workbook, or one with a password. Save it as xlsx or CSV, without a password.'],
   [
-    /^(425a683.314159|fd377a585a00|28b52ffd|04224d18|377abcaf|ff060000734e)/,
-    'is compressed with something other than gzip. Unpack it, or use gzip.',
+    /^(fd377a585a00|04224d18|377abcaf|ff060000734e|526172211a07)/,
+    'is compressed with something other than gzip, Zstandard, bzip2 or zip. Unpack it, or use one of those.',
   ],
+  [/^(1f8b|28b52ffd|425a683.314159)/, 'is compressed twice. Unpack it once.'],
   [/^(4f626a01|4f5243(0|1))/, `is an Avro or ORC file. ${TABLES}`],
   [/^50415245(15|00|[89a-f])/, 'is an encrypted Parquet file. Write it without encryption.'],
   [/^(fffe0000|0000feff)/, 'is in UTF-32. Save it as UTF-8.'],
@@ -37,6 +38,9 @@ export async function detectFormat(content: Content): Promise<FormatName | undef
   const refused = REFUSED.find(([pattern]) => pattern.test(hex));
   if (refused) throw new InputError(`${path} ${refused[1]}`);
 
+  if (/^ustar(\0|  \0)/.test(content.signature.toString('latin1', 257, 265)))
+    throw new InputError(`${path} is a tar archive. Unpack it, and name the file or the folder.`);
+
   const head = await content.head(8192);
   const text = head.toString('latin1').trimStart();
   if (text === '' && head.length < 8192) return undefined;
@@ -47,7 +51,7 @@ export async function detectFormat(content: Content): Promise<FormatName | undef
   if (/^<(\?xml|!doctype|html|svg|table)/i.test(text))
     throw new InputError(`${path} is HTML or XML, not a table. ${TABLES}`);
   if (
-    /\.(json|jsonl|ndjson)(\.gz)?$/i.test(path)
+    /\.(json|jsonl|ndjson)$/i.test(content.name)
       ? /^([[{]|\/\/|```)/.test(text)
       : /^(\{\s*["}]|\[\s*(\{|\]\s*$))/.test(text)
   )

@@ -5,6 +5,7 @@ import type { OutputValues, Range, ReadOptions, ScoringPlan, ShardNote, SourceFi
 import type { Blocks } from './blocks';
 import type { Content } from './content';
 import type { NestedColumn } from './nested';
+import type { Packing } from './packing';
 
 export const BATCH_ROWS = 8192;
 const BATCH_CELLS = 2 ** 20;
@@ -101,6 +102,11 @@ export interface Format<Of extends Source = Source> {
     parts: readonly Omit<Part<Of>, 'scored'>[],
     notes: readonly ShardNote[],
   ): Promise<Uint8Array>;
+}
+
+/** How the result of this upload is packed. That of gzipped Parquet is plain Parquet, as programs have come to expect. */
+export function resultPacking(format: Format, { packing }: Content): Packing | undefined {
+  return format.finish && packing?.name === 'gzip' ? undefined : packing;
 }
 
 /** A range ended inside a row. */

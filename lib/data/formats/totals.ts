@@ -1,6 +1,8 @@
 import { textAt } from '../cells/cells';
 import type { RawBatch } from './format';
 
+export const TOTALS_ROW = 'The row holds totals, not a record.';
+
 /** Fails the last row of a table's last batch if it is a spreadsheet's sums: "Total", and then no other word. */
 export function failTotalsRow(batch: RawBatch, columnCount: number): void {
   const last = batch.rowCount - 1;
@@ -10,5 +12,5 @@ export function failTotalsRow(batch: RawBatch, columnCount: number): void {
   if (!saysTotal(last)) return;
   for (let row = 0; row < last; row++) if (saysTotal(row)) return;
   for (let column = 1; column < columnCount; column++) if (/\p{L}{2}/u.test(textAt(batch.cells(column), last))) return;
-  batch.failures.set(last, 'The row holds totals, not a record.');
+  batch.failures.set(last, TOTALS_ROW);
 }

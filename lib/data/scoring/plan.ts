@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import { InputError } from '../../mllib/core/errors';
 import { loadFormat } from '../formats/detect';
+import { resultPacking } from '../formats/format';
 import { Input, type Member } from '../input';
 import type { Piece, ScoringPlan, ScoringRequest, SourceFile } from '../types';
 import { bindInput, uploadHints } from './binding';
@@ -32,15 +33,17 @@ export async function planScoring(
     );
   const binding = await bindInput(input, request.spec, request.needed);
   const format = await loadFormat(first.format);
-  const isOneShard = input.members.length > 1 && format.checkJoin?.(input.members.map(({ source }) => source));
+  const mustJoin = input.members.length > 1 && format.checkJoin?.(input.members.map(({ source }) => source));
+  const packing = resultPacking(format, first.source.content);
+  // Shards can neither make one zip nor be followed by a packed footer.
+  const isOneShard = mustJoin || packing?.name === 'zip' || (packing && format.finish);
 
   const pieces = await pMap(input.members, (member) => cut(member, shardBytes, exact), { concurrency: 4 });
   const shards = pack(pieces.flat(), isOneShard ? Infinity : shardBytes);
   return {
     version: 1,
     shardCount: shards.length,
-    contentType:
-      first.source.content.isGzip && format.finish === undefined ? 'application/gzip' : first.source.contentType,
+    contentType: (packing ?? first.source).contentType,
     notes: input.notes,
     format: first.format,
     request,
@@ -62,7 +65,7 @@ async function cut({ index, source }: Member, shardBytes: number, exact: boolean
   const ranges = (await source.split?.(shardBytes, exact)) ?? [];
   const pieces: Weighed[] = ranges.map(({ weight, ...range }) => ({ file: index, range, weight }));
   if (pieces.length === 0)
-    pieces.push({ file: index, weight: source.content.file.size * (source.content.isGzip ? 5 : 1) });
+    pieces.push({ file: index, weight: source.content.file.size * (source.content.packing ? 5 : 1) });
   pieces[0].weight = Math.max(pieces[0].weight, shardBytes * FILE_WEIGHT);
   return pieces;
 }

@@ -1,8 +1,9 @@
 import pMap from 'p-map';
 import { InputError } from '../../mllib/core/errors';
 import { Blocks } from '../formats/blocks';
+import { Content } from '../formats/content';
 import { loadFormat } from '../formats/detect';
-import { MisalignedError, type Part, type Source } from '../formats/format';
+import { MisalignedError, resultPacking, type Format, type Part, type Source } from '../formats/format';
 import { namedBatches, openMember, originsIn, type Member } from '../input';
 import type { Batch, OutputValues, Piece, ScoringPlan, ShardNote, SourceFile } from '../types';
 import { uploadHints } from './binding';
@@ -53,11 +54,21 @@ export async function scoreShard(
     }
   }
 
+  const format = await loadFormat(plan.format);
+  const write = (blocks: Blocks): Promise<Partial<ShardNote> | undefined> =>
+    format.write({ plan, isFirst: index === 0, model: first.source, parts: parts(), blocks });
   const blocks = new Blocks(emit);
   try {
-    const note = await (
-      await loadFormat(plan.format)
-    ).write({ plan, isFirst: index === 0, model: first.source, parts: parts(), blocks });
+    let note: Partial<ShardNote> | undefined;
+    if (format.finish && resultPacking(format, first.source.content)) {
+      // This is the only shard, and it packs the footer with the rest.
+      await first.source.content.writeAlike(blocks, true, async (pack) => {
+        const unpacked = new Blocks(pack);
+        const own = { ...(await write(unpacked)), rows, misaligned: false };
+        await unpacked.write(await footerOf(files, plan, format, [own]));
+        await unpacked.flush();
+      });
+    } else note = await write(blocks);
     await blocks.flush();
     return { ...note, rows, misaligned: false };
   } catch (error) {
@@ -75,6 +86,16 @@ export async function finishResult(
   if (notes.length !== plan.shardCount || notes.some(({ misaligned }) => misaligned))
     throw new Error('A result needs one note from each shard, and none misaligned.');
   const format = await loadFormat(plan.format);
+  const isWritten = format.finish && resultPacking(format, await Content.open(files[plan.shards[0][0].file]));
+  return isWritten ? new Uint8Array() : footerOf(files, plan, format, notes);
+}
+
+async function footerOf(
+  files: readonly SourceFile[],
+  plan: ScoringPlan,
+  format: Format,
+  notes: readonly ShardNote[],
+): Promise<Uint8Array> {
   if (!format.finish) return new Uint8Array();
   const pieces = plan.shards.flat();
   const opened = await pMap(new Set(pieces.map(({ file }) => file)), (file) => reopen(files, plan, file), {

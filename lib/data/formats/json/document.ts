@@ -35,7 +35,7 @@ export class JsonDocument implements Source {
   /** Nothing if the file is no such table. */
   static async open(content: Content, head: Buffer, codec: Codec, hints: Hints): Promise<JsonDocument | undefined> {
     const { path } = content.file;
-    if (/\.(jsonl|ndjson)(\.gz)?$/i.test(path) || !STARTS_WITH_CONTAINER.test(head.toString('latin1')))
+    if (/\.(jsonl|ndjson)$/i.test(content.name) || !STARTS_WITH_CONTAINER.test(head.toString('latin1')))
       return undefined;
     if (hasSecondValue(head)) return undefined;
     const bytes = await content.head(DATA_LIMITS.documentBytes);

@@ -2,7 +2,7 @@
 import { InputError } from '../../../mllib/core/errors';
 import { DATA_LIMITS } from '../../limits';
 import type { Range, SourceFile } from '../../types';
-import { readRange } from '../content';
+import { readRange } from '../streams';
 import { decodeStruct, encodeStruct, Struct, Wire } from './thrift';
 
 export const MAGIC = Buffer.from('PAR1');

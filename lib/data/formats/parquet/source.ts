@@ -67,7 +67,7 @@ export class ParquetSource implements Source {
   split(): Promise<(Range & { weight: number })[]> {
     const weigh = ({ chunks, rowCount }: RowGroup): number => Math.max(sumBytes(chunks), rowCount * LEAST_ROW_WEIGHT);
     return Promise.resolve(
-      this.content.isGzip
+      this.content.packing
         ? []
         : this.footer.groups.map((group, start) => ({ start, end: start + 1, weight: weigh(group) })),
     );

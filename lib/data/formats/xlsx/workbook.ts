@@ -4,7 +4,8 @@ import { SaxesParser } from 'saxes';
 import { InputError, messageOf } from '../../../mllib/core/errors';
 import { DAY, momentText, timeText } from '../../cells/cells';
 import { DATA_LIMITS, describeBytes } from '../../limits';
-import type { Archive } from './zip';
+import type { Archive } from '../zip';
+import { areaOf, columnNumber, type Area } from './references';
 
 type Attributes = Partial<Record<string, string>>;
 
@@ -41,10 +42,51 @@ async function* parsePart(archive: Archive, part: string, listener: Listener): A
 const unescape = (text: string): string =>
   text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
+/** A length of time, shown as `[h]:mm:ss` or the like. */
+export class Elapsed {
+  constructor(
+    readonly ticks: number,
+    readonly secondsPerTick: number,
+  ) {}
+
+  toString(): string {
+    const milliseconds = Math.round(Math.abs(this.ticks) * this.secondsPerTick * 1000);
+    const hours = String(Math.floor(milliseconds / 3_600_000)).padStart(2, '0');
+    return `${this.ticks < 0 ? '-' : ''}${hours}${timeText(milliseconds).slice(2)}`;
+  }
+}
+
+export interface Formula {
+  text: string;
+  /** The value that the file has for it, which may be a writer's placeholder. */
+  stored?: string;
+}
+
+/** Stored models know the built-in format of elapsed time as days, and any other as milliseconds. */
+type NumberStyle = 'number' | 'date' | 'elapsedDays' | 'elapsed';
+
+function styleOf(id: string, code: string | undefined): NumberStyle {
+  if (code === undefined)
+    return id === '46' ? 'elapsedDays' : /^(1[4-9]|2[0-27-9]|3[0-6]|4[57]|5[0-8])$/.test(id) ? 'date' : 'number';
+  const bare = code.replace(/"[^"]*"|[\\_*]./g, '');
+  const hasClock = /[dmyhs]/i.test(bare.replace(/\[[^\]]*\]/g, ''));
+  if (/\[(h+|m+|s+)\]/i.test(bare)) return hasClock ? 'elapsed' : 'elapsedDays';
+  return hasClock ? 'date' : 'number';
+}
+
+const EPOCH_1900 = Date.UTC(1899, 11, 30);
+/** Excel counts a 29 February 1900, which was no day. */
+const FALSE_LEAP_DAY = 60;
+
 export interface SheetRow {
   number: number;
   /** By column. Dates and times are ISO text. */
-  values: (string | number | boolean | undefined)[];
+  values: (string | number | boolean | Elapsed | undefined)[];
+  formulas?: Map<number, Formula>;
+  /** One past the last column with a value or a formula. */
+  width: number;
+  /** The position in the XML of the sheet after the row's tag. */
+  cellsStart: number;
   /** The position in the XML of the sheet after the last cell of the row. */
   cellsEnd: number;
   /** Where each cell's XML ends, and the one before it or the row's tag does. */
@@ -54,8 +96,10 @@ export interface SheetRow {
 export class Workbook {
   readonly sheets: { name: string; part: string; isHidden: boolean }[] = [];
   private readonly strings: string[] = [];
-  private readonly isDateStyle: boolean[] = [];
-  private epoch = Date.UTC(1899, 11, 30);
+  private readonly styles: NumberStyle[] = [];
+  private epoch = EPOCH_1900;
+  /** Whether its writer asks the first spreadsheet that opens it to calculate every formula. */
+  asksToBeCalculated = false;
 
   private constructor(readonly archive: Archive) {}
 
@@ -82,6 +126,7 @@ export class Workbook {
     await parse('xl/workbook.xml', {
       open(tag, attributes) {
         if (tag === 'workbookPr' && /^(1|true)$/.test(attributes.date1904 ?? '')) book.epoch = Date.UTC(1904, 0, 1);
+        if (tag === 'calcPr') book.asksToBeCalculated = /^(1|true)$/.test(attributes.fullCalcOnLoad ?? '');
         const id = Object.entries(attributes).find(([name]) => name.endsWith(':id'))?.[1];
         if (tag === 'sheet')
           book.sheets.push({
@@ -95,13 +140,9 @@ export class Workbook {
     let isInCellStyles = false;
     await parse(targets.get('styles') ?? '', {
       open(tag, { numFmtId = '0', formatCode = '' }) {
-        if (tag === 'numFmt') formats.set(numFmtId, formatCode.replace(/"[^"]*"|\[[^\]]*\]|[\\_*]./g, ''));
+        if (tag === 'numFmt') formats.set(numFmtId, formatCode);
         isInCellStyles = tag === 'cellXfs' || (isInCellStyles && tag !== 'cellStyles');
-        const code = formats.get(numFmtId);
-        if (tag === 'xf' && isInCellStyles)
-          book.isDateStyle.push(
-            code === undefined ? /^(1[4-9]|2[0-27-9]|3[0-6]|4[57]|5[0-8])$/.test(numFmtId) : /[dmyhs]/i.test(code),
-          );
+        if (tag === 'xf' && isInCellStyles) book.styles.push(styleOf(numFmtId, formats.get(numFmtId)));
       },
     });
     let text = '';
@@ -118,32 +159,45 @@ export class Workbook {
     return book;
   }
 
-  /** A sheet's XML, stretch by stretch, each with the rows that end in it. Empty rows are left out. */
-  async *rows(part: string): AsyncGenerator<{ xml: string; rows: SheetRow[] }> {
+  /** A sheet's XML, stretch by stretch, each with the rows that end in it. Its merged areas follow its rows. */
+  async *rows(part: string, onMerge?: (area: Area) => void): AsyncGenerator<{ xml: string; rows: SheetRow[] }> {
     const rows: SheetRow[] = [];
-    let row: SheetRow = { number: 0, values: [], cellsEnd: 0, spans: [] };
+    const emptyRow = (number: number, position: number): SheetRow => ({
+      number,
+      values: [],
+      width: 0,
+      cellsStart: position,
+      cellsEnd: position,
+      spans: [],
+    });
+    let row = emptyRow(0, 0);
     let cell: Attributes = {};
-    let [column, text] = [-1, ''];
+    let formula: string | undefined;
+    let [column, text, hasValueTag, isPhonetic] = [-1, '', false, false];
     const listener: Listener = {
       open(tag, attributes, position) {
-        if (tag === 'row')
-          [row, column] = [
-            { number: Number(attributes.r ?? row.number + 1), values: [], cellsEnd: position, spans: [] },
-            -1,
-          ];
+        if (tag === 'row') [row, column] = [emptyRow(Number(attributes.r ?? row.number + 1), position), -1];
+        if (tag === 'rPh') isPhonetic = true;
+        const area = tag === 'mergeCell' && areaOf(attributes.ref ?? '');
+        if (area) onMerge?.(area);
         if (tag !== 'c') return;
         const letters = /^[A-Z]{1,3}/.exec(attributes.r ?? '')?.[0];
-        column = letters
-          ? [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0) - 1
-          : column + 1;
-        [cell, text] = [attributes, ''];
+        column = letters ? columnNumber(letters) : column + 1;
+        [cell, text, formula, hasValueTag, isPhonetic] = [attributes, '', undefined, false, false];
       },
       close: (tag, held, position) => {
-        if (tag === 'v' || tag === 't') text += held;
-        if (tag === 'row' && row.values.length > 0) rows.push(row);
+        if ((tag === 'v' || tag === 't') && !isPhonetic) [text, hasValueTag] = [text + held, true];
+        if (tag === 'f') formula = held;
+        // A row without cells may be one tag, which has no room for more.
+        if (tag === 'row' && position > row.cellsStart) rows.push(row);
         if (tag !== 'c') return;
         const value = text === '' ? '' : this.valueOf(text, cell);
-        if (String(value).trim() !== '') row.values[column] = value;
+        if (typeof value !== 'string' || value.trim() !== '') row.values[column] = value;
+        if (formula !== undefined) {
+          const hasValue = text !== '' || (hasValueTag && cell.t === 'str');
+          (row.formulas ??= new Map()).set(column, { text: formula, stored: hasValue ? text : undefined });
+        }
+        row.width = Math.max(row.width, row.values.length, formula === undefined ? 0 : column + 1);
         row.spans[column] = [row.cellsEnd, position];
         row.cellsEnd = position;
       },
@@ -151,13 +205,18 @@ export class Workbook {
     for await (const xml of parsePart(this.archive, part, listener)) yield { xml, rows: rows.splice(0) };
   }
 
-  private valueOf(text: string, { t: type = 'n', s: style = '0' }: Attributes): string | number | boolean {
+  private valueOf(text: string, { t: type = 'n', s: styleId = '0' }: Attributes): string | number | boolean | Elapsed {
     if (type === 's') return this.strings.at(Number(text)) ?? '';
     if (type === 'b') return text === '1' || text === 'true';
     if (type !== 'n') return unescape(text);
     const value = Number(text);
-    if (!this.isDateStyle[Number(style)]) return value;
+    const style = this.styles.at(Number(styleId)) ?? 'number';
+    if (style === 'number') return value;
+    if (style === 'elapsedDays') return new Elapsed(value, DAY / 1000);
     const milliseconds = Math.round(value * DAY);
-    return value >= 0 && value < 1 ? timeText(milliseconds) : momentText(this.epoch + milliseconds);
+    if (style === 'elapsed') return new Elapsed(milliseconds, 0.001);
+    if (value >= 0 && value < 1) return timeText(milliseconds);
+    const isBeforeLeap = this.epoch === EPOCH_1900 && value >= 1 && value < FALSE_LEAP_DAY;
+    return momentText(this.epoch + milliseconds + (isBeforeLeap ? DAY : 0));
   }
 }
