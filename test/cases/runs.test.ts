@@ -65,7 +65,7 @@ describe('ordinary columns', () => {
 });
 
 describe('a draft', () => {
-  async function draftOf(name: string, target: string) {
+  async function draftOf(name: string, target?: string) {
     const data = `datasets/${name}/train.csv`;
     await app.upload(data, readFileSync(fixture('cases', name, 'train.csv')));
     return app.post('/drafts', { data, target });
@@ -86,7 +86,7 @@ describe('a draft', () => {
 
   test('points at a trend and at a marker', async () => {
     expect((await draftOf('time-trend', 'sales')).recipe).toContain('# splitBy: { time: day }');
-    const { columns } = await app.post('/drafts', { data: 'datasets/sentinel-unnoticed/train.csv' });
+    const { columns } = await draftOf('sentinel-unnoticed');
     expect((await draftOf('sentinel-unnoticed', columns.at(-1).name)).notes).toEqual(saying(/-999.*read.nullValues/));
   });
 });
