@@ -61,7 +61,7 @@ export async function commitResult(pass: Pass): Promise<Commit> {
   );
   await Promise.all([
     metrics.write(model, { scoringId: id }, rows),
-    scorings.update(id, () => ({ ...summary, notes: plan.notes })),
+    scorings.update(id, () => ({ ...summary, notes: [...plan.notes, ...summary.notes] })),
   ]);
   return 'committed';
 }

@@ -1,4 +1,5 @@
 import type { Frame, RowFailures, TextColumn } from '../mllib/core';
+import type { GuessCount } from './cells/guesses';
 
 /** A file that is read by ranges, wherever it lies. */
 export interface SourceFile {
@@ -34,6 +35,35 @@ export interface ColumnSpec {
   aliases?: [string, string][];
   /** For text: keep padding and spelling as they are, and a typed empty string as one, as Spark does. */
   verbatim?: boolean;
+  /** For numbers and dates that are written as words. Without it, such words are not of the column's type. */
+  notation?: Notation;
+  /** For dates and times that keep their local hour: the zones of training, with '' for none. Without it, all is UTC. */
+  zones?: string[];
+  /** Only the columns of a model that Fanfold trained have it, and only those are matched loosely. */
+  seen?: Seen;
+}
+
+export interface Notation {
+  /** A percentage becomes a fraction, and a month, quarter or week its first day. */
+  kind: 'percent' | 'currency' | 'duration' | 'period';
+  /** The decimal mark that these cells had in training. */
+  decimal?: Style['decimal'];
+  currencies?: string[];
+  /** What a duration is counted in. Default: 1. */
+  secondsPerUnit?: number;
+  /** `59:10` is minutes and seconds, and not hours and minutes. */
+  minutesFirst?: boolean;
+}
+
+/** What training saw of a column's values. */
+export interface Seen {
+  /** With '' if some cells were empty. */
+  categories?: string[];
+  range?: [least: number, most: number];
+  /** The first and the last, for a version that recorded no range. */
+  deciles?: [first: number, last: number];
+  /** The cells that were of the wrong kind and taken as missing; `any` if they were too many to list. */
+  strayWords?: string[] | 'any';
 }
 
 /** How a file spells what can be read in two ways. A key is absent where nothing settles it. */
@@ -70,6 +100,8 @@ export interface TableRequest {
   keepOthers: boolean;
   /** The columns whose values' spellings to report. */
   labels: string[];
+  /** What the recipe takes some columns for, which settles whether `20%` is a number. */
+  uses?: ReadonlyMap<string, 'categories' | 'words' | 'numbers'>;
   /** The most bytes that the kept rows may take. Past it the read is refused early, with the `sample` that would fit. */
   byteBudget: number;
   /** Saves the time of fingerprints, which are then all 0. A `sample` needs them, and overrules this. */
@@ -112,6 +144,8 @@ export interface Batch {
   failures: RowFailures;
   /** 1 where the row passes the spec's `filter`; absent when there is none, or the input lacks its columns. */
   passesFilter?: Uint8Array;
+  /** The cells that were matched loosely, taken as missing or not understood. */
+  guesses?: GuessCount[];
 }
 
 export interface ClassLabel {
@@ -151,7 +185,7 @@ export type FormatName = 'delimited' | 'parquet' | 'json' | 'arrow' | 'libsvm' |
 /** How the columns of an upload feed a model. */
 export interface Binding {
   /** The model's name for a column, the upload's, and how the upload spells its values. */
-  columns: { name: string; from: string; style: Style }[];
+  columns: { name: string; from: string; style: Style; notatedDecimal?: Style['decimal'] }[];
   /** The upload's decimal mark, which added numbers follow. */
   decimal?: Style['decimal'];
 }

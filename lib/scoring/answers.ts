@@ -1,10 +1,14 @@
+import { CategoryMatcher } from '../data/cells/categories';
 import { denseVectors, sparseVectors, takeNumbers, takeVectors, type DenseVectors, type Frame } from '../mllib/core';
 import { silhouette } from '../mllib/evaluation/silhouette';
 import { metricOf } from '../mllib/evaluation/tally';
 import { forEachInRow } from '../mllib/linalg/rows';
 import { metricTaskOf, type Predicted } from '../model/predict';
 import type { TargetSpec } from '../model/types';
-import { readLabels, UNSEEN_CLASS } from './labels';
+import { readLabels } from './labels';
+
+/** A class that the candidate does not have: no label matches it. */
+const UNSEEN_CLASS = -1;
 
 /** A silhouette needs the feature vectors themselves, so it is measured on no more rows than this. */
 export const MOST_CLUSTERED_ROWS = 50_000;
@@ -27,9 +31,13 @@ export class Answers {
     this.prediction = new Float64Array(rowCount).fill(NaN);
     this.label = this.prediction.slice();
     this.weight = new Float64Array(rowCount).fill(1);
-    this.classOf = (own.classes ?? []).map(
-      ({ value }) => judged.classes?.findIndex((other) => sameClass(other.value, value)) ?? UNSEEN_CLASS,
-    );
+    // A label may be read as 1 by one version, and as true, "1" or "Yes" by another.
+    const names = (judged.classes ?? []).map(({ value }) => String(value));
+    const matcher = new CategoryMatcher([...names, '']);
+    this.classOf = (own.classes ?? []).map(({ value }) => {
+      const found = matcher.find(String(value));
+      return found.length === 1 ? names.indexOf(found[0]) : UNSEEN_CLASS;
+    });
   }
 
   add(start: number, { frame, prediction, probability, score }: Predicted, featuresCol?: string): void {
@@ -41,7 +49,7 @@ export class Answers {
       const { size, values } = (this.probability ??= denseVectors(rowCount, judged.classes.length));
       probability.values.forEach((share, at) => {
         const judgedClass = classOf[at % probability.size];
-        if (judgedClass >= 0) values[(start + Math.floor(at / probability.size)) * size + judgedClass] = share;
+        if (judgedClass >= 0) values[(start + Math.floor(at / probability.size)) * size + judgedClass] += share;
       });
     }
     if (own.task === 'clustering') this.addFeatures(frame, featuresCol ?? '', MOST_CLUSTERED_ROWS - start);
@@ -86,11 +94,4 @@ export class Answers {
       offsets.push(indices.length);
     }
   }
-}
-
-/** A label may be read as 1 by one version, and as true or "1" by another. */
-function sameClass(left: string | number | boolean, right: string | number | boolean): boolean {
-  return typeof left === typeof right
-    ? left === right
-    : String(left) === String(right) || Number(left) === Number(right);
 }

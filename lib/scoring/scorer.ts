@@ -1,10 +1,11 @@
 import { batchFromRows, outputsToRows } from '../data';
 import type { Batch, OutputColumn, OutputValues, ScoringRequest } from '../data/types';
-import { textColumn, type PipelineModel, type RowFailures } from '../mllib/core';
+import { memo, textColumn, type PipelineModel, type RowFailures } from '../mllib/core';
 import { predict, type Predicted } from '../model/predict';
 import type { DriftBaseline, ScoringSpec, TargetSpec, Trained } from '../model/types';
 import { outputsOf, type Output } from './outputs';
 import { reasonColumns, reasonValues } from './reasons';
+import { tableWithSeen } from './seen';
 
 export interface Scored {
   /** In the order of the request's outputs. */
@@ -35,7 +36,7 @@ export class Scorer {
     private readonly trained: Trained,
     explain: number = trained.spec.explain,
   ) {
-    const spec = (this.spec = trained.spec);
+    const spec = (this.spec = memo(trained, 'spec', () => ({ ...trained.spec, table: tableWithSeen(trained) })));
     this.baseline = trained.baseline;
     this.bestModels = spec.targets.map((target) => this.modelOf(target, target.best));
     this.steps = spec.targets.flatMap((target, index) => {

@@ -1,10 +1,12 @@
 // What a scoring counts as it goes. Tallies of batches and shards merge into exactly those of the whole file.
 import type { Scoring } from '../api/resources';
+import { describeGuesses, GuessCounter, type GuessCount } from '../data/cells/guesses';
 import type { Batch } from '../data/types';
 import { mergeTallies, metricsOf, type Tally } from '../mllib/evaluation/tally';
 import { countDrift, measureDrift, type DriftCounts } from './drift';
 import { tallyTarget } from './labels';
 import type { Scored, Scorer } from './scorer';
+import { countFarValues } from './seen';
 
 export interface Tallies {
   rows: number;
@@ -14,6 +16,7 @@ export interface Tallies {
   /** By position among the targets; nothing for one without labels. */
   targets: (Tally | undefined)[];
   drift?: DriftCounts;
+  guesses?: GuessCount[];
 }
 
 export function tallyBatch({ spec, baseline }: Scorer, batch: Batch, { best, failures }: Scored): Tallies {
@@ -27,11 +30,17 @@ export function tallyBatch({ spec, baseline }: Scorer, batch: Batch, { best, fai
   const counted = passesFilter ? scored.map((isScored, row) => isScored & passesFilter[row]) : scored;
   const predictedOf = (name: string): Scored['best'][number] =>
     best[spec.targets.findIndex((target) => target.name === name)];
+  const guesses = new GuessCounter().merge(batch.guesses);
+  countFarValues(spec, frame, scored, guesses);
+  const targets = spec.targets.map((target, index) =>
+    tallyTarget(target, batch, best[index], counted, guesses.of(target.name)),
+  );
   return {
     rows: frame.rowCount,
     failed: failures.size,
     firstFailure,
-    targets: spec.targets.map((target, index) => tallyTarget(target, batch, best[index], counted)),
+    targets,
+    guesses: guesses.counts,
     drift: baseline && countDrift(baseline, frame, predictedOf, scored),
   };
 }
@@ -52,14 +61,21 @@ export class RunningTallies {
   }
 }
 
-export function summarize({ spec, baseline }: Scorer, tallies: Tallies): Pick<Scoring, 'rows' | 'metrics' | 'drift'> {
+export function summarize(
+  { spec, baseline }: Scorer,
+  tallies: Tallies,
+): Pick<Scoring, 'rows' | 'metrics' | 'drift' | 'notes'> {
   const rows = { read: tallies.rows, scored: tallies.rows - tallies.failed, failed: tallies.failed };
   const metrics = spec.targets.flatMap(({ name }, index) => {
     const tally = tallies.targets[index];
     return tally && tally.rows > 0 ? [[name, metricsOf(tally)] as const] : [];
   });
   const drift = baseline && tallies.drift && rows.scored > 0 ? measureDrift(baseline, tallies.drift) : null;
-  return { rows, metrics: Object.fromEntries(metrics), drift };
+  const notes = describeGuesses(
+    tallies.guesses ?? [],
+    spec.targets.map(({ name }) => name),
+  );
+  return { rows, metrics: Object.fromEntries(metrics), drift, notes };
 }
 
 function merge(first: Tallies, second: Tallies): Tallies {
@@ -74,6 +90,7 @@ function merge(first: Tallies, second: Tallies): Tallies {
       const other = second.targets[index];
       return tally && other ? mergeTallies([tally, other]) : (tally ?? other);
     }),
+    guesses: new GuessCounter().merge(first.guesses).merge(second.guesses).counts,
     drift: first.drift?.map((bins, index) => bins.map((count, bin) => count + (second.drift?.[index][bin] ?? 0))),
   };
 }

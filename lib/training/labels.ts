@@ -1,11 +1,14 @@
 // A target's column as its estimators need it: numbers for a regression, class indices for a classification.
-import type { ClassLabel, LoadedTable } from '../data/types';
+import { CategoryMatcher } from '../data/cells/categories';
+import { matchNames } from '../data/names';
+import type { ClassLabel, LoadedTable, TableRequest } from '../data/types';
 import { numberColumn, suggest, type NumberColumn, type TextColumn } from '../mllib/core';
 import { METRIC_NAMES } from '../mllib/evaluation/metric-names';
 import type { Task } from '../model/types';
 import { keyError } from '../recipe/errors';
 import { impliedTask } from '../recipe/metrics';
-import type { TargetRecipe } from '../recipe/schema';
+import type { Recipe, TargetRecipe } from '../recipe/schema';
+import { tidyLabels } from './classes';
 
 const MOST_CLASSES = 1000;
 
@@ -15,12 +18,29 @@ export interface Label {
   classes?: ClassLabel[];
   /** NaN where a row has no label. A clustering has no such column. */
   column?: NumberColumn;
+  notes?: string[];
 }
 
-export function encodeLabel(name: string, target: TargetRecipe, { frame, spellings }: LoadedTable): Label {
+/** What the recipe says its labels and other columns hold, for the reader. */
+export function usesOf({ targets, categorical, text, splitBy }: Recipe): TableRequest['uses'] {
+  const labels = (task: Task): string[] => Object.keys(targets).filter((name) => impliedTask(targets[name]) === task);
+  const groups = splitBy?.group === undefined ? [] : [splitBy.group];
+  return new Map([
+    ...[...categorical, ...groups, ...labels('classification')].map((name) => [name, 'categories'] as const),
+    ...text.map((name) => [name, 'words'] as const),
+    ...labels('regression').map((name) => [name, 'numbers'] as const),
+  ]);
+}
+
+export function encodeLabel(name: string, target: TargetRecipe, { frame, spellings, spec }: LoadedTable): Label {
   const implied = impliedTask(target);
   if (implied === 'clustering') return { task: implied, metric: target.metric ?? METRIC_NAMES.clustering[0] };
-  const column = frame.column(name);
+  const read = frame.column(name);
+  const isDeclared = matchNames(Object.keys(spec.read.types ?? {}), [name]).includes(0);
+  const { column, notes } =
+    read.kind === 'text' && !isDeclared
+      ? tidyLabels(name, read, target.positiveLabel?.toString())
+      : { column: read, notes: [] };
   if (
     column.kind !== 'text' &&
     (column.kind !== 'number' || !['integer', 'boolean', undefined].includes(column.origin))
@@ -48,7 +68,7 @@ export function encodeLabel(name: string, target: TargetRecipe, { frame, spellin
   if (positiveIndex(name, target, values.map(labelOf)) === 0) values.reverse();
   const classes = values.map(labelOf);
   const levels = classes.map(({ spelling }) => spelling);
-  return { task, metric, classes, column: numberColumn(classIndices(column, values), { levels }) };
+  return { task, metric, classes, column: numberColumn(classIndices(column, values), { levels }), notes };
 }
 
 /** In ascending order. Of numbers, no more than it takes to tell that there are too many. */
@@ -108,11 +128,13 @@ function positiveIndex(name: string, { positiveLabel }: TargetRecipe, classes: C
       `it needs two classes, and there are ${classes.length}. Leave it out, or derive a label of two.`,
     );
   const sought = String(positiveLabel);
+  const loosely = new CategoryMatcher([...classes.map(({ spelling }) => spelling), '']).find(sought);
   const tests = [
     ({ value, spelling }: ClassLabel) => sought === spelling || sought === String(value),
     ({ spelling }: ClassLabel) => sought.toLowerCase() === spelling.toLowerCase(),
     // YAML has already turned a label such as +1 or 1.0 into a number.
     ({ value }: ClassLabel) => typeof positiveLabel !== 'string' && Number(positiveLabel) === Number(value),
+    ({ spelling }: ClassLabel) => loosely.length === 1 && loosely[0] === spelling,
   ];
   const index = tests.map((test) => classes.findIndex(test)).find((position) => position >= 0);
   if (index !== undefined) return index;

@@ -8,7 +8,7 @@ import { notesOnUnusedKeys } from '../recipe/unused-keys';
 import { identifyRows } from './copies';
 import { chooseFeatures, kindsOf, wantedColumns } from './features';
 import { assignFolds, partColumn, TEST, TRAIN_ONLY, usableFolds, type Strata } from './folds';
-import { encodeLabel, type Label } from './labels';
+import { encodeLabel, usesOf, type Label } from './labels';
 import { notesOnMarkers } from './markers';
 import { chooseTestRows, splitKeysOf, type SplitKeys } from './split';
 import { findTrend, trendNote } from './trend';
@@ -40,14 +40,18 @@ export async function loadTable(recipe: Recipe, files: SourceFile[], byteBudget:
   const { readTable } = await import('../data/index.js');
   const { read, derive, filter, sample, seed } = recipe;
   const columns = { wanted: wantedColumns(recipe), keepOthers: !recipe.features, labels: labelColumns(recipe) };
-  return readTable(files, { read, derive, filter, sample, seed, byteBudget, ...columns });
+  return readTable(files, { read, derive, filter, sample, seed, byteBudget, ...columns, uses: usesOf(recipe) });
 }
 
 export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
   requireRows(table.rows);
   const { features, leftOut, shape } = chooseFeatures(recipe, table.spec, table.frame);
   const targets = Object.keys(recipe.targets).map((name) => describeTarget(recipe, name, table));
-  const notes = [...table.notes, ...notesOnUnusedKeys(recipe, features)];
+  const notes = [
+    ...table.notes,
+    ...targets.flatMap((target) => target.notes ?? []),
+    ...notesOnUnusedKeys(recipe, features),
+  ];
   const needed = new Set([...features, ...wantedColumns(recipe).map(({ name }) => name)]);
   const labels = new Map(targets.flatMap(({ name, column }) => (column ? [[name, column]] : [])));
   const whole = Frame.of(

@@ -1,17 +1,15 @@
 // Cells to a frame's column of a known type.
 import { numberColumn, textColumn, vectorColumn, type Column, type TextColumn } from '../../mllib/core/columns';
 import { quoted } from '../names';
-import type { ColumnSpec, ColumnType, Style } from '../types';
-import { DAY, RepeatFinder, textAt, tidy, verbatimTexts, type Cells } from './cells';
-import { civilDate, readSpelling, Token } from './spelling';
-import { isMoment, isNumeric, isSettled, settle, tokenize, tokenTable, type NullValues, type Tokens } from './tokens';
+import type { ColumnSpec } from '../types';
+import { RepeatFinder, textAt, tidy, verbatimTexts, type Cells } from './cells';
+import { toNumbers, type NumberConversion, type NumericType } from './numbers';
+import { readSpelling, Token } from './spelling';
+import { tokenize, type NullValues, type Tokens } from './tokens';
 import { packVectors, slotsOf, vectorAt } from './vectors';
 
-export interface Conversion {
-  style: Style;
+export interface Conversion extends NumberConversion {
   nulls: NullValues;
-  /** Hears of each cell that does not fit the type, which becomes a gap. The reason follows the column's name. */
-  onBadCell(row: number, reason: string): void;
   /** The cells' tokens, if the caller has them already. */
   tokens?: Tokens;
 }
@@ -20,78 +18,21 @@ export function convert(cells: Cells, spec: ColumnSpec, conversion: Conversion):
   if (spec.type === 'text' && spec.verbatim) return textColumn(verbatimTexts(cells));
   if (spec.type === 'text') return toText(cells, spec, conversion.nulls);
   if (spec.type === 'vector') return toVectors(cells, spec, conversion);
-  const values = toNumbers(conversion.tokens ?? tokenize(cells, conversion.nulls), spec.type, conversion);
+  const values = toNumbers(conversion.tokens ?? tokenize(cells, conversion.nulls), spec, conversion);
   return typedNumbers(values, spec.type);
 }
 
-type NumericType = Exclude<ColumnType, 'text' | 'vector'>;
+/** The column as SQL sees it: times are instants in UTC there, so that they can be subtracted and compared. */
+export function forSql(column: Column, cells: Cells, spec: ColumnSpec, conversion: Conversion): Column {
+  if (!spec.zones) return column;
+  const tokens = conversion.tokens ?? tokenize(cells, conversion.nulls);
+  if (!tokens.offsets && !(cells.kind === 'numbers' && cells.zone)) return column;
+  const quietly = { ...conversion, tokens, onBadCell: () => undefined, onGuess: undefined };
+  return convert(cells, { ...spec, zones: undefined }, quietly);
+}
 
 export function typedNumbers(values: Float64Array, type: NumericType): Column {
   return numberColumn(values, type === 'number' ? undefined : { origin: type });
-}
-
-const EXPECTED: Record<NumericType, string> = {
-  number: 'a number',
-  integer: 'a number',
-  boolean: 'true or false',
-  date: 'a date',
-  timestamp: 'a date and time',
-  time: 'a time of day',
-};
-
-function toNumbers(
-  { cells, tokens, values }: Tokens,
-  type: NumericType,
-  { style, onBadCell }: Conversion,
-): Float64Array {
-  const numbers = new Float64Array(tokens.length);
-  const wantsNumbers = type === 'number' || type === 'integer';
-  const wantsMoments = type === 'date' || type === 'timestamp';
-  const belongs = (token: Token): boolean => (wantsNumbers ? isNumeric(token) : wantsMoments && isMoment(token));
-  const standsAsRead = tokenTable((token) => belongs(token) && isSettled(token, style));
-  for (let row = 0; row < tokens.length; row++) {
-    const token: Token = tokens[row];
-    if (standsAsRead[token] === 1) {
-      numbers[row] = values[row] + 0;
-      continue;
-    }
-    if (token === Token.Gap || token === Token.NullWord) {
-      numbers[row] = NaN;
-      continue;
-    }
-    const fits = belongs(token);
-    const value = settle(token, values[row], style);
-    numbers[row] = fits ? value + 0 : recast(cells, row, token, value, type);
-    if (!Number.isNaN(numbers[row])) continue;
-    const isOpen = fits && (token === Token.CommaOrGroup || token === Token.EitherFirst);
-    const why = isOpen
-      ? `can be read in two ways: set read.${wantsNumbers ? 'decimal' : 'dateOrder'}`
-      : `is not ${EXPECTED[type]}${fits ? ` with "${style.decimal}" as the decimal mark` : ''}`;
-    onBadCell(row, `has ${quoted(textAt(cells, row))}, which ${why}.`);
-  }
-  return numbers;
-}
-
-/** Below these, a number could as well count the days since 1970, as R and Spark do. */
-const [SERIAL_OF_1970, SERIAL_OF_2100] = [25_569, 73_051];
-
-/** A cell of another kind than its column's, where it can mean only one thing; else NaN. */
-function recast(cells: Cells, row: number, token: Token, value: number, type: NumericType): number {
-  if (type === 'time') return token === Token.Time ? value : NaN;
-  if (type === 'date' || type === 'timestamp') {
-    if (!isNumeric(token)) return NaN;
-    // Milliseconds since 1970, as pandas writes JSON; a spreadsheet's count of days; or 20200131.
-    if (value >= 1e11 && value < 1e13) return value;
-    if (value >= SERIAL_OF_1970 && value < SERIAL_OF_2100) return Math.round((value - SERIAL_OF_1970) * DAY);
-    return value >= 1e7 && value < 1e8 && Number.isInteger(value)
-      ? civilDate(Math.floor(value / 1e4), Math.floor(value / 100) % 100, value % 100)
-      : NaN;
-  }
-  if (token === Token.Boolean) return value;
-  if (type !== 'boolean') return NaN;
-  if (isNumeric(token)) return value === 0 || value === 1 ? value : NaN;
-  const text = textAt(cells, row);
-  return /^(t|y|yes)$/i.test(text) ? 1 : /^(f|n|no)$/i.test(text) ? 0 : NaN;
 }
 
 const aliasMaps = new WeakMap<ColumnSpec, Map<string, string>>();

@@ -7,13 +7,15 @@ import { isMoment, isNumeric, type Tokens } from './tokens';
 import { slotsOf, vectorAt } from './vectors';
 
 /** Up to this share of a column may be stray words, and it keeps its type. */
-const STRAY_SHARE = 0.1;
+export const STRAY_SHARE = 0.1;
 /** A column with no more numbers than these may well be categories, such as 0, 1, 2 and 3+. */
-const FEW_NUMBERS = 20;
+export const FEW_NUMBERS = 20;
+/** This many long numbers are enough to tell whether they repeat, as codes do. */
+const LONG_SAMPLE = 2000;
 
 const WORDS = [Token.Word, Token.Amount, Token.Nested];
-const NUMBERS = [Token.Number, Token.Code, Token.Point, Token.Comma, Token.PointOrGroup, Token.CommaOrGroup];
-const MOMENTS = [Token.Moment, Token.DayFirst, Token.MonthFirst, Token.EitherFirst];
+export const NUMBERS = [Token.Number, Token.Code, Token.Point, Token.Comma, Token.PointOrGroup, Token.CommaOrGroup];
+export const MOMENTS = [Token.Moment, Token.DayFirst, Token.MonthFirst, Token.EitherFirst];
 const FILLED = [...WORDS, ...NUMBERS, ...MOMENTS, Token.Boolean, Token.Time, Token.Vector];
 
 export interface Verdict extends Omit<ColumnSpec, 'name'> {
@@ -33,6 +35,9 @@ export class Profile {
   private hasTimeOfDay = false;
   private slots = 0;
   private sizesDiffer = false;
+  private hasLeadingZero = false;
+  /** The first of the whole numbers that have more digits than a double holds. */
+  private readonly long = { count: 0, values: new Set<number>(), lengths: new Set<number>() };
 
   constructor(private readonly declared?: ColumnType) {}
 
@@ -46,6 +51,7 @@ export class Profile {
         if (someNumbers.size <= FEW_NUMBERS) someNumbers.add(values[row]);
         const mayGroup = token === Token.PointOrGroup || token === Token.CommaOrGroup;
         if (!mayGroup && !Number.isSafeInteger(values[row])) this.hasFraction = true;
+        if (token === Token.Code && !this.hasLeadingZero) this.addCode(textAt(cells, row), values[row]);
       } else if (isMoment(token)) {
         this.hasTimeOfDay ||= values[row] % DAY !== 0;
       } else if (token === Token.Vector || this.declared === 'vector') {
@@ -61,8 +67,13 @@ export class Profile {
     return tokens.reduce((sum, token) => sum + this.counts[token], 0);
   }
 
+  /** Infinities do not count: they are as good as missing. */
+  get filled(): number {
+    return this.count(...FILLED);
+  }
+
   get isEmpty(): boolean {
-    return this.count(...FILLED) === 0;
+    return this.count(...FILLED, Token.Infinite) === 0;
   }
 
   /** The first cell met of any of these kinds, and where. */
@@ -73,7 +84,7 @@ export class Profile {
   /** What this column's own cells prove. */
   get style(): Style {
     const lead = (tokens: Token[], one: Token, other: Token): number =>
-      this.count(...tokens) * 2 > this.count(...FILLED) ? this.count(one) - this.count(other) : 0;
+      this.count(...tokens) * 2 > this.count(...FILLED, Token.Infinite) ? this.count(one) - this.count(other) : 0;
     const commas = lead(NUMBERS, Token.Comma, Token.Point);
     const days = lead(MOMENTS, Token.DayFirst, Token.MonthFirst);
     return {
@@ -89,7 +100,8 @@ export class Profile {
     return points && commas && (one.dateOrder === other.dateOrder || !this.count(Token.EitherFirst));
   }
 
-  verdict(style: Style): Verdict {
+  /** `mayRound` lets numbers of more digits than a double holds be numbers, unless they look like codes. */
+  verdict(style: Style, mayRound = false): Verdict {
     const type = this.declared ?? this.likeliestType(style);
     const filled = this.count(...FILLED);
     if (type === 'vector') return { type, size: this.slots, isNested: this.sizesDiffer && !this.declared };
@@ -104,7 +116,7 @@ export class Profile {
     const strayTokens = this.strayTokens(type, style);
     const strays = this.count(...strayTokens);
     const isNumbers = type === 'number' || type === 'integer';
-    if (isNumbers && this.count(Token.Code) > 0) {
+    if (isNumbers && this.count(Token.Code) > 0 && (!mayRound || this.hasCodes)) {
       const note = `is read as text, to keep the digits of ${this.example(Token.Code)}. If it holds numbers, say so in read.types.`;
       return { type: 'text', note };
     }
@@ -112,6 +124,22 @@ export class Profile {
     if (strays <= Math.max(filled > 3 ? 1 : 0, filled * (hasFewValues ? 0.01 : STRAY_SHARE))) return { type };
     const note = `is read as text, since it has ${counted(strays, 'cell')} such as ${this.example(...strayTokens)}. If those stand for missing values, list them in read.nullValues.`;
     return { type: 'text', note };
+  }
+
+  private addCode(text: string, value: number): void {
+    const { long } = this;
+    this.hasLeadingZero = /^\D*0/.test(text);
+    if (long.count === LONG_SAMPLE) return;
+    long.count++;
+    long.values.add(value);
+    long.lengths.add(text.length);
+  }
+
+  /** Card and account numbers are all of one length, and come again. */
+  private get hasCodes(): boolean {
+    const { count, values, lengths } = this.long;
+    const isOneLength = lengths.size === 1 && this.count(Token.Code) === this.count(...NUMBERS);
+    return this.hasLeadingZero || (isOneLength && (values.size <= FEW_NUMBERS || values.size < count * 0.9));
   }
 
   private likeliestType(style: Style): ColumnType {

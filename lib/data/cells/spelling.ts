@@ -33,25 +33,37 @@ export enum Token {
   Vector,
   /** Any other list or object. */
   Nested,
+  /** `inf` and the like: missing among numbers, a word among words. */
+  Infinite,
 }
 
-export const TOKEN_COUNT = Token.Nested + 1;
+export const TOKEN_COUNT = Token.Infinite + 1;
 
-export type Reading = readonly [token: Token, value: number];
+/** A time that names its offset from UTC is valued in UTC. */
+export type Reading = readonly [token: Token, value: number, offset?: number];
 
 const WORD: Reading = [Token.Word, NaN];
 const NULL_WORD = /^(n\/?a|n\.a\.?|nan|nat|null|none|nil|missing|<na>|\(null\)|\\n|#n\/a|[?.\u2013\u2014]|-{1,3})$/i;
+const INFINITE = /^[-+\u2212]?(inf|infinity|∞|1\.#inf0*|\d(\.\d+)?e\+?(309|3[1-9]\d|[4-9]\d\d))$/i;
+
+export function isNullWord(text: string): boolean {
+  return NULL_WORD.test(text);
+}
 
 export function readSpelling(text: string): Reading {
   if (text === '') return [Token.Gap, NaN];
   if (text.length > 64) return WORD;
   if (!/[\d\uff10-\uff19]/.test(text)) {
     if (/^(true|false)$/i.test(text)) return [Token.Boolean, text.length === 4 ? 1 : 0];
-    return NULL_WORD.test(text) ? [Token.NullWord, NaN] : WORD;
+    return NULL_WORD.test(text) ? [Token.NullWord, NaN] : wordOf(text);
   }
   const plain = text.normalize('NFKC').replace('\u2212', '-');
   const reading = readNumber(plain) ?? readMoment(plain);
-  return reading ?? (/^[-+]?\d[\d.,]* ?(%|°?\p{L}{1,3})$/u.test(plain) ? [Token.Amount, NaN] : WORD);
+  return reading ?? (/^[-+]?\d[\d.,]* ?(%|°?\p{L}{1,3})$/u.test(plain) ? [Token.Amount, NaN] : wordOf(plain));
+}
+
+function wordOf(text: string): Reading {
+  return INFINITE.test(text) ? [Token.Infinite, NaN] : WORD;
 }
 
 const SIGNED = /^(\(|[-+])?(?:[$€£¥] ?)?(-)?([\d.,](?:[\d.,' ’]*[\d.,])?)(e[-+]?\d+)?(?: ?[$€£¥])?(\)|-)?$/i;
@@ -91,31 +103,39 @@ const NAME_THEN_DAY = /^(?:[a-z]{3,9},? )?([a-z]{3,9})\.?[- /](\d\d?)(?:st|nd|rd
 
 function readMoment(text: string): Reading | undefined {
   const clock = CLOCK.exec(text);
-  const time = clock ? clockTime(clock) : 0;
+  const offset = clock ? offsetOf(clock) : undefined;
+  const time = clock ? clockTime(clock) - (offset ?? 0) : 0;
   if (Number.isNaN(time)) return undefined;
-  if (clock?.index === 0) return [Token.Time, (time + DAY) % DAY];
+  if (clock?.index === 0) return [Token.Time, (time + DAY) % DAY, offset];
   const [token, date] = readDate(text.slice(0, clock?.index));
   if (Number.isNaN(date)) return undefined;
   // Swapping day and month later needs the date as it was written, which an offset could move.
   if (token === Token.EitherFirst && (time < 0 || time >= DAY)) return undefined;
-  return [token, date + time];
+  return [token, date + time, offset];
+}
+
+function offsetOf(clock: readonly (string | undefined)[]): number | undefined {
+  const [sign, hours = 0, minutes = 0] = clock.slice(6);
+  if (sign === undefined) return /(z|utc|gmt)$/i.test(clock[0] ?? '') ? 0 : undefined;
+  return (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) * 60_000 + 0;
 }
 
 function clockTime(clock: readonly (string | undefined)[]): number {
-  const [, hours, minutes, seconds = 0, fraction = '', half, sign, zoneHours = 0, zoneMinutes = 0] = clock;
+  const [, hours, minutes, seconds = 0, fraction = '', half] = clock;
   if (Number(hours) > (half ? 12 : 23) || Number(minutes) > 59 || Number(seconds) > 60) return NaN;
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
-  const zone = (sign === '-' ? -1 : 1) * (Number(zoneHours) * 60 + Number(zoneMinutes));
-  return (
-    ((hour * 60 + Number(minutes) - zone) * 60 + Number(seconds)) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3))
-  );
+  return ((hour * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000 + Number(fraction.padEnd(3, '0').slice(0, 3));
+}
+
+/** From 1, by its number or its English name. */
+export function monthOf(text: string): number {
+  return MONTHS.findIndex((name) => name.startsWith(text.toLowerCase())) + 1 || Number(text);
 }
 
 function readDate(text: string): Reading {
   const written = (year: string, month: string, day: string): number => {
     const century = year.length === 4 ? 0 : Number(year) < 69 ? 2000 : 1900;
-    const named = MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1;
-    return civilDate(century + Number(year), named || Number(month), Number(day));
+    return civilDate(century + Number(year), monthOf(month), Number(day));
   };
   let match;
   if ((match = YEAR_FIRST.exec(text))) return [Token.Moment, written(match[1], match[3], match[4])];

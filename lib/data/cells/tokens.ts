@@ -9,6 +9,8 @@ export interface Tokens {
   readonly tokens: Uint8Array;
   /** What each token stands for. For a word, a vector or a nested value it is a hash of the content. */
   readonly values: Float64Array;
+  /** The offset from UTC that each time was written with, or NaN. Absent if none has one. */
+  offsets?: Float64Array;
 }
 
 /** A recipe's `read.nullValues`. */
@@ -85,11 +87,18 @@ function tokenizeNumbers(cells: NumberCells, { tokens, values }: Tokens): void {
   values.set(cells.values);
   tokens.fill(TOKEN_OF_MEANING[cells.meaning]);
   for (let row = 0; row < values.length; row++) {
-    if (!Number.isFinite(values[row])) tokens[row] = Number.isNaN(values[row]) ? Token.Gap : Token.Word;
+    if (!Number.isFinite(values[row])) tokens[row] = Number.isNaN(values[row]) ? Token.Gap : Token.Infinite;
   }
 }
 
-function tokenizeValues(cells: readonly unknown[], nulls: NullValues, { tokens, values }: Tokens): void {
+function store(result: Tokens, row: number, [token, value, offset]: Reading): void {
+  result.tokens[row] = token;
+  result.values[row] = value;
+  if (offset !== undefined) (result.offsets ??= new Float64Array(result.tokens.length).fill(NaN))[row] = offset;
+}
+
+function tokenizeValues(cells: readonly unknown[], nulls: NullValues, result: Tokens): void {
+  const { tokens, values } = result;
   const known = new Map<unknown, Reading>();
   cells.forEach((cell, row) => {
     if (cell == null || Number.isNaN(cell)) return;
@@ -101,7 +110,7 @@ function tokenizeValues(cells: readonly unknown[], nulls: NullValues, { tokens, 
     const reading =
       known.get(cell) ?? (typeof cell === 'object' ? readNested(cell) : readText(tidy(String(cell)), nulls));
     known.set(cell, reading);
-    [tokens[row], values[row]] = reading;
+    store(result, row, reading);
   });
 }
 
@@ -114,9 +123,10 @@ function readNested(value: unknown): Reading {
 
 function readText(text: string, nulls: NullValues): Reading {
   if (nulls.texts.has(text)) return [Token.Gap, NaN];
-  const [token, value] = readSpelling(text);
+  const reading = readSpelling(text);
+  const [token] = reading;
   if (token === Token.Word && asVector(text)) return [Token.Word, readNested(text)[1]];
-  return [token, token === Token.Word || token === Token.Amount ? hashText(text) : value];
+  return token === Token.Word || token === Token.Amount || token === Token.Infinite ? [token, hashText(text)] : reading;
 }
 
 /** 53 bits. Stored fingerprints rest on it, so it must never change. */
@@ -133,7 +143,8 @@ export function hashText(text: string): number {
 const [ZERO, MINUS, POINT, COMMA, COLON, SPACE, LETTER_T] = Buffer.from('0-.,: T');
 const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
-function tokenizeSpans(cells: SpanCells, nulls: NullValues, { tokens, values }: Tokens): void {
+function tokenizeSpans(cells: SpanCells, nulls: NullValues, result: Tokens): void {
+  const { tokens, values } = result;
   const { bytes, starts, ends } = cells;
   let repeats: RepeatFinder | undefined;
   for (let row = 0; row < starts.length; row++) {
@@ -148,9 +159,10 @@ function tokenizeSpans(cells: SpanCells, nulls: NullValues, { tokens, values }: 
       }
     }
     const first = (repeats ??= new RepeatFinder(cells)).firstLike(row);
-    if (first === row) [tokens[row], values[row]] = readText(textAt(cells, row), nulls);
+    if (first === row) store(result, row, readText(textAt(cells, row), nulls));
     tokens[row] = tokens[first];
     values[row] = values[first];
+    if (result.offsets) result.offsets[row] = result.offsets[first];
   }
 }
 

@@ -1,5 +1,6 @@
 // Which of an upload's columns feed a model, and how the upload spells their values.
 import { InputError } from '../../mllib/core/errors';
+import { NotationCount } from '../cells/notation-profile';
 import { commonStyle, doubtAbout, firstStyle, ownStyle, Profile } from '../cells/profile';
 import { NullValues, tokenize } from '../cells/tokens';
 import type { Hints } from '../formats/format';
@@ -80,6 +81,9 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
   const typed = spec.columns.filter(({ name, type }) => found.has(name) && type !== 'text' && type !== 'vector');
   const sampled = delimiter === undefined ? typed.map(({ name }) => found.get(name) ?? name) : input.names;
   const profiles = new Map(sampled.map((name) => [name, new Profile()]));
+  const notated = new Map(
+    typed.flatMap(({ name, notation }) => (notation ? [[found.get(name), new NotationCount(notation.kind)]] : [])),
+  );
   let common: Style = {};
   const styleOf = (name: string, ...otherwise: Style[]): Style => {
     const profile = profiles.get(found.get(name) ?? name);
@@ -90,7 +94,11 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
 
   if (!input.members.every(({ source }) => source.hasNoSpelling?.(sampled))) {
     for await (const batch of input.batches(sampled)) {
-      for (const [name, profile] of profiles) profile.add(tokenize(batch.cells(name), nulls), batch.placeOf);
+      for (const [name, profile] of profiles) {
+        const tokens = tokenize(batch.cells(name), nulls);
+        profile.add(tokens, batch.placeOf);
+        notated.get(name)?.add(tokens);
+      }
       common = commonStyle(profiles.values());
       if (!typed.some((column) => doubt(column))) break;
     }
@@ -102,6 +110,11 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
         `Column "${column.name}" has ${open.replace(/\.$/, '')} in the recipe, or write the file without doubt.`,
       );
   }
-  const columns = [...found].map(([name, from]) => ({ name, from, style: styleOf(name, fallback) }));
+  const columns = [...found].map(([name, from]) => ({
+    name,
+    from,
+    style: styleOf(name, fallback),
+    notatedDecimal: notated.get(from)?.decimal,
+  }));
   return { columns, decimal: common.decimal ?? fallback.decimal };
 }

@@ -2,9 +2,12 @@
 import type { Column } from '../../mllib/core/columns';
 import { InputError } from '../../mllib/core/errors';
 import { Frame, type RowFailures } from '../../mllib/core/frame';
-import type { Cells } from '../cells/cells';
-import { convert } from '../cells/convert';
+import { matchCategories } from '../cells/categories';
+import { textAt, type Cells } from '../cells/cells';
+import { convert, forSql } from '../cells/convert';
+import { GuessCounter, type OnGuess } from '../cells/guesses';
 import { NullValues } from '../cells/tokens';
+import { quoted } from '../names';
 import { evaluatorFor, passesOf, type Evaluator } from '../sql/evaluate';
 import { planSteps, withPrerequisites } from '../sql/steps';
 import type { Batch, Binding, ColumnSpec, NeededColumns, TableSpec } from '../types';
@@ -16,7 +19,7 @@ export interface UntypedRows {
   cells(name: string): Cells;
 }
 
-type BoundColumn = Binding['columns'][number] & { spec: ColumnSpec; isRequired: boolean };
+type BoundColumn = Binding['columns'][number] & { spec: ColumnSpec; isRequired: boolean; isSqlInput: boolean };
 
 export class Typer {
   private constructor(
@@ -56,6 +59,7 @@ export class Typer {
         ...column,
         spec: specs.get(column.name) as ColumnSpec,
         isRequired: required.has(column.name),
+        isSqlInput: steps.some(({ inputs }) => inputs.includes(column.name)),
       }));
     const evaluator = await evaluatorFor(steps, spec.columns, spec.derive);
     return new Typer(columns, evaluator, new NullValues(spec.read.nullValues), new Set(needed.required), given);
@@ -71,33 +75,46 @@ export class Typer {
     const fail = (row: number, reason: () => string): void => void (failures.has(row) || failures.set(row, reason()));
     const columns = new Map<string, Column>();
     const badRows = new Map<string, number[]>();
-    for (const { name, from, style, spec, isRequired } of this.columns) {
+    const sqlColumns = new Map<string, Column>();
+    const guesses = new GuessCounter();
+    for (const { name, from, style, notatedDecimal, spec, isRequired, isSqlInput } of this.columns) {
+      const cells = rows.cells(from);
+      const onGuess = guesses.of(name);
       const bad: number[] = [];
       const onBadCell = (row: number, reason: string): void => {
         bad.push(row);
         if (isRequired) fail(row, () => `Column "${from}" ${reason}`);
+        else if (!rows.failures.has(row)) onGuess('notUnderstood', () => quoted(textAt(cells, row)));
       };
-      columns.set(name, convert(rows.cells(from), spec, { style, nulls: this.nulls, onBadCell }));
+      const conversion = { style, notatedDecimal, nulls: this.nulls, onBadCell, onGuess };
+      const column = inTrainedSpelling(convert(cells, spec, conversion), spec, onGuess);
+      columns.set(name, column);
+      if (isSqlInput) sqlColumns.set(name, forSql(column, cells, spec, conversion));
       badRows.set(name, bad);
     }
 
     let passesFilter: Uint8Array | undefined;
     const derived: [string, Column][] = [];
-    for (const outcome of await this.evaluator.run(columns, rows.rowCount)) {
+    for (const outcome of await this.evaluator.run(sqlColumns, rows.rowCount)) {
       const { name, inputs } = outcome.step;
       if (name !== undefined && this.required.has(name))
         for (const row of outcome.failed) fail(row, () => outcome.reasonAt(row));
+      const column = inTrainedSpelling(outcome.column, outcome.spec, guesses.of(outcome.spec.name));
       // To SQL a bad cell looked like an empty one, which it is not.
-      for (const input of inputs) blank(outcome.column, badRows.get(input) ?? []);
+      for (const input of inputs) blank(column, badRows.get(input) ?? []);
       if (name === undefined) passesFilter = passesOf(outcome);
-      else derived.push([name, outcome.column]);
+      else derived.push([name, column]);
     }
     const all = new Map([...columns, ...derived]);
     const given = this.given.map((name) => [name, all.get(name) as Column] as const);
     for (const [, column] of given) blank(column, failures.keys());
     for (const row of rows.failures.keys()) passesFilter?.fill(0, row, row + 1);
-    return { frame: Frame.of(rows.rowCount, given), failures, passesFilter };
+    return { frame: Frame.of(rows.rowCount, given), failures, passesFilter, guesses: guesses.counts };
   }
+}
+
+function inTrainedSpelling(column: Column, { seen }: ColumnSpec, onGuess: OnGuess): Column {
+  return column.kind === 'text' && seen?.categories ? matchCategories(column, seen.categories, onGuess) : column;
 }
 
 function blank(column: Column, rows: Iterable<number>): void {

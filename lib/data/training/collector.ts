@@ -5,8 +5,9 @@ import { Frame } from '../../mllib/core/frame';
 import { mixSeed, scramble } from '../../mllib/core/random';
 import { rowsWhere, takeNumbers } from '../../mllib/core/vectors';
 import { textAt, type Cells } from '../cells/cells';
-import { convert } from '../cells/convert';
+import { convert, forSql } from '../cells/convert';
 import { RepeatCounter, RowHashes } from '../cells/fingerprints';
+import { describeGuesses, GuessCounter } from '../cells/guesses';
 import type { NullValues, Tokens } from '../cells/tokens';
 import type { NamedBatch } from '../input';
 import { counted } from '../names';
@@ -14,6 +15,7 @@ import { evaluatorFor, passesOf, type Evaluator } from '../sql/evaluate';
 import type { ColumnSpec, LoadedTable, TableRequest } from '../types';
 import { ColumnBuilder, joined } from './column-builder';
 import type { Layout } from './layout';
+import { SeenValues } from './seen';
 import { specOf, type Decision } from './survey';
 
 const MOST_SPELLINGS = 1000;
@@ -43,6 +45,8 @@ export class Collector {
   private readonly repeats = new RepeatCounter();
   private readonly brokenRows = new Tally();
   private readonly badCells = new Map<string, Tally>();
+  private readonly guesses = new GuessCounter();
+  private readonly seen = { read: new Map<string, SeenValues>(), derived: new Map<string, SeenValues>() };
 
   private constructor(
     readonly decisions: readonly Decision[],
@@ -55,6 +59,11 @@ export class Collector {
     const wanted = new Set(request.wanted.map(({ name }) => name));
     for (const name of available)
       if (request.keepOthers || wanted.has(name)) this.builders.set(name, new ColumnBuilder());
+    // The categories of other columns are in the drift baseline, if a model uses them at all.
+    for (const { name, isRead } of decisions)
+      if (isRead)
+        this.seen.read.set(name, new SeenValues(layout.named.has(name) && request.uses?.get(name) !== 'words'));
+    for (const { name } of layout.steps) if (name !== undefined) this.seen.derived.set(name, new SeenValues(false));
     for (const name of request.labels) if (this.builders.has(name)) this.spellings.set(name, new Map());
   }
 
@@ -79,6 +88,7 @@ export class Collector {
     const needsFingerprints = !this.request.skipFingerprints || (this.request.sample ?? 1) < 1;
     const hashes = new RowHashes(rowCount);
     const columns = new Map<string, Column>();
+    const sqlColumns = new Map<string, Column>();
     const cells = new Map<string, Cells>();
     this.decisions.forEach((decision, at) => {
       const { name, style, isRead } = decision;
@@ -86,15 +96,28 @@ export class Collector {
       if (!isRead) return;
       const tally = this.badCells.get(name) ?? new Tally();
       this.badCells.set(name, tally);
-      const onBadCell = (row: number, reason: string): void => tally.add(() => `In ${batch.placeOf(row)} it ${reason}`);
-      columns.set(
-        name,
-        convert(tokens[at].cells, specOf(decision), { style, nulls: this.nulls, tokens: tokens[at], onBadCell }),
-      );
+      const onBadCell = (row: number, reason: string): void => {
+        tally.add(() => `In ${batch.placeOf(row)} it ${reason}`);
+        this.seen.read.get(name)?.strayWords.add(textAt(tokens[at].cells, row));
+      };
+      const conversion = {
+        style,
+        nulls: this.nulls,
+        tokens: tokens[at],
+        onBadCell,
+        onGuess: this.guesses.of(name),
+        allowsInfinities: true,
+      };
+      // No zone is the model's yet, so each time keeps its own.
+      const spec = { ...specOf(decision), zones: decision.zones && [] };
+      const column = convert(tokens[at].cells, spec, conversion);
+      columns.set(name, column);
+      if (this.layout.steps.some(({ inputs }) => inputs.includes(name)))
+        sqlColumns.set(name, forSql(column, tokens[at].cells, spec, conversion));
       cells.set(name, tokens[at].cells);
     });
 
-    const outcomes = await this.evaluator.run(columns, rowCount);
+    const outcomes = await this.evaluator.run(sqlColumns, rowCount);
     const filter = outcomes.find(({ step }) => step.name === undefined);
     const passes = filter ? passesOf(filter) : new Uint8Array(rowCount).fill(1);
     const leaveOut = (row: number, reason: () => string): void => {
@@ -109,11 +132,16 @@ export class Collector {
       for (const row of outcome.failed) if (passes[row]) leaveOut(row, () => outcome.reasonAt(row));
       cells.set(name, outcome.cells);
     }
-    for (const { step, column } of outcomes) if (step.name !== undefined) columns.set(step.name, column);
 
     const fingerprints = needsFingerprints ? this.repeats.fingerprints(hashes) : new Float64Array(rowCount);
     const isSampled = sampler(this.request);
     const kept = rowsWhere(rowCount, (row) => passes[row] === 1 && isSampled(fingerprints[row]));
+    for (const [name, seen] of this.seen.read) seen.add(columns.get(name) as Column, kept);
+    for (const { step, column } of outcomes) {
+      if (step.name === undefined) continue;
+      columns.set(step.name, column);
+      this.seen.derived.get(step.name)?.add(column, kept);
+    }
     for (const [name, builder] of this.builders) builder.add(columns.get(name) as Column, kept);
     for (const name of this.spellings.keys())
       this.noteSpellings(name, columns.get(name) as Column, cells.get(name) as Cells, kept);
@@ -125,7 +153,7 @@ export class Collector {
   }
 
   /** `columns` are the final specs of the file's columns, which may be wider than those the pass began with. */
-  finish(columns: readonly ColumnSpec[]): Omit<LoadedTable, 'spec'> & { derived: ColumnSpec[] } {
+  finish(columns: readonly ColumnSpec[]): Omit<LoadedTable, 'spec'> & Record<'columns' | 'derived', ColumnSpec[]> {
     const derived = this.evaluator.specs.filter((_, at) => this.layout.steps[at].name !== undefined);
     const specs = new Map([...columns, ...derived].map((spec) => [spec.name, spec]));
     const notes = this.reportLosses();
@@ -139,7 +167,8 @@ export class Collector {
       rows: this.rows,
       spellings: Object.fromEntries([...this.spellings].map(([name, found]) => [name, Object.fromEntries(found)])),
       notes,
-      derived,
+      columns: columns.map((spec) => ({ ...spec, seen: this.seen.read.get(spec.name)?.finish() })),
+      derived: derived.map((spec) => ({ ...spec, seen: this.seen.derived.get(spec.name)?.finish() })),
     };
   }
 
@@ -180,7 +209,7 @@ export class Collector {
         `Column "${name}" has ${cells} of the wrong kind, taken as missing. ${tally.first} To read the column as text, say so in read.types.`,
       );
     }
-    return notes;
+    return [...notes, ...describeGuesses(this.guesses.counts)];
   }
 }
 

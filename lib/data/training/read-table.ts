@@ -44,8 +44,7 @@ export async function readTable(files: readonly SourceFile[], request: TableRequ
     }
   }
 
-  const columns = decisions.filter(({ isRead }) => isRead).map(specOf);
-  const { derived, notes, ...table } = collector.finish(columns);
+  const { columns, derived, notes, ...table } = collector.finish(decisions.filter(({ isRead }) => isRead).map(specOf));
   const withAliases = (spec: ColumnSpec): ColumnSpec => {
     const column = spec.type === 'text' && table.frame.has(spec.name) ? table.frame.column(spec.name) : undefined;
     const aliases = column?.kind === 'text' ? aliasesOf(column.dictionary) : undefined;
