@@ -38,6 +38,7 @@ export async function likelyDoubleByte(lines: Buffer): Promise<string[]> {
   const bytes = Buffer.from(words.join(' '), 'latin1');
   // An accent stands among Latin letters, which stay as they are in every one of these.
   if (bytes.filter((byte) => byte >= 0x80).length < words.join('').length * 0.45) return [];
+  if (!words.some((word) => /[\x80-\xff]{2}|([\x81-\x9f].){2}/.test(word))) return [];
   const fitting = [...DOUBLE_BYTE.values()].filter((encoding) => isCommonText(iconv.decode(bytes, encoding), encoding));
   if (fitting.length < 2) return fitting;
   const { analyse } = await import('chardet');

@@ -67,7 +67,7 @@ function likeliestHeader(
   { read }: Hints,
 ): number {
   const kinds = kindsOf(rows, read);
-  const columns = valueColumns(kinds.slice(Math.max(firstFull + 1, Math.floor(rows.length / 2))));
+  const columns = valueColumns(kinds.slice(Math.max(firstFull + 1, Math.floor((rows.length * 2) / 3))));
   const over = (row: number, kind: CellKind): string[] =>
     columns.filter((column) => kinds[row][column] === kind).map((column) => rows[row][column]);
   const isData = (row: number): boolean =>
@@ -82,6 +82,7 @@ function likeliestHeader(
   if (firstData === firstFull)
     return above >= 0 && !followsGap(firstFull) && isNames(above) && over(above, 'word').length > 0 ? above : firstFull;
 
+  if (areNumberedNames(over(firstFull, 'value'))) return firstFull;
   // Where blank lines part all rows, they say nothing.
   const gapsTell = rows.filter((_, row) => followsGap(row)).length < rows.length / 2;
   let best = firstFull;

@@ -93,5 +93,10 @@ function typedCells(values: Iterable<unknown>, { type: outer, metadata }: arrow.
       value === null ? null : bytesText(value as Uint8Array, extension === 'arrow.uuid');
     return valueCells(Array.from(values, text), true);
   }
-  return valueCells(Array.from(values, plain), /^(Large)?Utf8/.test(String(type)));
+  return plainCells(values, type);
+}
+
+/** Each cell as JSON would hold it. */
+export function plainCells(values: Iterable<unknown>, type: arrow.DataType): Cells {
+  return valueCells(Array.from(values, plain), /Utf8/.test(String(type)));
 }

@@ -3,16 +3,19 @@ import type { FileHandle } from 'node:fs/promises';
 import * as arrow from 'apache-arrow';
 import { InputError, messageOf } from '../../../mllib/core/errors';
 import type { Cells } from '../../cells/cells';
-import { distinctNames, namesGivingWay } from '../../names';
+import { distinctNames, matchNames, namesGivingWay } from '../../names';
 import type { Content } from '../content';
-import { BATCH_ROWS, type Format, type RawBatch, type ShardJob, type Source } from '../format';
+import { BATCH_ROWS, type Format, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
 import { nestedColumns } from '../nested';
 import { appendTypedValues, storedTypeOf, type StoredType, type TypedValue } from '../typed-values';
-import { cellsOf, memberPaths } from './cells';
+import { cellsOf, memberPaths, plainCells } from './cells';
 import { registerCodecs } from './codecs';
+import { refuseUnsupported } from './support';
 import { ARROW_TYPES } from './types';
 
 registerCodecs();
+
+const SCHEMA_BYTES = 2 ** 20;
 
 interface ArrowBatch extends RawBatch {
   /** The file's record batch, if these are its last rows. */
@@ -71,11 +74,14 @@ async function openReader(
   };
 }
 
-async function open(content: Content): Promise<ArrowSource> {
+async function open(content: Content, { upload }: Hints): Promise<ArrowSource> {
+  refuseUnsupported(content.file.path, await content.head(SCHEMA_BYTES));
   const isFile = content.signature.toString('latin1', 0, 6) === 'ARROW1';
   const { schema } = await openReader(content, isFile);
   const names = distinctNames(schema.fields.map(({ name }) => name));
   const nested = nestedColumns(names, (column) => memberPaths(schema.fields[column].type as arrow.DataType));
+  // A stored model may have learnt from a column of bytes as a vector.
+  const vectors = new Set(matchNames(upload?.vectors ?? [], names));
   return {
     content,
     schema,
@@ -93,7 +99,10 @@ async function open(content: Content): Promise<ArrowSource> {
           const cells = (column: number): Cells => {
             const { parent, path } =
               column < names.length ? { parent: column, path: [] } : nested[column - names.length];
-            return cellsOf(batch.getChildAt(parent) as arrow.Vector, schema.fields[parent], path);
+            const vector = batch.getChildAt(parent) as arrow.Vector;
+            return vectors.has(column)
+              ? plainCells(vector, vector.type as arrow.DataType)
+              : cellsOf(vector, schema.fields[parent], path);
           };
           yield {
             ends: start + batch.numRows === whole.numRows ? whole : undefined,

@@ -116,9 +116,9 @@ function chooseDelimiter(bytes: Buffer, isFinal: boolean, codec: Codec, hints: H
     bySpaces.width > 1 &&
     bySpaces.evenness > 0.9 &&
     // Names and timestamps have spaces too, but neither padding nor so many numbers.
-    valueColumns(kindsOf(bySpaces.rows, hints.read)).length >=
+    valueColumns(kindsOf(bySpaces.rows.slice(1), hints.read)).length >=
       (/\S  +\S/.test(bytes.toString('latin1', 0, 4096)) ? 1 : 2) &&
-    valueColumns(kindsOf(best.rows, hints.read)).length === 0;
+    valueColumns(kindsOf(best.rows.slice(1), hints.read)).length === 0;
   return merit(bySpaces) > Math.max(2, merit(best)) || isTable() ? bySpaces : best;
 }
 

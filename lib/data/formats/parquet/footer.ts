@@ -102,6 +102,26 @@ function interpret(file: Struct, fileSize: number): Footer {
   return { file: file.only(FILE.version, FILE.keyValues, FILE.createdBy, FILE.columnOrders), fields, groups: filled };
 }
 
+export interface SchemaNode {
+  element: Struct;
+  name: string;
+  children: SchemaNode[];
+}
+
+export function treeOf({ elements }: Pick<Field, 'elements'>): SchemaNode {
+  let next = 0;
+  const read = (): SchemaNode => {
+    const element = elements[next++];
+    const children = Array.from({ length: element.number(ELEMENT.children) ?? 0 }, read);
+    return { element, name: element.text(ELEMENT.name) ?? '', children };
+  };
+  return read();
+}
+
+function leafPaths({ name, children }: SchemaNode): string[][] {
+  return children.length === 0 ? [[name]] : children.flatMap(leafPaths).map((path) => [name, ...path]);
+}
+
 export function chunksOf({ chunks }: RowGroup, { firstChunk, chunkCount }: Field): Struct[] {
   return chunks.slice(firstChunk, firstChunk + chunkCount);
 }
@@ -132,13 +152,11 @@ export function encodeFooter(
   fields: readonly Pick<Field, 'name' | 'elements'>[],
   groups: readonly RowGroup[],
 ): Buffer {
-  const names = fields.flatMap(({ name, elements }) =>
-    elements.filter((element) => !element.number(ELEMENT.children)).map(() => name),
-  );
+  const paths = fields.flatMap((field) => leafPaths({ ...treeOf(field), name: field.name }));
   let offset = MAGIC.length;
   const place = (chunk: Struct, index: number): Struct => {
     const shift = offset - rangeOf(chunk).start;
-    const path = [Buffer.from(names[index]), ...chunk.list<Buffer>(META.path).slice(1)];
+    const path = paths[index].map((name) => Buffer.from(name));
     let meta = chunk.only(...Object.values(META)).withList(META.path, Wire.Binary, path);
     for (const id of [META.dataOffset, META.dictionaryOffset])
       if (chunk.number(id)) meta = meta.with(id, Wire.I64, (chunk.number(id) ?? 0) + shift);

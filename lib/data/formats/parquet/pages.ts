@@ -9,7 +9,8 @@ import { encodeStruct, pushVarint, Struct, Wire } from './thrift';
 
 const PHYSICAL_TYPES: Record<StoredType, number> = { boolean: 0, integer: 2, number: 5, text: 6 };
 export const OPTIONAL = 1;
-const [PLAIN, RLE] = [0, 3];
+export const PLAIN = 0;
+const RLE = 3;
 
 export function schemaElement(type: StoredType): Struct {
   const element = new Struct()
@@ -58,7 +59,11 @@ export function encodePage(type: StoredType, rowCount: number, valueAt: (row: nu
     type === 'text'
       ? strings.written()
       : new Uint8Array(fixed.buffer, 0, type === 'boolean' ? Math.ceil(count / 8) : count * 8);
+  return plainPage(rowCount, present, count, values);
+}
 
+/** `present` has a bit for each row, and `values` are the `count` that are present. */
+export function plainPage(rowCount: number, present: Uint8Array, count: number, values: Uint8Array): Buffer {
   // Definition levels: one run if all rows agree, else one bit each.
   const run: number[] = [];
   const agree = count === 0 || count === rowCount;

@@ -1,7 +1,8 @@
 // DuckDB decodes Parquet, but only from a disk. So each row group's needed chunks become a small file of their own.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { DuckDBConnection, DuckDBDataChunk } from '@duckdb/node-api';
+import { buffer } from 'node:stream/consumers';
+import type { DuckDBBlobValue, DuckDBConnection, DuckDBDataChunk } from '@duckdb/node-api';
 import { InputError, messageOf } from '../../../mllib/core/errors';
 import { DATA_LIMITS, describeBytes } from '../../limits';
 import { distinctNames } from '../../names';
@@ -21,17 +22,22 @@ import {
   FILE,
   MAGIC,
   readChunks,
+  treeOf,
   type Field,
   type Footer,
   type RowGroup,
 } from './footer';
 import { unitsIn } from './schema-copies';
-import { memberPaths, prunedTo, treeOf } from './structs';
+import { joinStreams, needsJoining, type HeldChunk } from './split-streams';
+import { memberPaths, prunedTo, REPEATED, withoutKeyOnlyMaps } from './structs';
+import type { Struct } from './thrift';
 import { asPlainBytesIfWide, isWideDecimal, wideDecimals } from './wide-decimals';
 
 /** Parquet packs rows so tightly that their number says more about the work than their bytes do. */
 const LEAST_ROW_WEIGHT = 64;
 const BYTE_ARRAY = 6;
+
+type Selecting = (connection: DuckDBConnection, table: string) => Promise<string>;
 
 export class ParquetSource implements Source {
   readonly contentType = 'application/vnd.apache.parquet';
@@ -122,26 +128,71 @@ export class ParquetSource implements Source {
   }
 
   /** Streams `SELECT <selecting> FROM` one row group, whose columns are named c0, c1 and so on. */
-  async *decode(
-    group: RowGroup,
-    columns: readonly number[],
-    selecting: (connection: DuckDBConnection, table: string) => Promise<string>,
-  ): AsyncGenerator<DuckDBDataChunk[]> {
+  async *decode(group: RowGroup, columns: readonly number[], selecting: Selecting): AsyncGenerator<DuckDBDataChunk[]> {
     const { file, footer } = this;
     const fields = columns.map((column, slot) => {
       const { field } = this.locate(column);
-      return { ...field, name: `c${slot}`, elements: field.elements.map(asPlainBytesIfWide) };
+      return { ...field, name: `c${slot}`, elements: withoutKeyOnlyMaps(field).map(asPlainBytesIfWide) };
     });
-    const chunks = fields.flatMap((field) => chunksOf(group, field));
-    if (sumBytes(chunks) > DATA_LIMITS.rowGroupBytes)
+    const stored = fields.map((field) => chunksOf(group, field));
+    if (sumBytes(stored.flat()) > DATA_LIMITS.rowGroupBytes)
       throw new InputError(
         `${file.path} has a row group past the limit of ${describeBytes(DATA_LIMITS.rowGroupBytes)}. Write it with smaller row groups.`,
       );
+    const joined = async (slot: number): Promise<HeldChunk> => {
+      const [[element, ...inner], [meta]] = [fields[slot].elements, stored[slot]];
+      if (inner.length > 0 || element.number(ELEMENT.repetition) === REPEATED)
+        throw new InputError(
+          `${file.path} stores whole numbers or decimals inside the list or struct "${this.locate(columns[slot]).field.name}" as BYTE_STREAM_SPLIT, which cannot be read there. Write it without that encoding.`,
+        );
+      const bytes = await buffer(readChunks(file, [meta]));
+      return joinStreams({ element, meta, bytes }, (chunk) => this.bytesIn(chunk, group.rowCount)).catch(
+        (error: unknown) => {
+          throw error instanceof RangeError ? damaged(file, 'a page cannot be read') : error;
+        },
+      );
+    };
     async function* bytes(): AsyncGenerator<Buffer> {
       yield MAGIC;
-      yield* readChunks(file, chunks);
+      const chunks: Struct[] = [];
+      let sent = 0;
+      for (const [slot, own] of stored.entries()) {
+        if (!own.some(needsJoining)) {
+          chunks.push(...own);
+          continue;
+        }
+        yield* readChunks(file, chunks.slice(sent));
+        const chunk = await joined(slot);
+        yield chunk.bytes;
+        fields[slot].elements = [chunk.element];
+        sent = chunks.push(chunk.meta);
+      }
+      yield* readChunks(file, chunks.slice(sent));
       yield encodeFooter(footer.file.only(FILE.version, FILE.createdBy), fields, [{ ...group, chunks }]);
     }
+    yield* this.query(bytes(), columns.length, selecting);
+  }
+
+  private async bytesIn({ element, meta, bytes }: HeldChunk, rowCount: number): Promise<(Uint8Array | null)[]> {
+    const footer = encodeFooter(
+      this.footer.file.only(FILE.version),
+      [{ name: 'c0', elements: [element] }],
+      [{ rowCount, chunks: [meta] }],
+    );
+    const values: (Uint8Array | null)[] = [];
+    for await (const chunks of this.query([MAGIC, bytes, footer], 1, () => Promise.resolve('c0')))
+      for (const chunk of chunks)
+        values.push(...chunk.getColumnValues(0).map((blob) => (blob as DuckDBBlobValue | null)?.bytes ?? null));
+    return values;
+  }
+
+  /** Streams a selection from the Parquet file that has these bytes. */
+  private async *query(
+    bytes: AsyncIterable<Buffer> | Buffer[],
+    columnCount: number,
+    selecting: Selecting,
+  ): AsyncGenerator<DuckDBDataChunk[]> {
+    const { file } = this;
     const blame = (error: unknown): never => {
       if (/^IO Error/.test(messageOf(error))) throw error;
       if (/Out of Memory/i.test(messageOf(error)))
@@ -150,19 +201,24 @@ export class ParquetSource implements Source {
         throw new InputError(
           `${file.path} is compressed with Hadoop's LZ4 or LZO, which cannot be read. Write it with snappy, zstd or lz4_raw.`,
         );
-      throw damaged(file, sqlComplaint(error).replace(/ ?["']?\S*fanfold-data-\S*/g, ''));
+      const complaint = sqlComplaint(error).replace(/ ?["']?\S*fanfold-data-\S*/g, '');
+      if (/not (yet )?(supported|implemented)|only supported|unsupported/i.test(messageOf(error)))
+        throw new InputError(
+          `${file.path} uses a part of Parquet that cannot be read: ${complaint}. Write it with the default settings of Spark or pyarrow.`,
+        );
+      throw damaged(file, complaint);
     };
 
     const connection = await connectDecoder();
     const scratch = scratchFolder();
     try {
       const path = join(scratch.path, 'group.parquet');
-      await writeFile(path, bytes());
+      await writeFile(path, bytes);
       const table = `read_parquet(${sqlString(path)}, hive_partitioning = false)`;
       const result = await connection
         .stream(`SELECT ${await selecting(connection, table).catch(blame)} FROM ${table}`)
         .catch(blame);
-      const chunksInBatch = Math.ceil(batchRows(columns.length) / 2048);
+      const chunksInBatch = Math.ceil(batchRows(columnCount) / 2048);
       let batch: DuckDBDataChunk[] = [];
       for (let chunk; (chunk = await result.fetchChunk().catch(blame))?.rowCount;) {
         if (batch.push(chunk) < chunksInBatch) continue;

@@ -59,7 +59,10 @@ export class Struct {
 
 /** Throws a RangeError for bytes that are no struct. */
 export function decodeStruct(bytes: Buffer): Struct {
-  let at = 0;
+  return decodeStructAt(bytes, 0).struct;
+}
+
+export function decodeStructAt(bytes: Buffer, at: number): { struct: Struct; end: number } {
   const byte = (): number => bytes.readUInt8(at++);
   const varint = (): number => {
     for (let value = 0, scale = 1; ; scale *= 128) {
@@ -95,7 +98,7 @@ export function decodeStruct(bytes: Buffer): Struct {
     }
     return new Struct(fields);
   };
-  return struct();
+  return { struct: struct(), end: at };
 }
 
 export function pushVarint(bytes: number[], value: number): void {

@@ -8,6 +8,7 @@ import { chunksOf, ELEMENT, encodeFooter, FILE, MAGIC, readChunks, type Field, t
 import { chunkMeta, encodePage, OPTIONAL, PageStore, schemaElement } from './pages';
 import { carryOver, type ResultColumn } from './schema-copies';
 import type { ParquetSource } from './source';
+import { withStandardLists } from './structs';
 import { encodeStruct, Struct, Wire } from './thrift';
 
 type Origin = Part<ParquetSource>['origins'][number];
@@ -74,7 +75,7 @@ export async function finishParquet(
       const field = holder?.source.footer.fields[holder.origins[at] as number];
       return field
         ? {
-            ...field,
+            elements: withStandardLists(field),
             name: renamed.get(name) ?? (name === field.name.trim() ? field.name : name),
             formerName: field.name,
           }
