@@ -8,6 +8,8 @@ import { packingOf, type Packing } from './packing';
 import { READ_BYTES, readRange } from './streams';
 
 const PROBE_BYTES = 2 ** 16;
+/** Enough to find a text file's dialect. */
+const KEPT_BYTES = 2 ** 17 + 3;
 
 type WideEncoding = 'utf-16le' | 'utf-16be';
 
@@ -22,6 +24,8 @@ export class Content {
     readonly packing: Packing | undefined,
     readonly wide: WideEncoding | undefined,
     private readonly bomBytes: number,
+    /** What telling the format has unpacked already, which is slow to unpack again. */
+    private readonly start: Buffer,
   ) {}
 
   static async open(file: SourceFile): Promise<Content> {
@@ -31,7 +35,8 @@ export class Content {
     const signature = Buffer.from(start.subarray(0, 512));
     const bom = /^(efbbbf|fffe|feff)?/.exec(signature.toString('hex', 0, 3))?.[0] ?? '';
     const marked = bom === 'fffe' ? 'utf-16le' : bom === 'feff' ? 'utf-16be' : undefined;
-    return new Content(file, signature, packing, marked ?? unmarkedUtf16(signature), bom.length / 2);
+    const kept = packing?.name === 'bzip2' ? Buffer.from(start.subarray(0, KEPT_BYTES)) : signature;
+    return new Content(file, signature, packing, marked ?? unmarkedUtf16(signature), bom.length / 2, kept);
   }
 
   /** The table's own name, without the extension of its packing. */
@@ -79,6 +84,8 @@ export class Content {
   /** The start of the content, up to `length` bytes. Shorter only if that is all of it. */
   async head(length: number): Promise<Buffer> {
     if (this.isSeekable) return this.file.read(this.bomBytes, Math.min(this.file.size, this.bomBytes + length));
+    const end = this.bomBytes + length;
+    if (!this.wide && end <= this.start.length) return this.start.subarray(this.bomBytes, end);
     return (await take(this.chunks(0, length), length)).subarray(0, length);
   }
 

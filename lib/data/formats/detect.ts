@@ -38,7 +38,7 @@ export async function detectFormat(content: Content): Promise<FormatName | undef
   const refused = REFUSED.find(([pattern]) => pattern.test(hex));
   if (refused) throw new InputError(`${path} ${refused[1]}`);
 
-  if (/^ustar(\0|  \0)/.test(content.signature.toString('latin1', 257, 265)))
+  if (/^ustar(\0| {2}\0)/.test(content.signature.toString('latin1', 257, 265)))
     throw new InputError(`${path} is a tar archive. Unpack it, and name the file or the folder.`);
 
   const head = await content.head(8192);

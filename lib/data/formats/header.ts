@@ -90,7 +90,8 @@ function likeliestHeader(
     const gain = filled(rows[row]) - filled(rows[best]);
     const namesValues = columns.length > 0 && over(row, 'word').length === columns.length;
     const startsBlock = gapsTell && followsGap(row) && (namesValues ? gain >= 0 : gain > 0);
-    if (isNames(row) && (startsBlock || (namesValues && over(best, 'word').length < columns.length))) best = row;
+    if (isNames(row) && (startsBlock || (namesValues && (gain > 0 || over(best, 'word').length < columns.length))))
+      best = row;
   }
   return best;
 }

@@ -2,7 +2,8 @@
 import { InputError } from '../../../mllib/core/errors';
 
 // Field numbers and type numbers from Arrow's Message.fbs and Schema.fbs.
-const MESSAGE = { header: 2 };
+const MESSAGE = { type: 1, header: 2 };
+const IS_SCHEMA = 1;
 const SCHEMA = { endianness: 0, fields: 1 };
 const FIELD = { name: 0, type: 2, children: 5 };
 const LIST_VIEW = 'a list view. Cast it to a plain list';
@@ -15,13 +16,12 @@ const MOST_DEPTH = 64;
 
 /** `head` is the start of a file or a stream, where its schema is. */
 export function refuseUnsupported(path: string, head: Buffer): void {
-  const marker = head.subarray(0, 72).indexOf('ffffffff', 0, 'hex');
+  const start = /^(ARROW1\0+)?\xff{4}/.exec(head.toString('latin1', 0, 72))?.[0].length;
   let why: string | undefined;
   try {
-    why = marker < 0 ? undefined : obstacleIn(head.subarray(marker + 8));
-  } catch (error) {
+    why = start === undefined ? undefined : obstacleIn(head.subarray(start + 4));
+  } catch {
     // The library has the word on a schema that cannot be followed.
-    if (!(error instanceof RangeError)) throw error;
   }
   if (why) throw new InputError(`${path} is an Arrow file that cannot be read: ${why}, or write the table as Parquet.`);
 }
@@ -46,6 +46,7 @@ function obstacleIn(message: Buffer): string | undefined {
     return found;
   };
 
+  if (message[slot(follow(0), MESSAGE.type) || -1] !== IS_SCHEMA) return undefined;
   const schema = follow(slot(follow(0), MESSAGE.header));
   if (message[slot(schema, SCHEMA.endianness) || -1] === 1)
     return 'its numbers are big-endian. Read it with pyarrow and write it again';

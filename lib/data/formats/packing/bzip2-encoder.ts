@@ -55,7 +55,7 @@ export function encodeBzip2(bytes: Uint8Array): Buffer {
 function withRunLengths(bytes: Uint8Array): Uint8Array {
   const out = new Uint8Array(Math.ceil(bytes.length * 1.25));
   let length = 0;
-  for (let at = 0, run = 0; at < bytes.length; at += run) {
+  for (let at = 0, run: number; at < bytes.length; at += run) {
     for (run = 1; run < 255 && bytes[at + run] === bytes[at];) run++;
     for (let copy = Math.min(run, 4); copy > 0; copy--) out[length++] = bytes[at];
     if (run >= 4) out[length++] = run - 4;

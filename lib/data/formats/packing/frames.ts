@@ -13,7 +13,7 @@ const FRAME_BYTES = 4 * 2 ** 20;
 export function zstd(file: SourceFile): Packing {
   const createDecoder = async (give: (bytes: Uint8Array) => void): Promise<Decoder> => {
     const stream = new (await import('fzstd')).Decompress(give);
-    return (bytes) => stream.push(bytes ?? new Uint8Array(), !bytes);
+    return (bytes) => void stream.push(bytes ?? new Uint8Array(), !bytes);
   };
   return {
     name: 'zstd',
