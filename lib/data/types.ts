@@ -60,6 +60,8 @@ export interface Seen {
   /** With '' if some cells were empty. */
   categories?: string[];
   range?: [least: number, most: number];
+  /** For percentages and durations: the geometric mean of their sizes. */
+  magnitude?: number;
   /** The first and the last, for a version that recorded no range. */
   deciles?: [first: number, last: number];
   /** The cells that were of the wrong kind and taken as missing; `any` if they were too many to list. */
@@ -68,6 +70,13 @@ export interface Seen {
 
 /** How a file spells what can be read in two ways. A key is absent where nothing settles it. */
 export type Style = Pick<ReadOptions, 'decimal' | 'dateOrder'>;
+
+/** How an upload spells a column that has a notation. A key is absent where its cells do not tell. */
+export interface NotationStyle {
+  decimal?: Style['decimal'];
+  /** What a plain 1 is: a fraction, or so many seconds. */
+  bareUnit?: number;
+}
 
 export interface DerivedColumn extends ColumnSpec {
   sql: string;
@@ -185,7 +194,7 @@ export type FormatName = 'delimited' | 'parquet' | 'json' | 'arrow' | 'libsvm' |
 /** How the columns of an upload feed a model. */
 export interface Binding {
   /** The model's name for a column, the upload's, and how the upload spells its values. */
-  columns: { name: string; from: string; style: Style; notatedDecimal?: Style['decimal'] }[];
+  columns: { name: string; from: string; style: Style; notated?: NotationStyle }[];
   /** The upload's decimal mark, which added numbers follow. */
   decimal?: Style['decimal'];
 }

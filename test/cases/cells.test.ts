@@ -5,7 +5,7 @@ import { scoreCase, trainCase } from './support';
 const app = useApp();
 
 async function run(name: string, ...files: string[]) {
-  const trained = await trainCase(app, name, { data: name === 'duration-column' ? 'train.parquet' : 'train.csv' });
+  const trained = await trainCase(app, name);
   expect(trained.error ?? null).toBeNull();
   const scorings = [];
   for (const file of files) scorings.push(await scoreCase(app, name, file));

@@ -1,10 +1,10 @@
 // How cells are typed in training, and matched to that in scoring.
 import fc from 'fast-check';
-import { batchFromRows, type TableRequest, type TableSpec } from '../../lib/data';
+import { batchFromRows, readBatches, type TableRequest, type TableSpec } from '../../lib/data';
 import type { Cells } from '../../lib/data/cells/cells';
 import { describeGuesses, GuessCounter } from '../../lib/data/cells/guesses';
 import { Typer } from '../../lib/data/scoring/typer';
-import { cells, train, wanting } from './support';
+import { cells, filesOf, train, wanting } from './support';
 
 const trainOn = (texts: string[], request: Partial<TableRequest> = {}) =>
   train(`x,n\n${texts.map((text) => `"${text}",1\n`).join('')}`, { wanted: wanting('x'), ...request });
@@ -97,6 +97,12 @@ describe('a category in another spelling', () => {
       [null, 'NA'],
     ],
     [['+', '-'], [''], [null]],
+    [['none', 'low'], [''], [null]],
+    [
+      ['5%', '2015-01', 'other'],
+      [0.05, '2015-01-01'],
+      ['5%', '2015-01'],
+    ],
   ])('after %j, %j is %j', async (texts, upload, expected) => {
     expect((await after(texts, upload)).values).toEqual(expected);
   });
@@ -105,6 +111,10 @@ describe('a category in another spelling', () => {
     const { notes } = await after(['Red', 'Bb', 'BB'], ['red', 'red', 'RED', 'Red', 'bb']);
     expect(notes).toMatch(/3 cells spelt otherwise.*"red" as "Red", "RED" as "Red"\./);
     expect(notes).toMatch(/1 cell that could be read in two ways.*"bb" as "Bb" or "BB"/);
+  });
+
+  test('is counted when a file types it, too', async () => {
+    expect((await after(['007', 'x'], [7, 7, '007'])).notes).toMatch(/2 cells spelt otherwise.*"7" as "007"/);
   });
 
   test('what training saw always stays as it is', async () => {
@@ -257,6 +267,29 @@ describe('notations', () => {
     expect(notes).toMatch(/2 cells without a percent sign/);
   });
 
+  test.each<[string, (size: number) => string, (size: number) => number, (size: number) => number]>([
+    ['percentage points', (size) => `${size / 4}%`, (size) => size / 4, (size) => size / 400],
+    ['fractions', (size) => `${size / 4}%`, (size) => size / 400, (size) => size / 400],
+    ['days', (size) => `${size * 3} hours`, (size) => size / 8, (size) => size * 10_800],
+    ['milliseconds', (size) => `${size} min`, (size) => size * 60_000, (size) => size * 60],
+  ])('a file of bare %s is read in that unit', async (_, written, bare, expected) => {
+    const sizes = Array.from({ length: 100 }, (_, row) => row);
+    const { spec } = await trainOn(sizes.map(written));
+    const { value } = await readBatches(
+      filesOf(`x,n\n${sizes.map((size) => `${bare(size)},1\n`).join('')}`),
+      spec,
+      needed,
+    ).next();
+    expect(cells(value.frame, 'x')).toEqual(sizes.map(expected));
+    expect(describeGuesses(value.guesses)).toEqual([expect.stringMatching(/99 cells without a/)]);
+  });
+
+  test('a percentage after plain numbers follows their size, where that tells', async () => {
+    expect((await after(['0.1', '0.3'], ['20%'])).values).toEqual([0.2]);
+    expect((await after(['10', '30'], ['20%'])).values).toEqual([20]);
+    expect((await after(['0.1', '3'], ['20%'])).failed).toEqual([0]);
+  });
+
   test('another currency is noted', async () => {
     expect((await after(['CHF 1', 'CHF 2'], ['CHF 3', 'SEK 4'])).notes).toMatch(/1 cell in a currency.*"SEK 4"/);
   });
@@ -281,6 +314,12 @@ describe('notations', () => {
     const uses = new Map([['x', 'numbers' as const]]);
     expect(cells((await trainOn(['5%'], { labels: ['x'], uses })).frame, 'x')).toEqual([0.05]);
   });
+});
+
+test('fingerprints are those that release 0.1.0 stored', async () => {
+  const text =
+    'a,b,c,d,e,f\n"5,5%",2015-01,inf,36:10:00,2023-01-02T09:00+09:00,CHF 1\n7%,2015-02,1.234,01:00:00,2023-01-02,CHF 2\n';
+  expect([...(await train(text)).fingerprints]).toEqual([1821663177999632, 6030644821126135]);
 });
 
 describe('local time', () => {

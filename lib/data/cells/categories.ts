@@ -3,6 +3,7 @@ import type { TextColumn } from '../../mllib/core/columns';
 import { memo } from '../../mllib/core/memo';
 import { quoted } from '../names';
 import type { OnGuess } from './guesses';
+import { readNotated } from './notations';
 import { isNullWord, readSpelling, Token } from './spelling';
 
 /** 1 or 0 for any spelling of a flag. */
@@ -20,6 +21,9 @@ const FLOAT_DIGITS = 7;
 
 /** What `007`, `7.0` and `7` share, or two spellings of one date. Digits stay text, since a code may be long. */
 function valueKey(text: string): string | undefined {
+  // A workbook holds `5%` as 0.05, and `2015-01` as a date.
+  const percent = readNotated(text, { kind: 'percent' });
+  if (percent) return valueKey(String(Number((percent.value / 100).toPrecision(15))));
   const isExponent = /^-?\d(\.\d+e[-+]?|e[-+])\d\d?$/i.test(text);
   const isFloat = /\.\d{8}/.test(text) && Math.fround(Number(text)) === Number(text);
   const plain = isFloat
@@ -32,7 +36,8 @@ function valueKey(text: string): string | undefined {
     const [, sign = '', whole, fraction = ''] = number;
     return `${sign}${whole.replace(/^0+/, '')}.${fraction.replace(/0+$/, '')}`;
   }
-  const [token, value] = readSpelling(text);
+  const period = readNotated(text, { kind: 'period' });
+  const [token, value] = period && /^\d{4}-\d\d$/.test(text) ? [period.token, period.value] : readSpelling(text);
   const isSure = [Token.Moment, Token.DayFirst, Token.MonthFirst].includes(token);
   return isSure ? `date ${value}` : token === Token.Time ? `time ${value}` : undefined;
 }
@@ -53,7 +58,10 @@ export class CategoryMatcher {
   constructor(private readonly categories: readonly string[]) {
     this.exact = new Set(categories);
     const words = this.exact.has('') ? [] : categories.filter(isNullWord);
-    const usable = this.exact.has('+') ? words.filter((word) => word !== '-') : words;
+    // Python writes `None` for a missing value; `none` is an answer, and so is `-` beside `+`.
+    const usable = words.filter(
+      (word) => !/^(none|NONE|[Nn]il|NIL)$/.test(word) && !(word === '-' && this.exact.has('+')),
+    );
     this.missing = usable.find((word) => !mayBeCategory(word)) ?? usable.at(0) ?? '';
   }
 
@@ -66,7 +74,7 @@ export class CategoryMatcher {
     if (this.exact.has(text)) return [text];
     if (text === '') return [this.missing];
     for (const { keyOf, index } of (this.indexes ??= this.buildIndexes())) {
-      const found = index.get(keyOf(text));
+      const found = index.size > 0 && index.get(keyOf(text));
       if (found) return found;
     }
     return isNullWord(text) ? [this.missing] : [];

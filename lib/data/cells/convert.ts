@@ -3,6 +3,7 @@ import { numberColumn, textColumn, vectorColumn, type Column, type TextColumn } 
 import { quoted } from '../names';
 import type { ColumnSpec } from '../types';
 import { RepeatFinder, textAt, tidy, verbatimTexts, type Cells } from './cells';
+import type { OnGuess } from './guesses';
 import { toNumbers, type NumberConversion, type NumericType } from './numbers';
 import { readSpelling, Token } from './spelling';
 import { tokenize, type NullValues, type Tokens } from './tokens';
@@ -16,7 +17,7 @@ export interface Conversion extends NumberConversion {
 
 export function convert(cells: Cells, spec: ColumnSpec, conversion: Conversion): Column {
   if (spec.type === 'text' && spec.verbatim) return textColumn(verbatimTexts(cells));
-  if (spec.type === 'text') return toText(cells, spec, conversion.nulls);
+  if (spec.type === 'text') return toText(cells, spec, conversion);
   if (spec.type === 'vector') return toVectors(cells, spec, conversion);
   const values = toNumbers(conversion.tokens ?? tokenize(cells, conversion.nulls), spec, conversion);
   return typedNumbers(values, spec.type);
@@ -37,7 +38,7 @@ export function typedNumbers(values: Float64Array, type: NumericType): Column {
 
 const aliasMaps = new WeakMap<ColumnSpec, Map<string, string>>();
 
-function toText(cells: Cells, spec: ColumnSpec, nulls: NullValues): TextColumn {
+function toText(cells: Cells, spec: ColumnSpec, { nulls, onGuess }: Conversion): TextColumn {
   const aliases = aliasMaps.get(spec) ?? new Map(spec.aliases);
   aliasMaps.set(spec, aliases);
   const codeOf = new Map<string, number>();
@@ -63,8 +64,19 @@ function toText(cells: Cells, spec: ColumnSpec, nulls: NullValues): TextColumn {
       const value = cells.values[row];
       known.set(value, (codes[row] = known.get(value) ?? encode(row, typeof value !== 'string')));
     }
+    if (spec.seen && onGuess && aliases.size > 0) countAliases(cells.values, aliases, onGuess);
   }
   return { kind: 'text', codes, dictionary: [...codeOf.keys()] };
+}
+
+function countAliases(values: Iterable<unknown>, aliases: ReadonlyMap<string, string>, onGuess: OnGuess): void {
+  const counts = new Map<number | boolean, number>();
+  for (const value of values)
+    if (typeof value === 'number' || typeof value === 'boolean') counts.set(value, (counts.get(value) ?? 0) + 1);
+  for (const [value, count] of counts) {
+    const category = aliases.get(String(value));
+    if (category !== undefined) onGuess('respelt', () => `${quoted(String(value))} as ${quoted(category)}`, count);
+  }
 }
 
 const MOST_ALIASES = 10_000;

@@ -74,8 +74,8 @@ export function describeGuesses(counts: readonly GuessCount[], labels: readonly 
       (left, right) => kinds.indexOf(left.kind) - kinds.indexOf(right.kind) || (left.column < right.column ? -1 : 1),
     )
     .map(({ column, kind, count, examples }) => {
-      const more = examples.length === MOST_EXAMPLES && count > MOST_EXAMPLES ? ', ...' : '';
+      const more = examples.length === MOST_EXAMPLES && count > MOST_EXAMPLES ? ' and others' : '';
       const cells = counted(count, labels.includes(column) ? 'label' : 'cell');
-      return `Column "${column}" has ${cells} ${WORDING[kind](examples.join(', ') + more).replace('....', '...')}`;
+      return `Column "${column}" has ${cells} ${WORDING[kind](examples.join(', ') + more)}`;
     });
 }

@@ -1,6 +1,7 @@
 // Whether a column's words are all in one notation, and in which.
 import { quoted } from '../names';
-import type { ColumnType, Notation, Style } from '../types';
+import type { ColumnSpec, ColumnType, Notation, NotationStyle, Style } from '../types';
+import { Magnitude, unitOfBareNumbers } from './bare-numbers';
 import { momentText, textAt } from './cells';
 import { isWord, notatedReader, NOTATION_KINDS, type Notated } from './notations';
 import { FEW_NUMBERS, MOMENTS, NUMBERS, STRAY_SHARE, type Profile } from './profile';
@@ -12,7 +13,7 @@ const MOST_MISSES = 1000;
 const MOST_UNITS = 50;
 
 /** The cells that one notation can read. */
-export class NotationCount {
+class NotationCount {
   words = 0;
   misses = 0;
   isProven = false;
@@ -58,6 +59,28 @@ export class NotationCount {
 
   private describe(text: string, { value }: Notated): string {
     return this.kind === 'period' ? `${quoted(text)} is ${momentText(value)}` : quoted(text);
+  }
+}
+
+/** The first cells of an upload's column, for a model that reads it in a notation. */
+export class NotationSample {
+  private readonly notated: NotationCount;
+  private readonly bare = new Magnitude();
+
+  constructor(
+    private readonly spec: ColumnSpec,
+    { kind }: Notation,
+  ) {
+    this.notated = new NotationCount(kind);
+  }
+
+  get style(): NotationStyle {
+    return { decimal: this.notated.decimal, bareUnit: unitOfBareNumbers(this.spec, this.bare) };
+  }
+
+  add(batch: Tokens): void {
+    this.notated.add(batch);
+    this.bare.addPlainNumbers(batch);
   }
 }
 

@@ -1,11 +1,12 @@
 // Tokens to the numbers of a column of numbers, flags, dates or times.
 import { memo } from '../../mllib/core/memo';
 import { quoted } from '../names';
-import type { ColumnSpec, ColumnType, Notation, Seen, Style } from '../types';
+import type { ColumnSpec, ColumnType, Notation, NotationStyle, Seen, Style } from '../types';
+import { needsUnit } from './bare-numbers';
 import { flagOf, foldCase } from './categories';
 import { DAY, momentText, textAt, timeText } from './cells';
 import type { OnGuess } from './guesses';
-import { notatedReader, type Notated } from './notations';
+import { notatedReader, readNotated, type Notated } from './notations';
 import { civilDate, Token } from './spelling';
 import { isMoment, isNumeric, isSettled, settle, tokenTable, type Tokens } from './tokens';
 import { toLocalTimes } from './zones';
@@ -14,8 +15,7 @@ export type NumericType = Exclude<ColumnType, 'text' | 'vector'>;
 
 export interface NumberConversion {
   style: Style;
-  /** The decimal mark of the cells in the column's notation, where they prove one. */
-  notatedDecimal?: Style['decimal'];
+  notated?: NotationStyle;
   /** Hears of each cell that does not fit the type, which becomes a gap. The reason follows the column's name. */
   onBadCell(row: number, reason: string): void;
   onGuess?: OnGuess;
@@ -59,7 +59,7 @@ function dateOfNumber(value: number): number {
     : NaN;
 }
 
-/** Rounded to a double's digits, so that `20.63%` is the 0.2063 of a spreadsheet, whatever the unit it came in. */
+/** Rounded to a double's digits, so that `20.63%` is exactly the 0.2063 of a spreadsheet. */
 function rescaled(value: number, from: number, to: number): number {
   return from === to ? value : Number(((value * from) / to).toPrecision(15));
 }
@@ -75,7 +75,7 @@ class CellReader {
   private readonly wantsMoments: boolean;
   /** The column's own, or the one that a model trained here can take its plain values in. */
   private readonly notation?: Notation;
-  private readonly readNotated?: (row: number) => Notated | undefined;
+  private readonly notatedAt?: (row: number) => Notated | undefined;
   private readonly secondsPerTick?: number;
 
   constructor(
@@ -89,14 +89,12 @@ class CellReader {
     this.wantsMoments = type === 'date' || type === 'timestamp';
     const kind = this.wantsMoments ? 'period' : type === 'time' ? 'duration' : 'currency';
     this.notation = spec.notation ?? (spec.seen && type !== 'boolean' ? { kind } : undefined);
-    this.readNotated = this.notation && notatedReader(batch, this.notation);
+    this.notatedAt = this.notation && notatedReader(batch, this.notation);
     this.secondsPerTick = batch.cells.kind === 'numbers' ? batch.cells.secondsPerTick : undefined;
   }
 
   standsAsRead(token: Token): boolean {
-    const { notation, seen } = this.spec;
-    const needsUnit = notation?.kind === 'percent' || notation?.kind === 'duration';
-    if (needsUnit || (seen && this.secondsPerTick !== undefined)) return false;
+    if (needsUnit(this.spec) || (this.spec.seen && this.secondsPerTick !== undefined)) return false;
     if (this.type === 'time') return token === Token.Time;
     if (this.type === 'boolean') return token === Token.Boolean;
     return this.belongs(token) && isSettled(token, this.conversion.style);
@@ -106,7 +104,7 @@ class CellReader {
     const token: Token = this.batch.tokens[row];
     const value = settle(token, this.batch.values[row], this.conversion.style);
     const fits = this.belongs(token);
-    const notated = this.readNotated?.(row);
+    const notated = this.notatedAt?.(row);
     const read = notated ? this.fromNotation(row, notated) : fits ? this.withUnit(row, value) : this.recast(row, value);
     if (Number.isNaN(read)) this.reject(row, fits);
     return read;
@@ -130,7 +128,7 @@ class CellReader {
     }
     // Money has no three decimals, and a percentage is seldom in the thousands.
     const usual = (token === Token.CommaOrGroup) === (kind === 'percent') ? ',' : '.';
-    const decimal = this.conversion.notatedDecimal ?? trained ?? this.conversion.style.decimal ?? usual;
+    const decimal = this.conversion.notated?.decimal ?? trained ?? this.conversion.style.decimal ?? usual;
     const amount = token === Token.Point || token === Token.Comma ? value : settle(token, value, { decimal });
     if (kind === 'percent') return rescaled(amount, 1, 100);
     if (this.spec.seen && !currencies?.includes(unit)) this.onGuess('otherCurrency', () => this.quoted(row));
@@ -140,18 +138,22 @@ class CellReader {
   /** A plain number, in the unit of its column. */
   private withUnit(row: number, value: number): number {
     const { notation, seen } = this.spec;
+    const { bareUnit } = this.conversion.notated ?? {};
     if (Number.isNaN(value) || value === 0) return value;
     if (notation?.kind === 'percent') {
       const largest = seen?.range ? POINTS_FACTOR * Math.max(...seen.range.map(Math.abs)) : 1;
-      const fraction = Math.abs(value) > largest ? rescaled(value, 1, 100) : value;
+      const fraction = rescaled(value, bareUnit ?? (Math.abs(value) > largest ? 0.01 : 1), 1);
       this.onGuess('noPercentSign', () => `${this.quoted(row)} as ${rescaled(fraction, 100, 1)}%`);
       return fraction;
     }
     if (notation?.kind === 'duration') {
       const { secondsPerUnit = 1 } = notation;
       if (this.secondsPerTick !== undefined) return rescaled(value, this.secondsPerTick, secondsPerUnit);
-      this.onGuess('noUnit', () => `${this.quoted(row)} as ${rescaled(value, secondsPerUnit, 1)} s`);
-    } else if (seen && this.secondsPerTick !== undefined) {
+      const unit = bareUnit ?? secondsPerUnit;
+      this.onGuess('noUnit', () => `${this.quoted(row)} as ${rescaled(value, unit, 1)} s`);
+      return rescaled(value, unit, secondsPerUnit);
+    }
+    if (seen && this.secondsPerTick !== undefined) {
       const seconds = this.secondsPerTick;
       this.onGuess('unknownUnit', () => `${rescaled(value, seconds, 1)} s as ${value}`);
     }
@@ -173,14 +175,28 @@ class CellReader {
     if (type === 'time') return spec.seen && secondsPerTick ? this.timeOfDuration(row, value * secondsPerTick) : NaN;
     if (this.wantsMoments) return isNumeric(token) ? dateOfNumber(value) : NaN;
     const flag = this.flagAt(row, token, value);
-    if (flag === undefined) return NaN;
+    if (flag === undefined) return this.wantsNumbers && spec.seen && !spec.notation ? this.percentAt(row) : NaN;
     if (spec.seen) this.onGuess('respelt', () => `${this.quoted(row)} as ${type === 'boolean' ? flag === 1 : flag}`);
     return flag;
   }
 
+  /** Training had plain numbers, as a workbook's percentages are. Their size tells fractions from points, or nothing. */
+  private percentAt(row: number): number {
+    const notated = readNotated(textAt(this.batch.cells, row), { kind: 'percent' });
+    const largest = Math.max(...this.bounds.map(Math.abs));
+    if (!notated || !(largest <= 1 || (largest >= 5 && largest <= 100))) return NaN;
+    const value = rescaled(notated.value, 1, largest <= 1 ? 100 : 1);
+    this.onGuess('respelt', () => `${this.quoted(row)} as ${value}`);
+    return value;
+  }
+
+  private get bounds(): [number, number] {
+    return this.spec.seen?.range ?? this.spec.seen?.deciles ?? [NaN, NaN];
+  }
+
   private flagAt(row: number, token: Token, value: number): number | undefined {
     if (token === Token.Boolean) return value;
-    const [least, most] = this.spec.seen?.range ?? this.spec.seen?.deciles ?? [NaN, NaN];
+    const [least, most] = this.bounds;
     if (this.type !== 'boolean' && !(this.type === 'integer' && least > -1 && most <= 1)) return undefined;
     if (isNumeric(token)) return value === 0 || value === 1 ? value : undefined;
     return flagOf(textAt(this.batch.cells, row));

@@ -121,7 +121,11 @@ export class Profile {
       return { type: 'text', note };
     }
     const hasFewValues = type === 'boolean' || (type === 'integer' && this.someNumbers.size <= FEW_NUMBERS);
-    if (strays <= Math.max(filled > 3 ? 1 : 0, filled * (hasFewValues ? 0.01 : STRAY_SHARE))) return { type };
+    if (strays <= Math.max(filled > 3 ? 1 : 0, filled * (hasFewValues ? 0.01 : STRAY_SHARE))) {
+      if (!isNumbers || this.count(Token.Code) === 0) return { type };
+      const note = `is read as numbers, which round the last digits of ${this.example(Token.Code)}. If it holds codes, give it the type text in read.types.`;
+      return { type, note };
+    }
     const note = `is read as text, since it has ${counted(strays, 'cell')} such as ${this.example(...strayTokens)}. If those stand for missing values, list them in read.nullValues.`;
     return { type: 'text', note };
   }

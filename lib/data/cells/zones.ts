@@ -78,6 +78,7 @@ export function toLocalTimes(times: Float64Array, batch: Tokens, trained: readon
   const isNew = (zone: string): boolean => trained.length > 0 && !trained.includes(zone);
   if (!offsets && (typed === undefined || typed === UTC) && !isNew(typed ?? NO_ZONE)) return;
   const only = trained.length === 1 ? trained[0] : undefined;
+  if (typed === UTC && only === NO_ZONE) return;
   const typedOffset = typed === undefined ? undefined : offsetsIn(typed);
   const homeOffset = only ? offsetsIn(only) : undefined;
   const [lacksNone, lacksUtc] = [isNew(NO_ZONE), isNew(UTC)];

@@ -1,6 +1,6 @@
 // Which of an upload's columns feed a model, and how the upload spells their values.
 import { InputError } from '../../mllib/core/errors';
-import { NotationCount } from '../cells/notation-profile';
+import { NotationSample } from '../cells/notation-profile';
 import { commonStyle, doubtAbout, firstStyle, ownStyle, Profile } from '../cells/profile';
 import { NullValues, tokenize } from '../cells/tokens';
 import type { Hints } from '../formats/format';
@@ -82,7 +82,9 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
   const sampled = delimiter === undefined ? typed.map(({ name }) => found.get(name) ?? name) : input.names;
   const profiles = new Map(sampled.map((name) => [name, new Profile()]));
   const notated = new Map(
-    typed.flatMap(({ name, notation }) => (notation ? [[found.get(name), new NotationCount(notation.kind)]] : [])),
+    typed.flatMap((column) =>
+      column.notation ? [[found.get(column.name), new NotationSample(column, column.notation)]] : [],
+    ),
   );
   let common: Style = {};
   const styleOf = (name: string, ...otherwise: Style[]): Style => {
@@ -92,7 +94,7 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
   const doubt = ({ name, type }: ColumnSpec, ...otherwise: Style[]): string | undefined =>
     doubtAbout(profiles.get(found.get(name) ?? name) as Profile, type, styleOf(name, ...otherwise), delimiter);
 
-  if (!input.members.every(({ source }) => source.hasNoSpelling?.(sampled))) {
+  if (notated.size > 0 || !input.members.every(({ source }) => source.hasNoSpelling?.(sampled))) {
     for await (const batch of input.batches(sampled)) {
       for (const [name, profile] of profiles) {
         const tokens = tokenize(batch.cells(name), nulls);
@@ -114,7 +116,7 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
     name,
     from,
     style: styleOf(name, fallback),
-    notatedDecimal: notated.get(from)?.decimal,
+    notated: notated.get(from)?.style,
   }));
   return { columns, decimal: common.decimal ?? fallback.decimal };
 }

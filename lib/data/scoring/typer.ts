@@ -77,7 +77,7 @@ export class Typer {
     const badRows = new Map<string, number[]>();
     const sqlColumns = new Map<string, Column>();
     const guesses = new GuessCounter();
-    for (const { name, from, style, notatedDecimal, spec, isRequired, isSqlInput } of this.columns) {
+    for (const { name, from, style, notated, spec, isRequired, isSqlInput } of this.columns) {
       const cells = rows.cells(from);
       const onGuess = guesses.of(name);
       const bad: number[] = [];
@@ -86,7 +86,7 @@ export class Typer {
         if (isRequired) fail(row, () => `Column "${from}" ${reason}`);
         else if (!rows.failures.has(row)) onGuess('notUnderstood', () => quoted(textAt(cells, row)));
       };
-      const conversion = { style, notatedDecimal, nulls: this.nulls, onBadCell, onGuess };
+      const conversion = { style, notated, nulls: this.nulls, onBadCell, onGuess };
       const column = inTrainedSpelling(convert(cells, spec, conversion), spec, onGuess);
       columns.set(name, column);
       if (isSqlInput) sqlColumns.set(name, forSql(column, cells, spec, conversion));

@@ -4,6 +4,7 @@ import { InputError } from '../../mllib/core/errors';
 import { Frame } from '../../mllib/core/frame';
 import { mixSeed, scramble } from '../../mllib/core/random';
 import { rowsWhere, takeNumbers } from '../../mllib/core/vectors';
+import { needsUnit } from '../cells/bare-numbers';
 import { textAt, type Cells } from '../cells/cells';
 import { convert, forSql } from '../cells/convert';
 import { RepeatCounter, RowHashes } from '../cells/fingerprints';
@@ -60,10 +61,11 @@ export class Collector {
     for (const name of available)
       if (request.keepOthers || wanted.has(name)) this.builders.set(name, new ColumnBuilder());
     // The categories of other columns are in the drift baseline, if a model uses them at all.
-    for (const { name, isRead } of decisions)
-      if (isRead)
-        this.seen.read.set(name, new SeenValues(layout.named.has(name) && request.uses?.get(name) !== 'words'));
-    for (const { name } of layout.steps) if (name !== undefined) this.seen.derived.set(name, new SeenValues(false));
+    for (const { name, notation } of decisions.filter(({ isRead }) => isRead)) {
+      const categories = layout.named.has(name) && request.uses?.get(name) !== 'words';
+      this.seen.read.set(name, new SeenValues({ categories, magnitude: needsUnit({ notation }) }));
+    }
+    for (const { name } of layout.steps) if (name !== undefined) this.seen.derived.set(name, new SeenValues());
     for (const name of request.labels) if (this.builders.has(name)) this.spellings.set(name, new Map());
   }
 

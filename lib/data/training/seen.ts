@@ -1,5 +1,6 @@
 // What scoring will need to know of a column's values.
 import type { Column } from '../../mllib/core/columns';
+import { Magnitude } from '../cells/bare-numbers';
 import type { Seen } from '../types';
 
 const MOST_TEXTS = 1000;
@@ -18,11 +19,13 @@ class Texts {
 export class SeenValues {
   readonly strayWords = new Texts();
   private readonly categories?: Texts;
+  private readonly magnitude?: Magnitude;
   private least = Infinity;
   private most = -Infinity;
 
-  constructor(listsCategories: boolean) {
-    this.categories = listsCategories ? new Texts() : undefined;
+  constructor(wanted: { categories?: boolean; magnitude?: boolean } = {}) {
+    this.magnitude = wanted.magnitude ? new Magnitude() : undefined;
+    this.categories = wanted.categories ? new Texts() : undefined;
   }
 
   /** The range is that of the kept rows. Categories are those of all rows, since a filter tells them apart too. */
@@ -39,6 +42,7 @@ export class SeenValues {
       if (value < least) least = value;
       if (value > most) most = value;
     }
+    if (this.magnitude) for (const row of kept) this.magnitude.add(values[row]);
     [this.least, this.most] = [least, most];
   }
 
@@ -47,6 +51,7 @@ export class SeenValues {
     return {
       ...(categories?.size && { categories: [...categories] }),
       ...(this.least <= this.most && { range: [this.least, this.most] }),
+      ...(this.magnitude?.count && { magnitude: this.magnitude.value }),
       ...(strayWords?.size !== 0 && { strayWords: strayWords ? [...strayWords] : 'any' }),
     };
   }
