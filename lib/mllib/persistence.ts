@@ -1,9 +1,10 @@
 // The saved form of a stage: JSON in which stages, typed arrays and non-finite numbers are tagged objects.
 import { catalog } from './catalog';
 import { InputError, Stage, type Model } from './core';
+import { averageUnseenCategories } from './migrations';
 
 const FORMAT = 'fanfold.mllib';
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 const ARRAY_TYPES = {
   Float64Array,
@@ -34,8 +35,12 @@ export function loadModel<Loaded extends Stage = Model>(saved: string): Loaded {
       `The model has format version ${version}, and this Fanfold reads up to ${FORMAT_VERSION}. Upgrade Fanfold.`,
     );
   }
+  const revive = (key: string, value: unknown): unknown => {
+    const revived = untag(key, value);
+    return Number(version) < 2 && revived instanceof Stage ? averageUnseenCategories(revived) : revived;
+  };
   try {
-    return (JSON.parse(saved, untag) as { stage: Loaded }).stage;
+    return (JSON.parse(saved, revive) as { stage: Loaded }).stage;
   } catch (error) {
     throw error instanceof SyntaxError ? new InputError('The saved model is damaged or cut short.') : error;
   }

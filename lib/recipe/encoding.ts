@@ -9,6 +9,7 @@ import {
   type PipelineStage,
   type StageSpec,
 } from '../mllib/core';
+import { hasSparseCategories, TargetStatistics } from '../mllib/feature/target-statistics';
 import { createStage, declares, specOf } from './classes';
 
 /** Every column that training adds starts with this, which keeps it apart from the user's. */
@@ -19,8 +20,6 @@ const own = (step: string, column: string): string => `${OWN_PREFIX}${step}:${co
 /** A slot's name with the user's column in place of the one that was made from it. */
 export const plainSlotName = (name: string): string => name.replace(new RegExp(`^(${OWN_PREFIX}\\w+:)+`), '');
 
-/** A tree keeps a category in one byte, beside the level for all the others. */
-const TREE_CATEGORIES = 254;
 /** A tree looks at every slot of every row, so it gets the commonest words only. */
 export const TREE_WORDS = 500;
 /** Above this many rows, a word of a single row is dropped. */
@@ -37,6 +36,10 @@ const spec = {
     text: z.array(z.string()).default([]),
     /** `scaled` is `linear` with standardized numbers, and `booster` is `tree` with the gaps left in. */
     style: z.enum(['linear', 'scaled', 'tree', 'booster']).default('linear'),
+    /** For the target statistics of sparse categories. */
+    labelCol: z.string().optional(),
+    weightCol: z.string().optional(),
+    seed: z.number().default(0),
   },
 } satisfies StageSpec;
 
@@ -47,7 +50,8 @@ type Step = readonly [result: string, stage: string, params: object];
 
 const FILL: Step = ['filled', 'Imputer', { fallback: 0 }];
 const INDEX: Step = ['index', 'StringIndexer', { handleInvalid: 'keep' }];
-const INDEX_COMMONEST: Step = ['index', 'StringIndexer', { handleInvalid: 'keep', maxCategories: TREE_CATEGORIES }];
+const INDEX_SEEN: Step = ['index', 'StringIndexer', { handleInvalid: 'keep', unseenAsNaN: true }];
+const STATISTICS: Step = ['statistics', TargetStatistics.spec.name, {}];
 const ONE_HOT: Step = ['hot', 'OneHotEncoder', {}];
 const ONE_HOT_LEVELS: Step = ['hot', 'OneHotEncoder', { handleInvalid: 'keep' }];
 const TOKENIZE: Step = [
@@ -82,7 +86,7 @@ export class Encoding extends estimatorOf(spec) {
           column.current = own(step[0], column.name);
         }
         stages.push(
-          ...stagesOfStep(
+          ...this.stagesOfStep(
             step,
             inputs,
             taking.map(({ current }) => current),
@@ -94,6 +98,14 @@ export class Encoding extends estimatorOf(spec) {
     return [...stages, createStage('VectorAssembler', assembled)];
   }
 
+  private stagesOfStep(step: Step, inputCols: string[], outputCols: string[]): PipelineStage[] {
+    if (step !== STATISTICS) return libraryStages(step, inputCols, outputCols);
+    const { labelCol, weightCol, seed } = this.params;
+    return inputCols.map(
+      (inputCol, at) => new TargetStatistics({ inputCol, outputCol: outputCols[at], labelCol, weightCol, seed }),
+    );
+  }
+
   private stepsFor(name: string, frame: Frame): Step[] {
     const { style, text, categorical } = this.params;
     const column = frame.column(name);
@@ -102,7 +114,10 @@ export class Encoding extends estimatorOf(spec) {
     if (column.kind === 'vector') return [];
     if (column.kind === 'tokens') return wordSteps(forTrees, frame.rowCount);
     if (text.includes(name)) return [TOKENIZE, ...wordSteps(forTrees, frame.rowCount)];
-    if (column.kind === 'text' || categorical.includes(name)) return forTrees ? [INDEX_COMMONEST] : [INDEX, ONE_HOT];
+    if (column.kind === 'text' || categorical.includes(name)) {
+      if (!forTrees) return [INDEX, ONE_HOT];
+      return hasSparseCategories(column) ? [INDEX_SEEN, STATISTICS] : [INDEX_SEEN];
+    }
     if (column.levels) return forTrees ? [] : [ONE_HOT_LEVELS];
     if (isTemporal(column.origin))
       return [['parts', 'DateFeatures', { encoding: forTrees || scale.length > 0 ? 'tree' : 'linear' }], ...scale];
@@ -120,7 +135,7 @@ function wordSteps(forTrees: boolean, rowCount: number): Step[] {
   ];
 }
 
-function stagesOfStep([, stage, params]: Step, inputCols: string[], outputCols: string[]): PipelineStage[] {
+function libraryStages([, stage, params]: Step, inputCols: string[], outputCols: string[]): PipelineStage[] {
   if (declares(specOf(stage), 'outputCols')) return [createStage(stage, { ...params, inputCols, outputCols })];
   return inputCols.map((inputCol, at) => {
     const input = declares(specOf(stage), 'inputCol') ? { inputCol } : { inputCols: [inputCol] };

@@ -75,8 +75,8 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
 
   const encoded = (outputCol: string): string => {
     if (vector !== undefined) return vector;
-    const { categorical, text, style = styleOf(model) } = context;
-    stages.push(new Encoding({ inputCols: features, outputCol, categorical, text, style }));
+    const { categorical, text, labelCol, weightCol, seed, style = styleOf(model) } = context;
+    stages.push(new Encoding({ inputCols: features, outputCol, categorical, text, style, labelCol, weightCol, seed }));
     features = [outputCol];
     known.add(outputCol);
     return (vector = outputCol);
@@ -113,7 +113,7 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
   const [named] = listed(model.params.featuresCol).filter((column) => known.has(column));
   const featuresCol = named ?? encoded(ENCODED);
   const { labelCol, weightCol, seed } = context;
-  const given = Object.entries({ ...PREDICTION_COLUMNS, labelCol, weightCol, seed });
+  const given = Object.entries({ ...PREDICTION_COLUMNS, labelCol, weightCol, seed, handleUnseen: 'average' });
   const defaults = given.filter(([param]) => declares(specOf(model.estimator), param));
   const estimator = createStage(model.estimator, { ...Object.fromEntries(defaults), ...model.params, featuresCol });
 

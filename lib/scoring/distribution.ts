@@ -1,5 +1,6 @@
 // How a column's values fall into bins: learnt from the training rows, then counted on every batch.
 import { denseVectors, memo, type Column, type NumberColumn, type TextColumn } from '../mllib/core';
+import { sum } from '../mllib/linalg/arrays';
 import { sortedOrder } from '../mllib/stat/sorted-order';
 import { Encoder } from '../mllib/tree/encoder';
 import { layOut } from '../mllib/tree/kernels';
@@ -7,6 +8,8 @@ import type { Distribution } from '../model/types';
 
 const QUANTILES = 10;
 const CATEGORIES_BINNED = 20;
+/** Among many categories, one with fewer rows than this may be among the most frequent by luck alone. */
+const FEWEST_OF_A_BIN = 10;
 const MOST_VALUES_SORTED = 100_000;
 
 export type Binnable = NumberColumn | TextColumn;
@@ -45,13 +48,26 @@ export function countBins(distribution: Distribution, column: Binnable, counts?:
 }
 
 /**
- * The counts to compare, and how many were of unseen categories. Those share a bin with the ones that training saw
- * once, since fresh rows bring about as many of the former as training had of the latter (Good and Turing).
+ * The training counts and the scored ones in the bins that are compared, and how many were of unseen categories.
+ *
+ * Fresh rows bring about as many unseen categories as training had categories of one row (Good and Turing), so up to
+ * that share of training is moved to the bin of the unseen. All the rare categories that were seen share one bin.
  */
-export function poolUnseen({ kind }: Distribution, counts: number[]): { bins: number[]; unseen: number } {
-  if (kind !== 'categories') return { bins: counts, unseen: 0 };
-  const [once, unseen, gaps] = counts.slice(-3);
-  return { bins: [...counts.slice(0, -3), once + unseen, gaps], unseen };
+export function comparableBins(
+  distribution: Distribution,
+  counts: number[],
+): { expected: number[]; observed: number[]; unseen: number } {
+  const trained = distribution.counts;
+  if (distribution.kind !== 'categories') return { expected: trained, observed: counts, unseen: 0 };
+  const least = distribution.categories.length > CATEGORIES_BINNED ? FEWEST_OF_A_BIN : 0;
+  const common = trained.slice(0, -4).filter((count) => count >= least).length;
+  const pool = (bins: number[], moved: number): number[] => {
+    const [unseen, gaps] = bins.slice(-2);
+    return [...bins.slice(0, common), sum(bins.slice(common, -2)) - moved, unseen + moved, gaps];
+  };
+  const [once, unseen] = [trained[trained.length - 3], counts[counts.length - 2]];
+  const moved = unseen > 0 ? Math.min(once, (unseen / sum(counts)) * sum(trained)) : 0;
+  return { expected: pool(trained, moved), observed: pool(counts, 0), unseen };
 }
 
 function countNumbers(edges: number[], values: Float64Array, counts: Uint8Array | undefined, bins: Float64Array): void {

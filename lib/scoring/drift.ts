@@ -1,8 +1,9 @@
 import type { Scoring } from '../api/resources';
 import { numberColumn, type Frame, type NumberColumn } from '../mllib/core';
+import { sum } from '../mllib/linalg/arrays';
 import type { Predicted } from '../model/predict';
 import type { Distribution, DriftBaseline } from '../model/types';
-import { countBins, poolUnseen, type Binnable } from './distribution';
+import { comparableBins, countBins, type Binnable } from './distribution';
 import { reportedProbability } from './outputs';
 
 type Drift = NonNullable<Scoring['drift']>;
@@ -51,8 +52,7 @@ export function watchedOutput(kind: Distribution['kind'], predicted: Predicted):
 
 /** A shift counts as drift when it is both large, by its PSI, and beyond chance, by a two-sample G-test. */
 function measureShift(distribution: Distribution, counts: number[], testCount: number): Drift['features'][string] {
-  const { bins: observed, unseen } = poolUnseen(distribution, counts);
-  const expected = poolUnseen(distribution, distribution.counts).bins;
+  const { expected, observed, unseen } = comparableBins(distribution, counts);
   const [rows, trainingRows] = [sum(observed), sum(expected)];
   const used = [...observed.keys()].filter((bin) => observed[bin] + expected[bin] > 0);
   let [psi, evidence] = [0, 0];
@@ -77,8 +77,4 @@ function measureShift(distribution: Distribution, counts: number[], testCount: n
 
 function surprise(count: number, expectedCount: number): number {
   return count > 0 ? count * Math.log(count / expectedCount) : 0;
-}
-
-function sum(counts: number[]): number {
-  return counts.reduce((total, count) => total + count, 0);
 }

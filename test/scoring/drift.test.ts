@@ -97,3 +97,18 @@ test('the PSI and the shares have their textbook values', () => {
     ),
   ).toMatchObject({ unseen: 0.3, drifted: true });
 });
+
+describe.each([30, 120, 700, 5000])('%d equally likely categories on 750 rows', (count) => {
+  const draw: Draw = (random) => random.below(count);
+  const training = numbers(draw, 750, 0);
+
+  test.each([50, 1000, 20_000])('are quiet in %d fresh rows', (rows) => {
+    for (let seed = 1; seed <= 10; seed++)
+      expect(shiftOf('categories', training, numbers(draw, rows, seed)).drifted).toBe(false);
+  });
+
+  test('are flagged when all are new', () => {
+    const renamed = numbers((random) => count + draw(random), 1000, 1);
+    expect(shiftOf('categories', training, renamed)).toMatchObject({ unseen: 1, drifted: true });
+  });
+});

@@ -21,6 +21,7 @@ export { RobustScaler, RobustScalerModel } from './robust-scaler';
 export { StandardScaler, StandardScalerModel } from './standard-scaler';
 export { StopWordsRemover } from './stop-words-remover';
 export { StringIndexer, StringIndexerModel } from './string-indexer';
+export { TargetStatisticsModel } from './target-statistics';
 export { Tokenizer } from './tokenizer';
 export { VectorAssembler } from './vector-assembler';
 export { VectorIndexer, VectorIndexerModel } from './vector-indexer';

@@ -33,6 +33,10 @@ const spec = {
       .optional()
       .describe('Beyond Spark: index only this many of the most frequent categories; the others count as unseen.'),
     minCount: z.int().min(1).default(1).describe('Beyond Spark: a category in fewer rows than this counts as unseen.'),
+    unseenAsNaN: z
+      .boolean()
+      .default(false)
+      .describe('Beyond Spark: with keep, the extra index is for empty cells alone, and an unseen category is NaN.'),
   },
 } satisfies StageSpec;
 
@@ -91,11 +95,23 @@ export class StringIndexerModel extends modelOf<typeof spec, State>(spec, 'Strin
         reject(invalid, row, whyInvalid(column, source, row));
         indices[row++] = 0;
       }
+      // A full index has pooled its rare categories under the extra one, and an unseen category is one of those.
+      if (keep && this.params.unseenAsNaN && labels.length !== this.params.maxCategories)
+        markUnseen(column, indices, labels.length);
       const levels = keep ? memo(labels, 'levels', () => [...labels, UNKNOWN_LEVEL]) : labels;
       return [[output, numberColumn(indices, { levels, source })] as const];
     });
     return frame.withAll(indexed).rejecting(invalid, this.params.handleInvalid);
   }
+}
+
+function markUnseen(column: TextColumn | NumberColumn, indices: Float64Array, extra: number): void {
+  for (let row = indices.indexOf(extra); row >= 0; row = indices.indexOf(extra, row + 1))
+    if (!isEmpty(column, row)) indices[row] = NaN;
+}
+
+function isEmpty(column: TextColumn | NumberColumn, row: number): boolean {
+  return column.kind === 'text' ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
 }
 
 function readCategories(frame: Frame, name: string): TextColumn | NumberColumn {
@@ -147,7 +163,7 @@ function indexOfValues(labels: readonly string[]): Map<number, number> {
 }
 
 function whyInvalid(column: TextColumn | NumberColumn, name: string, row: number): string {
-  if (column.kind === 'text' ? column.codes[row] < 0 : Number.isNaN(column.values[row])) return emptyCell(name);
+  if (isEmpty(column, row)) return emptyCell(name);
   const label =
     column.kind === 'text' ? column.dictionary[column.codes[row]] : labelOf(column.values[row], column.origin);
   return `"${name}" is ${quote(label)}, a category that was not seen in training.`;

@@ -17,7 +17,7 @@ export function norm(values: Float64Array): number {
   return Math.sqrt(dot(values, values));
 }
 
-export function sum(values: Float64Array): number {
+export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let at = 0; at < values.length; at++) total += values[at];
   return total;

@@ -1,7 +1,7 @@
 // The parameters of the histogram boosters: scikit-learn's, in camel case, with `subsample` and `splitter`.
 import { z } from 'zod';
 import { seed } from '../core/shared-params';
-import { columnParams, splitter } from './spark-params';
+import { columnParams, handleUnseen, splitter } from './spark-params';
 
 export const EARLY_STOPPING_ABOVE_ROWS = 10_000;
 
@@ -28,6 +28,7 @@ export const boosterParams = {
   maxFeatures: z.number().gt(0).max(1).default(1).describe('The share of the features that each node may split on.'),
   subsample: z.number().gt(0).max(1).default(1).describe('The share of the rows drawn for each round.'),
   splitter,
+  handleUnseen,
   maxBins: z
     .int()
     .min(2)

@@ -10,6 +10,7 @@ import { firstTrees, type TreeState } from './model';
 import { RowSampler } from './sampling';
 import { gapAwareSplit } from './splits';
 import { flattenTree, type Tree } from './tree';
+import { findSeenLevels } from './unseen';
 
 export interface BoosterState extends TreeState {
   /** Where each output starts from. The trees serve the outputs in turn. */
@@ -67,8 +68,9 @@ function boost(problem: Problem, params: BoosterParams): BoosterState {
       trees.push(flattenTree(root));
     });
   }
+  const seenLevels = findSeenLevels(problem, params);
   const treeWeights = trees.map(() => params.learningRate);
-  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline };
+  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline, seenLevels };
 }
 
 function boosterGrower({ features, labels, weights }: Problem, params: BoosterParams, scoreCount: number): Grower {
@@ -88,6 +90,7 @@ function boosterGrower({ features, labels, weights }: Problem, params: BoosterPa
     minGain: 0,
     l2,
     guardCategories: true,
+    absentFollowMost: params.handleUnseen === 'average',
     randomThresholds: params.splitter === 'random',
     featuresPerNode: Math.ceil(params.maxFeatures * binned.features.length),
     scoreCount,

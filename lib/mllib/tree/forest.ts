@@ -6,6 +6,7 @@ import { RowSampler } from './sampling';
 import { originOf, sparkGrower, writeTargets } from './spark-grower';
 import { countFeaturesPerNode, type ForestParams, type TreeParams } from './spark-params';
 import { flattenTree, majorityOf, type Tree, type TreeNode } from './tree';
+import { findSeenLevels } from './unseen';
 
 type Params = TreeParams & ForestParams & { impurity: 'gini' | 'entropy' | 'variance'; pruneTree?: boolean };
 
@@ -60,7 +61,8 @@ function growForests(frame: Frame, group: readonly Params[]): TreeState[] {
       );
     });
   }
-  return forests.map((trees) => ({ numFeatures, trees, treeWeights: trees.map(() => 1) }));
+  const seenLevels = findSeenLevels(instances, params);
+  return forests.map((trees) => ({ numFeatures, trees, treeWeights: trees.map(() => 1), seenLevels }));
 }
 
 function writeClasses(moments: Float64Array, labels: Float64Array, weights?: Float64Array): void {

@@ -7,6 +7,7 @@ import { RowSampler } from './sampling';
 import { originOf, sparkGrower, writeTargets } from './spark-grower';
 import { countFeaturesPerNode, type GbtParams, type TreeParams } from './spark-params';
 import { flattenTree, type Tree } from './tree';
+import { findSeenLevels } from './unseen';
 
 interface GbtLoss {
   of(label: number, score: number): number;
@@ -79,7 +80,8 @@ function boost(frame: Frame, params: Params): TreeState {
     loss.descend(labels, scores, targets);
     origin = 0;
   }
-  return { numFeatures, trees, treeWeights: trees.map((_, index) => (index === 0 ? 1 : params.stepSize)) };
+  const treeWeights = trees.map((_, index) => (index === 0 ? 1 : params.stepSize));
+  return { numFeatures, trees, treeWeights, seenLevels: findSeenLevels({ ...instances, weights }, params) };
 }
 
 function signsOf(labels: Float64Array, labelCol: string): Float64Array {

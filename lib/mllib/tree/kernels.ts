@@ -28,6 +28,7 @@ export interface Kernels {
     guardCategories: boolean,
     mostForSubsets: number,
     randomThresholds: boolean,
+    absentFollowMost: boolean,
   ): void;
   quantize(moments: Address, draws: Address, spareBin: Address, summary: Address): void;
   listRows(draws: Address, rows: Address, scratch: Address): number;

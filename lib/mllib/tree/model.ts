@@ -22,11 +22,14 @@ import { leafNumbers, type Ensemble } from './ensemble';
 import type { columnParams } from './spark-params';
 import { depthOf, type Tree } from './tree';
 import { TreeShap } from './tree-shap';
+import { averageUnseen, type SeenLevels } from './unseen';
 
 export interface TreeState {
   readonly numFeatures: number;
   readonly trees: readonly Tree[];
   readonly treeWeights: readonly number[];
+  /** Set where an unseen category is averaged over the others. */
+  readonly seenLevels?: readonly SeenLevels[];
 }
 
 /** How one kind of model turns its trees into its columns. */
@@ -134,7 +137,16 @@ export function treeModelOf<Spec extends TreeSpec, State extends TreeState>(
     private score(frame: Frame, vectors: Vectors, params: object): Frame {
       const state = this.state as State;
       const ensemble = memo(state, `${name} ensemble`, () => combination.ensembleOf(state));
-      return combination.addColumns(frame, predictEnsemble(ensemble, vectors), params as ParamsOf<Spec>, state);
+      const sums = predictEnsemble(ensemble, vectors);
+      // A single tree of classes sums its leaves' weights, but it is their shares that can be averaged.
+      const averaged = (): Ensemble => (combination.kind === 'tree' ? this.margin : ensemble);
+      if (state.seenLevels) averageUnseen(averaged, state.seenLevels, vectors, sums);
+      return combination.addColumns(frame, sums, params as ParamsOf<Spec>, state);
+    }
+
+    private get margin(): Ensemble {
+      const state = this.state as State;
+      return memo(state, `${name} margin`, () => combination.marginOf?.(state) ?? combination.ensembleOf(state));
     }
 
     transformFrame(frame: Frame): Frame {
@@ -150,12 +162,7 @@ export function treeModelOf<Spec extends TreeSpec, State extends TreeState>(
       classIndex: number,
       add: (slot: number, term: number) => void,
     ): number {
-      const state = this.state as State;
-      const shap = memo(
-        state,
-        `${name} margin`,
-        () => new TreeShap(combination.marginOf?.(state) ?? combination.ensembleOf(state)),
-      );
+      const shap = memo(this.state, `${name} TreeSHAP`, () => new TreeShap(this.margin, this.state.seenLevels));
       return shap.explain(features, row, classIndex, add);
     }
   }
@@ -171,8 +178,8 @@ export function firstTrees<State extends TreeState>(state: State, count: number)
 }
 
 /** Each tree by itself, as the state of a decision tree's model. */
-export function singleTrees({ numFeatures, trees }: TreeState): TreeState[] {
-  return trees.map((tree) => ({ numFeatures, trees: [tree], treeWeights: [1] }));
+export function singleTrees({ numFeatures, trees, seenLevels }: TreeState): TreeState[] {
+  return trees.map((tree) => ({ numFeatures, trees: [tree], treeWeights: [1], seenLevels }));
 }
 
 function importancesOf({ numFeatures, trees }: TreeState, countTreesEqually: boolean): Float64Array {

@@ -27,6 +27,7 @@ export function sparkGrower({ features, labels, weights }: Instances, params: Tr
     minWeight: params.minWeightFractionPerNode * totalWeight,
     minGain: params.minInfoGain,
     mostForSubsets: rules.classCount > 2 ? Math.min(subsetsThatFit, MOST_CATEGORIES_FOR_SUBSETS) : 0,
+    absentFollowMost: params.handleUnseen === 'average',
     describeSplit: sparkSplit,
   });
 }

@@ -19,8 +19,17 @@ export const classColumnParams = {
   thresholds: shared.thresholds,
 };
 
+export const handleUnseen = z
+  .enum(['branch', 'average'])
+  .default('branch')
+  .describe(
+    'Beyond Spark: a category that training saw next to nothing of takes one fixed branch, or both by their shares ' +
+      'of the training rows. With average, which recipes set, one that only a node lacked joins its larger side.',
+  );
+
 export const treeParams = {
   ...columnParams,
+  handleUnseen,
   maxDepth: z.int().min(0).max(30).default(5).describe('The most splits from the root to a leaf.'),
   maxBins: z.int().min(2).max(65_535).default(32).describe('The most bins that a numeric feature is cut into.'),
   minInstancesPerNode: z.int().min(1).default(1).describe('The fewest rows on each side of a split.'),

@@ -5,11 +5,13 @@
 // feature i the Shapley value
 //   score × (follows(i) - share(i)) × ∫ from 0 to 1 of the product, over j other than i, of factor(j, t) dt.
 // The integrand is a polynomial, so Gauss-Legendre quadrature is exact, and one walk of the tree carries the product at
-// each of its points down, and the leaves' sum back up.
+// each of its points down, and the leaves' sum back up. An unseen category goes down both branches of its splits, so its
+// follows(j) is share(j), and its own value is 0.
 import type { Vectors } from '../core';
 import { withRow, type Ensemble, type Term } from './ensemble';
 import { gaussLegendre, type Quadrature } from './gauss-legendre';
 import { goesLeft } from './tree';
+import { unseenSlots, type SeenLevels } from './unseen';
 
 /** A term with what all rows have in common. The arrays describe the edge that leads to each node. */
 interface PreparedTerm extends Term {
@@ -32,8 +34,13 @@ export class TreeShap {
   private readonly products: Float64Array;
   private readonly sums: Float64Array;
   private longestStack = 0;
+  /** Of the row that is being explained. */
+  private unseen: number[] = [];
 
-  constructor(private readonly ensemble: Ensemble) {
+  constructor(
+    private readonly ensemble: Ensemble,
+    private readonly seenLevels: readonly SeenLevels[] = [],
+  ) {
     this.terms = ensemble.terms.map((term) => this.prepare(term));
     this.totals = new Float64Array(this.placeOfSlot.size);
     this.follows = new Uint8Array(this.terms.reduce((most, { shares }) => Math.max(most, shares.length), 1)).fill(1);
@@ -47,6 +54,7 @@ export class TreeShap {
     let base = this.ensemble.baseline[output];
     this.totals.fill(0);
     withRow(vectors, row, (values, offset) => {
+      this.unseen = unseenSlots(this.seenLevels, values, offset);
       for (const term of this.terms) {
         const slot = output - term.firstOutput;
         if (slot < 0 || slot >= term.width) continue;
@@ -80,15 +88,16 @@ export class TreeShap {
     for (let point = level; point < level + count; point++) sums[point] = 0;
     const taken = goesLeft(tree, node, values[offset + tree.feature[node]]) ? node + 1 : tree.right[node];
     const below = level + count;
+    const isAveraged = this.unseen.length > 0 && this.unseen.includes(tree.feature[node]);
     for (let side = 0; side < 2; side++) {
       const child = side === 0 ? node + 1 : tree.right[node];
       const share = shares[child];
       const shareBefore = shares[previous[child]];
-      const followedBefore = follows[previous[child]];
+      const followedBefore = isAveraged ? 0 : follows[previous[child]];
       const followed = (follows[child] = child === taken ? followedBefore : 0);
       if (share === 0 && followed === 0) continue;
       if (followedBefore === 0) {
-        // The row has already left this feature's path, so the factor only shrinks, and its part does not change.
+        // The row is off this feature's path, or on every one, so the factor only shrinks, and its part does not change.
         const shrink = share / shareBefore;
         for (let point = 0; point < count; point++) products[below + point] = products[level + point] * shrink;
         this.visit(term, slot, values, offset, child, below);

@@ -14,6 +14,8 @@ export interface Criterion {
   readonly l2?: number;
   /** Whether categorical splits are regularised. */
   readonly guardCategories?: boolean;
+  /** Whether the categories that a node has no rows of join the larger side of its split, or else the right. */
+  readonly absentFollowMost?: boolean;
   /** Every subset is tried of a feature with at most this many categories. */
   readonly mostForSubsets?: number;
   /** Whether a numeric feature offers one threshold, at random, rather than its best. */
@@ -126,6 +128,7 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     criterion.guardCategories ?? false,
     criterion.mostForSubsets ?? 0,
     criterion.randomThresholds ?? false,
+    criterion.absentFollowMost ?? false,
   );
   const histograms = Array.from(
     { length: histogramCount },

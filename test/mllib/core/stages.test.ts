@@ -113,7 +113,7 @@ describe('saving', () => {
   test.each([
     [() => '{}', 'not a model'],
     [(saved: string) => saved.slice(0, -5), 'damaged'],
-    [(saved: string) => saved.replace('"formatVersion":1', '"formatVersion":99'), 'Upgrade'],
+    [(saved: string) => saved.replace('"formatVersion":2', '"formatVersion":99'), 'Upgrade'],
     [(saved: string) => saved.replace('LogisticRegression', 'FutureRegression'), 'FutureRegression'],
   ])('a wrong file is named: %#', (spoil, message) => {
     expect(() => loadModel(spoil(saveModel(new LogisticRegression())))).toThrow(message);

@@ -22,6 +22,7 @@ let right: usize = 0;
 let guardCategories = false;
 let mostForSubsets = 0;
 let randomThresholds = false;
+let absentFollowMost = false;
 let randomState: u32 = 0;
 
 /** `listing` is room for 12 bytes for each bin of any feature, and `spareBins` for three bins. */
@@ -34,6 +35,7 @@ export function useSearch(
   guarded: bool,
   subsetsUpTo: i32,
   atRandom: bool,
+  followMost: bool,
 ): void {
   useListing(listing, mostBins);
   goesLeft = goesLeftAt;
@@ -44,6 +46,7 @@ export function useSearch(
   guardCategories = guarded;
   mostForSubsets = subsetsUpTo;
   randomThresholds = atRandom;
+  absentFollowMost = followMost;
 }
 
 /** Returns the best of the listed features, with its split in `goesLeft` and `report`, or -1 if no split gains. */
@@ -150,9 +153,15 @@ function reportSides(feature: i32, bins: usize, rows: usize, rowsEnd: usize): vo
   for (let index = 0; index < occupied; index++) {
     addCells(load<u8>(goesLeft + listedBin(index)) ? left : right, binAt(bins, listedBin(index)), binBytes);
   }
-  // With no gaps to learn from, a number's gaps will follow most of the rows.
-  if (!isCategorical(feature) && listedBin(occupied - 1) !== gapBin) {
-    store<u8>(goesLeft + gapBin, u8((massOfBin(left) & countMask) > (massOfBin(right) & countMask)));
+  const mostGoLeft = u8((massOfBin(left) & countMask) > (massOfBin(right) & countMask));
+  if (!isCategorical(feature)) {
+    // With no gaps to learn from, a number's gaps will follow most of the rows.
+    if (listedBin(occupied - 1) !== gapBin) store<u8>(goesLeft + gapBin, mostGoLeft);
+  } else if (absentFollowMost) {
+    for (let bin = 0, index = 0; bin <= gapBin; bin++) {
+      if (index < occupied && listedBin(index) === bin) index++;
+      else store<u8>(goesLeft + bin, mostGoLeft);
+    }
   }
   store<f64>(report, bestGain());
   summarize(right, summarize(left, report + 16));
