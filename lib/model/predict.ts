@@ -1,6 +1,7 @@
 import type { DenseVectors, Frame, PipelineModel, Transformer } from '../mllib/core';
 import type { MetricTask } from '../mllib/evaluation/metric-names';
 import { slotOf } from '../mllib/evaluation/tally';
+import { TransformedTargetModel } from '../mllib/regression/transformed-target';
 import type { TargetSpec } from './types';
 
 /** What one of a target's models says of some rows. */
@@ -21,8 +22,14 @@ interface PredictorColumns {
   rawPredictionCol?: string;
 }
 
+/** The stage after the predictor, in a model whose predictions are bounded or were fitted on a changed label. */
+export function targetTransformOf({ stages }: PipelineModel): TransformedTargetModel | undefined {
+  const last = stages.at(-1);
+  return last instanceof TransformedTargetModel ? last : undefined;
+}
+
 export function predictorOf(model: PipelineModel): Transformer {
-  return model.stages[model.stages.length - 1];
+  return model.stages[model.stages.length - (targetTransformOf(model) ? 2 : 1)];
 }
 
 export function columnsOf(model: PipelineModel): PredictorColumns {

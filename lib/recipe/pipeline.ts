@@ -5,7 +5,7 @@ import { createStage, declares, reviveParams, specOf } from './classes';
 import { Encoding, OWN_PREFIX, type EncodingStyle } from './encoding';
 import type { ModelRecipe, Params, StageRecipe } from './schema';
 
-const PREDICTION_COLUMNS = {
+export const PREDICTION_COLUMNS = {
   predictionCol: `${OWN_PREFIX}prediction`,
   rawPredictionCol: `${OWN_PREFIX}rawPrediction`,
   probabilityCol: `${OWN_PREFIX}probability`,

@@ -1,7 +1,8 @@
 // Splits a prediction into a base value and one contribution for each of the user's own columns.
 import type { OutputColumn, OutputValues } from '../data/types';
 import { InputError, isExplainable, type Frame, type PipelineModel, type RowFailures } from '../mllib/core';
-import { columnsOf, predict, predictorOf, type Predicted } from '../model/predict';
+import { sum } from '../mllib/linalg/arrays';
+import { columnsOf, predict, predictorOf, targetTransformOf, type Predicted } from '../model/predict';
 import type { TargetSpec } from '../model/types';
 
 /** Adds one row's contributions to `terms`, by position in the sources, and gives the base value. */
@@ -79,8 +80,26 @@ function requireExplainable(model: PipelineModel): void {
     throw new InputError(`explain: a ${predictor.spec.name} gives no reasons. Set explain to 0.`);
 }
 
-/** A slot made from several columns at once, such as a principal component, adds its own name to `sources`. */
+/** Where a logarithm or a bound stands between the margin and the prediction, the terms are scaled to add up to that. */
 function explainerOf(model: PipelineModel, predicted: Predicted, sources: string[]): RowExplainer {
+  const explain = marginExplainer(model, predicted, sources);
+  const transform = targetTransformOf(model);
+  if (!transform) return explain;
+  const { trend } = transform.state;
+  const explainTrend = trend && marginExplainer(trend, predict(trend, predicted.frame), sources);
+  return (row, classIndex, terms) => {
+    const base = explain(row, classIndex, terms) + (explainTrend?.(row, classIndex, terms) ?? 0);
+    const shift = sum(terms);
+    if (transform.toLabel(base + shift) === base + shift) return base;
+    const [start, prediction] = [transform.toLabel(base), predicted.prediction[row]];
+    if (Math.abs(shift) <= 1e-12 * Math.abs(base)) return prediction - shift;
+    terms.forEach((term, source) => (terms[source] = (term * (prediction - start)) / shift));
+    return start;
+  };
+}
+
+/** A slot made from several columns at once, such as a principal component, adds its own name to `sources`. */
+function marginExplainer(model: PipelineModel, predicted: Predicted, sources: string[]): RowExplainer {
   const blend = blendOf(model);
   if (blend) return blendExplainer(blend, predicted.frame, sources);
   const predictor = predictorOf(model);
@@ -98,7 +117,7 @@ function explainerOf(model: PipelineModel, predicted: Predicted, sources: string
 
 /** A blend averages predictions or probabilities, so that is its margin, and each member's terms are put on that scale. */
 function blendExplainer({ members, weights }: Blend, frame: Frame, sources: string[]): RowExplainer {
-  const totalWeight = weights.reduce((sum, weight) => sum + weight, 0);
+  const totalWeight = sum(weights);
   const parts = members.map((member, index) => {
     const predicted = predict(member, frame);
     return { predicted, explain: explainerOf(member, predicted, sources), share: weights[index] / totalWeight };
@@ -108,7 +127,7 @@ function blendExplainer({ members, weights }: Blend, frame: Frame, sources: stri
     let base = 0;
     for (const { predicted, explain, share } of parts) {
       const ownBase = explain(row, classIndex, own.fill(0));
-      const shift = own.reduce((sum, term) => sum + term, 0);
+      const shift = sum(own);
       const { probability, prediction } = predicted;
       const output = probability ? probability.values[row * probability.size + classIndex] : prediction[row];
       const slope = !probability || Math.abs(ownBase + shift - output) < 1e-9 ? 1 : logisticSlope(output, shift);

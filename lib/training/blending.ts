@@ -34,7 +34,7 @@ export function membersOf<Member>(
     : { members, weights: weighted.map(([, weight]) => Number(weight)) };
 }
 
-export function blendPipeline(state: BlendModel['state']): PipelineModel {
+export function blendPipeline(state: BlendModel['state'], params: Params = {}): PipelineModel {
   const { predictionCol, probabilityCol = '' } = columnsOf(state.members[0]);
-  return new PipelineModel({}, { stages: [new BlendModel({ predictionCol, probabilityCol }, state)] });
+  return new PipelineModel({}, { stages: [new BlendModel({ ...params, predictionCol, probabilityCol }, state)] });
 }

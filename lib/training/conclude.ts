@@ -1,7 +1,7 @@
 import { counted } from '../data/names';
 import { denseVectors, type Frame, type PipelineModel } from '../mllib/core';
 import { isLargerBetter } from '../mllib/evaluation/metric-names';
-import { predict } from '../model/predict';
+import { columnsOf, predict } from '../model/predict';
 import type { NamedModel, ScoringSpec, TargetSpec } from '../model/types';
 import { keyError } from '../recipe/errors';
 import type { Recipe } from '../recipe/schema';
@@ -10,6 +10,7 @@ import { BLEND, contestsOf, type Contest } from './contest';
 import { blendImportances } from './describe-model';
 import { describePredictions } from './describe-predictions';
 import { asNewRows, inputsOf, type Run } from './fitting';
+import { notesOnGrids } from './grid-notes';
 import type { FinalFit } from './refit';
 import { evenSample, testSides, type Sides } from './rows';
 import { warningsOn } from './skill';
@@ -33,6 +34,8 @@ export interface Conclusion {
 
 interface Finisher extends FinalFit {
   name: string;
+  /** If it was tuned away from the usual one. */
+  threshold?: number;
 }
 
 /** Picks each target's best model by cross-validation, and says what scoring needs to know. */
@@ -67,7 +70,11 @@ function concludeTarget(
   const finishers = entrants.flatMap((entrant): Finisher[] =>
     refits
       .filter(({ refit }) => refit.target === name && refit.model === entrant.name)
-      .map(({ refit, ...fit }) => ({ name: entrant.name, ...fit })),
+      .map(({ refit, ...fit }) => ({
+        name: entrant.name,
+        ...fit,
+        threshold: standingsOf(target, entrant.name, results).at(0)?.tuned?.threshold,
+      })),
   );
   if (!finishers.some(({ model }) => model)) {
     const reasons = finishers.map((each) => ` ${each.name}: ${each.outcome.error}`);
@@ -105,7 +112,9 @@ function concludeTarget(
     },
     models: tested ? [...models, tested] : models,
     notes: [
+      ...notesOnGrids(contest),
       ...finishers.flatMap((each) => notesOn(target, each, results)),
+      ...noteOnThreshold(target, winner),
       ...(tested
         ? [`Once it was tested, the model of "${name}" was fitted again with the test rows, which are the latest.`]
         : []),
@@ -157,11 +166,13 @@ function favouredBlend(
 ): Finisher[] {
   const fitted = new Map(singles.flatMap(({ name, model, ...fit }) => (model ? [[name, { model, ...fit }]] : [])));
   const toBeat = bestOf(target.metric, singles).outcome.cv;
-  for (const { params, cv, folds } of standingsOf(target, BLEND, results)) {
+  for (const { params, cv, folds, tuned } of standingsOf(target, BLEND, results)) {
     if (toBeat !== null && compareMetric(target.metric, cv, toBeat) >= 0) break;
     const blend = membersOf(params, fitted);
     if (!blend) continue;
-    const model = blendPipeline({ members: blend.members.map((member) => member.model), weights: blend.weights });
+    const blendOf = (members: PipelineModel[]): PipelineModel =>
+      blendPipeline({ members, weights: blend.weights }, tuned?.params);
+    const model = blendOf(blend.members.map((member) => member.model));
     const served = blend.members.flatMap((member) => member.served ?? []);
     const { heldOut } = testSides(frame, target);
     const truth = truthOf(frame, target, heldOut);
@@ -175,8 +186,9 @@ function favouredBlend(
       {
         name: BLEND,
         model,
-        served: served.length > 0 ? blendPipeline({ members: served, weights: blend.weights }) : undefined,
+        served: served.length > 0 ? blendOf(served) : undefined,
         outcome: { estimator: 'Blend', params, cv, folds, test: allMetrics(target, truth, scores), diagnostics },
+        threshold: tuned?.threshold,
       },
     ];
   }
@@ -198,6 +210,14 @@ function baselineOf(frame: Frame, target: TargetPlan, { train, heldOut }: Sides)
   const probability = denseVectors(heldOut.length, shares.length);
   for (let at = 0; at < probability.values.length; at++) probability.values[at] = shares[at % shares.length];
   return allMetrics(target, truth, { prediction: prediction.fill(shares.indexOf(Math.max(...shares))), probability });
+}
+
+function noteOnThreshold({ name, classes = [], metric }: TargetPlan, { model, threshold }: Finisher): string[] {
+  if (!model || threshold === undefined) return [];
+  const score = columnsOf(model).probabilityCol ? 'its probability' : 'its margin';
+  return [
+    `"${name}" is predicted as "${classes[1].spelling}" where ${score} is above ${threshold}, a threshold tuned for ${metric} on out-of-fold scores.`,
+  ];
 }
 
 function notesOn(target: TargetPlan, { name, outcome }: Finisher, results: TrialResult[]): string[] {

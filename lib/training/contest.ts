@@ -19,6 +19,8 @@ export interface Entrant {
   name: string;
   model: ModelRecipe;
   style?: EncodingStyle;
+  /** Of the default search, whose candidates are suited to the label and may have `LabelOptions`. */
+  isDefault?: true;
   /** The first is the one to use where there is no tuning. */
   candidates: Params[];
   rounds: Round[];

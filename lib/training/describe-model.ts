@@ -36,7 +36,7 @@ const isLinear = (stage: Transformer): stage is Linear => 'coefficients' in stag
 /** `sample` holds some of the rows that it was trained on. */
 export function describeModel(target: TargetPlan, model: PipelineModel, sample: Frame): Diagnostics {
   const predictor = predictorOf(model);
-  const features = new PipelineModel({}, { stages: model.stages.slice(0, -1) })
+  const features = new PipelineModel({}, { stages: model.stages.slice(0, model.stages.indexOf(predictor)) })
     .transformFrame(sample)
     .vectors(String(columnsOf(model).featuresCol));
   if (isLinear(predictor)) return describeLinear(target, predictor, features);

@@ -1,17 +1,31 @@
 // Fits an entrant's candidates on some rows, and applies them to others.
-import { Estimator, Frame, memo, Pipeline, PipelineModel, type PipelineStage, type Transformer } from '../mllib/core';
+import {
+  Estimator,
+  Frame,
+  memo,
+  numberColumn,
+  Pipeline,
+  PipelineModel,
+  type PipelineStage,
+  type Transformer,
+} from '../mllib/core';
+import type { TargetTransform } from '../mllib/regression/transformed-target';
 import { LRUCache } from 'lru-cache';
 import { predict } from '../model/predict';
 import { Encoding } from '../recipe/encoding';
 import { buildPipeline, columnsNamed, fitColumns } from '../recipe/pipeline';
 import type { ModelRecipe, Recipe } from '../recipe/schema';
 import type { Entrant } from './contest';
-import type { Sides } from './rows';
+import { groupBy } from './cost';
+import { evenSample, type Sides } from './rows';
 import { scoresOf, type Scores } from './scores';
+import { restoringStage, transformLabel, type LabelOptions } from './target-transform';
 import type { Params, TargetPlan, TrainingPlan } from './types';
 
 /** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
 const CACHE_BYTES = 48e6;
+/** Enough training rows to tell by how much a model of the logarithm falls short of the mean. */
+const ROWS_FOR_FACTOR = 2000;
 
 export interface Run {
   recipe: Recipe;
@@ -28,6 +42,8 @@ export interface Fit {
 interface Encoded {
   stages: readonly Transformer[];
   train: Frame;
+  /** How the label in `train` was changed. */
+  transform?: TargetTransform;
   /** Made when it is first needed, by which time the columns that led to `train` have been freed. */
   heldOut?: Frame;
 }
@@ -58,6 +74,32 @@ export function fitCandidates(
   sides: Sides,
   sidesKey: string,
 ): Fit[] {
+  const split = candidates.map(({ transform, trend, ...params }, at) => ({
+    options: { transform, trend },
+    params,
+    at,
+  }));
+  const fits = new Array<Fit>(candidates.length);
+  for (const alike of groupBy(split, ({ options }) => options)) {
+    const isTransformed = entrant.isDefault && target.task === 'regression';
+    const options = isTransformed ? (alike[0].options as LabelOptions) : undefined;
+    const settings = alike.map(({ params }) => params);
+    fitOnOneLabel(run, target, entrant, settings, sides, sidesKey, options).forEach(
+      (fit, position) => (fits[alike[position].at] = fit),
+    );
+  }
+  return fits;
+}
+
+function fitOnOneLabel(
+  run: Run,
+  target: TargetPlan,
+  entrant: Entrant,
+  candidates: Params[],
+  sides: Sides,
+  sidesKey: string,
+  options?: LabelOptions,
+): Fit[] {
   const { recipe, plan, frame } = run;
   const { model, style } = entrant;
   const inputs = inputsOf(plan, model);
@@ -83,12 +125,16 @@ export function fitCandidates(
   // The columns between the user's and the features take as much memory again, so they go as soon as they can.
   const trim = (rows: Frame, others: string[]): Frame =>
     rest.length > 1 ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
+  const training = (rows: Int32Array): Frame => select(frame, [...inputs, ...forFitting]).take(rows);
   const encode = (): Encoded => {
-    const { fitted, rows } = fitInTurn(fixed, select(frame, [...inputs, ...forFitting]).take(sides.train));
-    return { stages: fitted, train: trim(rows, forFitting) };
+    const given = training(sides.train);
+    const changed = options && transformLabel(given, target.name, options, context);
+    const { fitted, rows } = fitInTurn(fixed, changed?.rows ?? given);
+    return { stages: fitted, train: trim(rows, forFitting), transform: changed?.state };
   };
   const key = JSON.stringify([
     sidesKey,
+    options,
     forFitting,
     rest[0].params.featuresCol,
     fixed.map(({ spec, params }) => [spec.name, params]),
@@ -98,10 +144,20 @@ export function fitCandidates(
   const heldOut = (): Frame =>
     (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, sides.heldOut)), []));
 
-  return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail) => ({
-    model: new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) }),
-    scores: () => scoresOf(predict(tail, heldOut()), tail, target),
-  }));
+  return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail): Fit => {
+    const fitted = new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) });
+    const restore =
+      encoded.transform &&
+      restoringStage(encoded.transform, fitted, training(evenSample(sides.train, ROWS_FOR_FACTOR)), target);
+    if (!restore) return { model: fitted, scores: () => scoresOf(predict(tail, heldOut()), tail, target) };
+    const scores = (): Scores => {
+      const { predictionCol } = restore.params;
+      const { prediction } = predict(tail, heldOut());
+      const rows = asNewRows(frame, inputs, sides.heldOut).with(predictionCol, numberColumn(prediction));
+      return { prediction: restore.transformFrame(rows).numbers(predictionCol).values };
+    };
+    return { model: new PipelineModel({}, { stages: [...fitted.stages, restore] }), scores };
+  });
 }
 
 /** Unlike a Pipeline, this keeps the rows that come out, so that no stage transforms them twice. */

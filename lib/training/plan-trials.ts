@@ -88,7 +88,7 @@ function fieldOf(
   const isFirst = rounds.slice(0, round).every((earlier) => earlier.candidates === 0);
   const ranked = isFirst
     ? candidates.map((params, candidate) => ({ candidate, params }))
-    : standingsOf(target, name, before);
+    : standingsOf(target, name, before).map(({ candidate }) => ({ candidate, params: candidates[candidate] }));
   const together = stepsOf !== undefined && round < rounds.length - 1;
   return groupBy(ranked, ({ candidate, params }) => (together ? { ...params, [stepsOf]: null } : candidate))
     .slice(0, rounds[round].candidates)

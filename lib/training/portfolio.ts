@@ -4,6 +4,7 @@ import type { ModelRecipe, Recipe } from '../recipe/schema';
 import type { Contest, Entrant, Round } from './contest';
 import { fitSeconds, foldRows, trialSeconds, workloadOf, type Workload } from './cost';
 import { STRATEGIES, type Strategy } from './strategies';
+import type { LabelOptions } from './target-transform';
 import type { Params, TargetPlan, TrainingPlan } from './types';
 
 /** The seconds of one core that all default searches of a run may take, by the cost model. */
@@ -33,6 +34,8 @@ interface Sizing {
   /** The share of each fold's rows in the last round. */
   finalShare: number;
   mostSettings: number;
+  /** Whether the rows to come are later than those trained on. */
+  forecasts: boolean;
 }
 
 export function portfolioOf(recipe: Recipe, plan: TrainingPlan, target: TargetPlan): Contest {
@@ -43,8 +46,20 @@ export function portfolioOf(recipe: Recipe, plan: TrainingPlan, target: TargetPl
   }
   const workload = workloadOf(plan.shape, target, target.trainRows);
   const plain = modelOf(STRATEGIES[0].estimator(workload));
+  const forecasts = target.task === 'regression' && recipe.splitBy?.time !== undefined;
   if (target.folds.length === 0)
-    return { target, entrants: [{ name: STRATEGIES[0].name, model: plain, candidates: [{}], rounds: [] }] };
+    return {
+      target,
+      entrants: [
+        {
+          name: STRATEGIES[0].name,
+          model: plain,
+          isDefault: true,
+          candidates: [forecasts ? { trend: true } : {}],
+          rounds: [],
+        },
+      ],
+    };
 
   const searches = plan.targets.filter(({ name }) => Object.keys(recipe.targets[name].models).length === 0).length;
   const cells = workload.rows * workload.treeSlots * workload.outputs;
@@ -53,7 +68,7 @@ export function portfolioOf(recipe: Recipe, plan: TrainingPlan, target: TargetPl
   const finalShare =
     affordable > 0.7 ? 1 : Math.min(1, twoDigits(Math.max(affordable, FEWEST_TO_SCREEN / foldRows(target))));
   const trials = (recipe.targets[target.name].search ?? recipe.search)?.trials;
-  const sizing = { target, workload, finalShare, mostSettings: trials ?? Infinity };
+  const sizing = { target, workload, finalShare, mostSettings: trials ?? Infinity, forecasts };
   const entrants = STRATEGIES.flatMap(
     (strategy) => entrantOf(strategy, budget * strategy.part(workload), sizing) ?? [],
   );
@@ -73,12 +88,18 @@ const twoDigits = (value: number): number => Number(value.toPrecision(2));
 function entrantOf(
   strategy: Strategy,
   seconds: number,
-  { target, workload, finalShare, mostSettings }: Sizing,
+  { target, workload, finalShare, mostSettings, forecasts }: Sizing,
 ): Entrant | undefined {
   const model = modelOf(strategy.estimator(workload));
   const refitSeconds = (params: Params): number => fitSeconds(model, params, workload);
+  const allowance = { workload, seconds: REFIT_PART * seconds, secondsOf: refitSeconds, seesAllRows: finalShare === 1 };
   const settings = strategy
-    .settings({ workload, seconds: REFIT_PART * seconds, secondsOf: refitSeconds, seesAllRows: finalShare === 1 })
+    .settings(allowance)
+    .flatMap((steps, position) =>
+      (workload.classifies ? [{}] : labelOptionsOf(strategy, position, forecasts)).map((options) =>
+        steps.map((params) => ({ ...params, ...options })),
+      ),
+    )
     .slice(0, mostSettings);
   const longest = settings[0][settings[0].length - 1];
   if (!strategy.essential && refitSeconds(longest) > 2 * seconds) return undefined;
@@ -102,10 +123,25 @@ function entrantOf(
   return {
     name: strategy.name,
     model,
+    isDefault: true,
     candidates: settings.slice(0, rounds.at(0)?.candidates ?? 1).flat(),
     rounds,
     stepsOf: 'maxIter',
   };
+}
+
+/**
+ * The ways in which a regressor's setting is tried on the label. A logarithm is taken only of a label that it suits,
+ * so giving it to every other setting of the trees costs the other labels nothing.
+ */
+function labelOptionsOf({ essential, extrapolates }: Strategy, position: number, forecasts: boolean): LabelOptions[] {
+  const log: LabelOptions = { transform: 'log' };
+  if (extrapolates) return position === 0 ? [{}, log] : [{}];
+  const scale = position % 2 === 1 ? log : {};
+  if (!forecasts) return [scale];
+  // Where there is time for one setting only, the models between them still try both.
+  const both = [{ ...scale, trend: true }, scale];
+  return essential ? both : both.reverse();
 }
 
 /** The most thorough screening that fits: every setting on all rows, else halving, else fewer settings on fewer rows. */

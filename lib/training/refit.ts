@@ -5,6 +5,7 @@ import { fitSeconds, workloadOf } from './cost';
 import { describeModel } from './describe-model';
 import { describePredictions } from './describe-predictions';
 import { asNewRows, fitCandidates, inputsOf, type Fit } from './fitting';
+import { inLabelUnits } from './label-units';
 import { allRows, evenSample, testSides, type Sides } from './rows';
 import { allMetrics, truthOf } from './scores';
 import { standingsOf } from './standings';
@@ -17,7 +18,7 @@ const DESCRIBED_ROWS = 20_000;
 export function planRefits(recipe: Recipe, plan: TrainingPlan, results: TrialResult[]): Refit[] {
   const refits = contestsOf(recipe, plan).flatMap(({ target, entrants }) =>
     entrants.map(({ name, model, candidates }) => {
-      const { params, cv, folds } = standingsOf(target, name, results).at(0) ?? {
+      const { params, cv, folds, tuned } = standingsOf(target, name, results).at(0) ?? {
         params: candidates[0],
         cv: null,
         folds: [],
@@ -30,7 +31,7 @@ export function planRefits(recipe: Recipe, plan: TrainingPlan, results: TrialRes
           model: name,
           label: `${target.name}: ${name}`,
           estimator: model.estimator,
-          params,
+          params: { ...params, ...tuned?.params },
           cv,
           folds,
         },
@@ -53,9 +54,11 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
   const { target, entrants } = contestOf(recipe, plan, planned.target);
   const entrant = named(entrants, planned.model);
   const { estimator, cv, folds } = planned;
+  // A trial's parameters are in the label's units already.
+  const params = cv === null ? inLabelUnits({ recipe, plan, frame }, target, entrant, planned.params) : planned.params;
   const outcome = {
     estimator,
-    params: { ...entrant.model.params, ...planned.params },
+    params: { ...entrant.model.params, ...params },
     cv,
     folds,
     test: {},
@@ -63,14 +66,7 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
   try {
     const sides = testSides(frame, target);
     const fitOn = (rows: Sides, key: string): Fit =>
-      fitCandidates(
-        { recipe, plan, frame },
-        target,
-        entrant,
-        [planned.params],
-        rows,
-        JSON.stringify([target.name, key]),
-      )[0];
+      fitCandidates({ recipe, plan, frame }, target, entrant, [params], rows, JSON.stringify([target.name, key]))[0];
     const fit = fitOn(sides, 'training');
     const truth = truthOf(frame, target, sides.heldOut);
     const scores = fit.scores();

@@ -7,8 +7,10 @@ import { membersOf } from './blending';
 import { BLEND, contestOf, named, type Contest } from './contest';
 import { groupBy } from './cost';
 import { fitCandidates, type Fit, type Run } from './fitting';
+import { inLabelUnits } from './label-units';
 import { foldSides } from './rows';
 import { targetMetric, truthOf, type Scores } from './scores';
+import { countScores, tunesThreshold, tuneThreshold } from './thresholds';
 import type { TrainingPlan, Trial, TrialBatch, TrialResult } from './types';
 
 /** Runs a batch. A candidate that cannot be fitted to these rows gets an `error`, and the others go on. A fault is thrown. */
@@ -22,17 +24,25 @@ function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Tr
   const blending = trials[0].round === blendRound;
   const finalists = new Map<string, Scores>();
   const models = groupBy(trials, ({ model }) => model);
-  return models.flatMap((group) => {
-    const [{ model, fold, share }] = group;
+  return models.flatMap((planned) => {
+    const [{ model, fold, share }] = planned;
     // Blends come last, and are judged on the rows that their members were.
     const isBlend = blending && model === BLEND;
+    const entrant = isBlend ? entrants[0] : named(entrants, model);
+    const group = isBlend
+      ? planned
+      : planned.map((trial) => ({ ...trial, params: inLabelUnits(run, target, entrant, trial.params) }));
     const sides = foldSides(run.recipe, run.frame, target, isBlend ? trials[0] : group[0]);
     const truth = truthOf(run.frame, target, sides.heldOut);
     const judge = (trial: Trial, score: () => Scores): TrialResult => {
       try {
-        const value = targetMetric(target, truth, score());
+        const scores = score();
+        const scoreCounts = tunesThreshold(target, entrant) ? countScores(truth, scores) : undefined;
+        const value = scoreCounts
+          ? tuneThreshold(target, [scoreCounts]).values[0]
+          : targetMetric(target, truth, scores);
         return Number.isFinite(value)
-          ? { ...trial, value }
+          ? { ...trial, value, ...(scoreCounts && { scoreCounts }) }
           : { ...trial, error: `${target.metric} is not defined for its predictions on this fold.` };
       } catch (error) {
         if (error instanceof InputError) return { ...trial, error: error.message };
@@ -45,7 +55,7 @@ function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Tr
       fitCandidates(
         run,
         target,
-        named(entrants, model),
+        entrant,
         some.map(({ params }) => params),
         sides,
         JSON.stringify([target.name, fold, share]),

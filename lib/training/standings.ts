@@ -1,5 +1,6 @@
 import { isLargerBetter } from '../mllib/evaluation/metric-names';
 import { groupBy } from './cost';
+import { tuneThreshold, type Tuned } from './thresholds';
 import type { Params, TargetPlan, TrialResult } from './types';
 
 export interface Standing {
@@ -7,6 +8,7 @@ export interface Standing {
   params: Params;
   cv: number;
   folds: number[];
+  tuned?: Tuned;
 }
 
 /** Negative if the left value is the better one. */
@@ -32,9 +34,12 @@ export function standingsOf(target: TargetPlan, model: string, results: readonly
   return complete
     .filter(([{ round }]) => round === lastRound)
     .map((trials) => {
-      const folds = trials.toSorted((left, right) => left.fold - right.fold).map(({ value }) => Number(value));
+      const inOrder = trials.toSorted((left, right) => left.fold - right.fold);
+      const counts = inOrder.flatMap(({ scoreCounts }) => scoreCounts ?? []);
+      const tuned = counts.length > 0 ? tuneThreshold(target, counts) : undefined;
+      const folds = tuned?.values ?? inOrder.map(({ value }) => Number(value));
       const { candidate, params } = trials[0];
-      return { candidate, params, folds, cv: folds.reduce((sum, value) => sum + value, 0) / folds.length };
+      return { candidate, params, folds, tuned, cv: folds.reduce((sum, value) => sum + value, 0) / folds.length };
     })
     .sort((left, right) => compareMetric(target.metric, left.cv, right.cv) || left.candidate - right.candidate);
 }

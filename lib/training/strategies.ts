@@ -17,6 +17,8 @@ export interface Strategy {
   name: string;
   /** It runs even where it is over its budget. */
   essential?: boolean;
+  /** It follows a trend beyond its training rows by itself. */
+  extrapolates?: boolean;
   /** Its part of the budget. */
   part(workload: Workload): number;
   estimator(workload: Workload): string;
@@ -164,7 +166,11 @@ function forests({ workload: { rows, outputs, hasText, treeSlots }, seconds, sec
 function linearModels({ workload: { linearSlots, treeSlots, hasText } }: Allowance): Params[][] {
   const standardized = [...everyPoint({ regParam: [0.01, 0.0001, 0.1, 1] }), { regParam: 0.01, elasticNetParam: 0.8 }];
   // Standardizing lifts rare words and categories to the level of common ones, where they should be shrunk the most.
-  const raw = everyPoint({ standardization: [false], regParam: hasText ? [0.01, 0.1, 0.001] : [0.0003, 0.003] });
+  const raw = everyPoint({
+    standardization: [false],
+    standardizeNumbers: [true],
+    regParam: hasText ? [0.01, 0.1, 0.001] : [0.0003, 0.003],
+  });
   const candidates = hasText
     ? [...raw, ...standardized]
     : linearSlots > treeSlots
@@ -205,6 +211,7 @@ export const STRATEGIES: readonly Strategy[] = [
   },
   {
     name: 'linear',
+    extrapolates: true,
     essential: true,
     part: ({ hasText }) => (hasText ? 0.45 : 0.06),
     estimator: ({ classifies }) => (classifies ? 'LogisticRegression' : 'LinearRegression'),

@@ -54,6 +54,14 @@ export interface TrainingPlan {
   targets: TargetPlan[];
 }
 
+/** The weight of a fold's validation rows of each class, between the thresholds that can be chosen. */
+export interface ScoreCounts {
+  /** The scores are margins, and not probabilities. */
+  ofMargins: boolean;
+  negatives: number[];
+  positives: number[];
+}
+
 /** One fit of one candidate on one fold. */
 export interface TrialResult {
   target: string;
@@ -68,10 +76,12 @@ export interface TrialResult {
   share?: number;
   /** The target's metric on the fold's validation rows, unless the trial failed. */
   value?: number;
+  /** Where the threshold is tuned. `value` is then at this fold's own, and `cv` at the one for all folds. */
+  scoreCounts?: ScoreCounts;
   error?: string;
 }
 
-export type Trial = Omit<TrialResult, 'value' | 'error'>;
+export type Trial = Omit<TrialResult, 'value' | 'scoreCounts' | 'error'>;
 
 /** The trials of one activity. */
 export interface TrialBatch {

@@ -19,7 +19,7 @@ export function fitLogistic(frame: Frame, run: readonly LogisticParams[]): Logis
     throw new InputError(`thresholds has ${params.thresholds.length} numbers, but there are ${classCount} classes.`);
 
   const width = params.family === 'multinomial' || classCount > 2 ? classCount : 1;
-  const space = new Standardized(vectors, weights, params.fitIntercept, 'variance', width);
+  const space = new Standardized(features, weights, params.fitIntercept, 'variance', width);
   const shares = classWeights(labels, weights, classCount);
   const logOdds = [Math.log(shares[1] / shares[0])];
   if (params.fitIntercept && shares.filter((share) => share > 0).length === 1) {

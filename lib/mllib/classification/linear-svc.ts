@@ -73,7 +73,7 @@ function fitHinge(frame: Frame, run: readonly ParamsOf<typeof spec>[]): LinearSV
       `LinearSVC tells two classes apart, but "${params.labelCol}" has ${classCount}. Use LogisticRegression.`,
     );
   }
-  const space = new Standardized(features.vectors, weights, params.fitIntercept, 'variance');
+  const space = new Standardized(features, weights, params.fitIntercept, 'variance');
   const loss = meanLoss(space, features.vectors, weights, hingeLoss(labels, weights));
   return followPath(descend(loss, space.penalty(params), space.origin()), run).map(({ x, objectiveHistory }) => {
     const { coefficients, intercepts } = space.toRaw(x);

@@ -22,6 +22,9 @@ export const maxIter = (fallback: number): z.ZodDefault<z.ZodInt> =>
 export const tol = (fallback: number): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).default(fallback).describe('The change below which iterating stops.');
 
+const IGNORED = 'Steers a Spark cluster; accepted and ignored.';
+
 /** Declares a parameter that only steers a Spark cluster. */
-export const ignored = <Schema extends z.ZodType>(schema: Schema): Schema =>
-  schema.describe('Steers a Spark cluster; accepted and ignored.');
+export const ignored = <Schema extends z.ZodType>(schema: Schema): Schema => schema.describe(IGNORED);
+
+export const isIgnored = (schema: z.ZodType): boolean => schema.description === IGNORED;

@@ -10,12 +10,12 @@ import {
   type PipelineModel,
   type StageSpec,
 } from '../core';
-import { predictionCol, probabilityCol } from '../core/shared-params';
+import { predictionCol, probabilityCol, thresholds } from '../core/shared-params';
 
 const spec = {
   name: 'BlendModel',
   summary: "The weighted mean of several pipelines' probabilities, or of their predictions if they give none.",
-  params: { predictionCol, probabilityCol },
+  params: { predictionCol, probabilityCol, thresholds },
 } satisfies StageSpec;
 
 interface BlendState {
@@ -37,9 +37,10 @@ export class BlendModel extends modelOf<typeof spec, BlendState>(spec, spec.name
       members.map((member) => predict(member, frame)),
       weights,
     );
-    const { predictionCol, probabilityCol } = this.params;
+    const { predictionCol, probabilityCol, thresholds } = this.params;
+    const decided = probability && thresholds ? largestOfEachRow(probability, thresholds) : prediction;
     const scored = probability ? frame.with(probabilityCol, vectorColumn(probability, probabilityCol)) : frame;
-    return scored.with(predictionCol, numberColumn(prediction)).without('');
+    return scored.with(predictionCol, numberColumn(decided)).without('');
   }
 }
 

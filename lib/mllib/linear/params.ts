@@ -19,6 +19,13 @@ export const linearParams = {
     .boolean()
     .default(true)
     .describe('Whether the penalty is on the coefficients of standardized features, or else of raw ones.'),
+  standardizeNumbers: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Beyond Spark: without standardization, still standardize the slots that are a column's own number, so that " +
+        'their units do not matter. Categories and words stay raw.',
+    ),
   maxIter: maxIter(100),
   tol: tol(1e-6),
   featuresCol,

@@ -1,4 +1,4 @@
-import { InputError, rowsWhere, type Vectors } from '../core';
+import { InputError, rowsWhere, type SlotGroup, type VectorColumn } from '../core';
 import { columnMoments } from '../stat/moments';
 
 /** Coefficients on the features' own scale: a row for each intercept, row-major. */
@@ -10,6 +10,23 @@ export interface RawCoefficients {
 export interface Penalty {
   readonly l1: Float64Array;
   readonly l2: Float64Array;
+}
+
+interface PenaltyParams {
+  readonly regParam: number;
+  readonly elasticNetParam?: number;
+  readonly standardization: boolean;
+  readonly standardizeNumbers?: boolean;
+}
+
+function numberSlots(groups: readonly SlotGroup[]): Set<number> {
+  const slots = new Set<number>();
+  let slot = 0;
+  for (const { size, slotNames } of groups) {
+    if (size === 1 && !slotNames) slots.add(slot);
+    slot += size;
+  }
+  return slots;
 }
 
 /**
@@ -25,9 +42,10 @@ export class Standardized {
   /** The means, or zeros when there is no intercept to make up for taking them off. */
   readonly centres: Float64Array;
   readonly dimension: number;
+  private readonly groups: readonly SlotGroup[];
 
   constructor(
-    vectors: Vectors,
+    { vectors, groups }: VectorColumn,
     weights: Float64Array | undefined,
     readonly fitIntercept: boolean,
     varianceKind: 'variance' | 'populationVariance',
@@ -37,6 +55,7 @@ export class Standardized {
     if (!variance.every(Number.isFinite))
       throw new InputError('A feature is too large to square. Scale it down first.');
     this.size = vectors.size;
+    this.groups = groups;
     this.slots = rowsWhere(vectors.size, (slot) => variance[slot] > 0);
     this.deviations = Float64Array.from(this.slots, (slot) => Math.sqrt(variance[slot]));
     this.centres = Float64Array.from(this.slots, (slot) => (fitIntercept ? mean[slot] : 0));
@@ -51,15 +70,16 @@ export class Standardized {
   }
 
   /** The weight of each coordinate in the L1 and the L2 term. */
-  penalty(params: { regParam: number; elasticNetParam?: number; standardization: boolean }, unit: number = 1): Penalty {
-    const { regParam, elasticNetParam = 0, standardization } = params;
+  penalty(params: PenaltyParams, unit: number = 1): Penalty {
+    const { regParam, elasticNetParam = 0, standardization, standardizeNumbers } = params;
+    const numbers = standardizeNumbers ? numberSlots(this.groups) : undefined;
     const [l1, l2] = [new Float64Array(this.dimension), new Float64Array(this.dimension)];
     const spread = (weights: Float64Array, strength: number, power: number): void => {
       // Memory that is never written to costs nothing.
       if (strength === 0) return;
       this.deviations.forEach((deviation, index) =>
         weights.fill(
-          standardization ? strength : strength / deviation ** power,
+          standardization || numbers?.has(this.slots[index]) ? strength : strength / deviation ** power,
           index * this.width,
           (index + 1) * this.width,
         ),

@@ -33,7 +33,7 @@ export class LeastSquares {
     if (!Number.isFinite(populationVariance[0])) throw new InputError('A label is too large to square. Scale it down.');
     const centre = (this.labelCentre = fitIntercept ? mean[0] : 0);
     const unit = (this.labelUnit = Math.sqrt(populationVariance[0]) || Math.abs(mean[0]) || 1);
-    this.space = new Standardized(features.vectors, weights, fitIntercept, varianceKind);
+    this.space = new Standardized(features, weights, fitIntercept, varianceKind);
     this.targets = memoWeighted(labels, weights, `targets ${fitIntercept}`, () =>
       labels.map((label) => (label - centre) / unit),
     );
