@@ -151,6 +151,18 @@ describe('encodings', () => {
     async (values) => expect((await columns(encode(table('city', values), 'windows-1252'))).city).toEqual(values),
   );
 
+  test.each([
+    ['its right text', 'utf-8'],
+    ['text that was misread in training', 'euc-kr'],
+  ])("an upload's encoding follows a model that knows %s", async (_, trained) => {
+    const text = table('city', ['서울', '부산']);
+    const { spec, frame } = await train(encode(text, trained), { read: { encoding: 'windows-1252' } });
+    const categories = cells(frame, 'city') as string[];
+    const stored = { ...spec, read: {}, columns: spec.columns.map((column) => ({ ...column, seen: { categories } })) };
+    const batches = readBatches(filesOf(encode(text, 'euc-kr')), stored, { required: ['city'], optional: [] });
+    expect(cells((await batches.next()).value.frame, 'city')).toEqual(categories);
+  });
+
   test('Cyrillic is known by the names of the recipe', async () => {
     const bytes = encode(table('город', ['Москва']), 'windows-1251');
     expect((await columns(bytes, { wanted: wanting('город') })).город).toEqual(['Москва']);
@@ -185,6 +197,7 @@ describe('columns lined up with spaces', () => {
 
   test('one column of names or timestamps is not cut', async () => {
     expect((await open('name\nAnn Lee\nBo  Li\nCy Wu\n')).names).toEqual(['name']);
+    expect((await open(`review\n${'gave 4 of 5\n'.repeat(20)}`)).names).toEqual(['review']);
     expect((await open(`created at\n${'2020-01-31 10:00:00\n'.repeat(20)}`)).names).toEqual(['created at']);
   });
 });

@@ -25,7 +25,9 @@ export async function chooseCodec(content: Content, head: Buffer, { read, upload
   const isMarked = content.wide !== undefined || content.signature.toString('hex', 0, 3) === 'efbbbf';
   const isLegacy = !isMarked && (looksLegacy || (asked !== undefined && !upload && !isMostlyUtf8(wholeLines)));
   const guessed =
-    looksLegacy && isLegacy && (upload || !asked) ? await guess(content, wholeLines, expected, asked) : undefined;
+    looksLegacy && isLegacy && (upload || !asked)
+      ? await guess(content, wholeLines, [...expected, ...(upload?.categories ?? [])], asked)
+      : undefined;
   const named = guessed ?? asked;
 
   const iconv = named || isLegacy ? (await import('iconv-lite')).default : undefined;
@@ -57,7 +59,7 @@ export async function chooseCodec(content: Content, head: Buffer, { read, upload
   return codec;
 }
 
-/** Nothing for Windows-1252, or where the encoding that the recipe `asked` for stands. Known names are the best proof. */
+/** Nothing for Windows-1252, or where the encoding that the recipe `asked` for stands. Known words are the best proof. */
 async function guess(
   { file }: Content,
   lines: Buffer,

@@ -44,6 +44,8 @@ export interface Hints {
     required: readonly string[];
     /** The model's columns that hold a vector in each row. */
     vectors: readonly string[];
+    /** Text that the model has seen, which tells the upload's encoding. */
+    categories?: readonly string[];
     /** The orders of columns that an upload without a header may have. */
     headerless: readonly (readonly string[])[];
   };

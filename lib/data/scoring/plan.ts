@@ -1,9 +1,9 @@
 import pMap from 'p-map';
 import { InputError } from '../../mllib/core/errors';
 import { loadFormat } from '../formats/detect';
-import { resultPacking } from '../formats/format';
+import { resultPacking, type Hints } from '../formats/format';
 import { Input, type Member } from '../input';
-import type { Piece, ScoringPlan, ScoringRequest, SourceFile } from '../types';
+import type { NeededColumns, Piece, ScoringPlan, ScoringRequest, SourceFile, TableSpec } from '../types';
 import { bindInput, uploadHints } from './binding';
 
 const SHARD_BYTES = { least: 8 * 2 ** 20, most: 32 * 2 ** 20 };
@@ -18,13 +18,20 @@ export interface PlanOptions {
   shardBytes?: number;
 }
 
+/** Every opening of an upload must have the same hints, or it may be read in another way. */
+export function hintsFor(spec: TableSpec, needed: NeededColumns): Hints {
+  const { upload, ...hints } = uploadHints(spec, needed);
+  const categories = spec.columns.flatMap(({ seen }) => seen?.categories ?? []);
+  return { ...hints, upload: upload && { ...upload, categories } };
+}
+
 /** Checks that the upload can be scored, and cuts it into shards. The same files give the same plan. */
 export async function planScoring(
   files: readonly SourceFile[],
   request: ScoringRequest,
   { exact = false, shardBytes = shardBytesFor(files) }: PlanOptions = {},
 ): Promise<ScoringPlan> {
-  const input = await Input.open(files, uploadHints(request.spec, request.needed));
+  const input = await Input.open(files, hintsFor(request.spec, request.needed));
   const [first] = input.members;
   const stranger = input.members.find(({ format }) => format !== first.format);
   if (stranger)

@@ -2,7 +2,8 @@ import { RepeatCounter, RowHashes } from '../cells/fingerprints';
 import { NullValues, tokenize } from '../cells/tokens';
 import { Input } from '../input';
 import type { Batch, NeededColumns, SourceFile, TableSpec } from '../types';
-import { bindInput, uploadHints } from './binding';
+import { bindInput } from './binding';
+import { hintsFor } from './plan';
 import { Typer } from './typer';
 
 /**
@@ -15,7 +16,7 @@ export async function* readBatches(
   needed: NeededColumns,
   options: { fingerprints?: boolean } = {},
 ): AsyncGenerator<Batch & { fingerprints?: Float64Array }> {
-  const input = await Input.open(files, uploadHints(spec, needed));
+  const input = await Input.open(files, hintsFor(spec, needed));
   const binding = await bindInput(input, spec, needed);
   const typer = await Typer.create(spec, needed, binding);
   const header = new Set(spec.header);

@@ -6,11 +6,11 @@ import { loadFormat } from '../formats/detect';
 import { MisalignedError, resultPacking, type Format, type Part, type Source } from '../formats/format';
 import { namedBatches, openMember, originsIn, type Member } from '../input';
 import type { Batch, OutputValues, Piece, ScoringPlan, ShardNote, SourceFile } from '../types';
-import { uploadHints } from './binding';
+import { hintsFor } from './plan';
 import { Typer } from './typer';
 
 async function reopen(files: readonly SourceFile[], { request, format }: ScoringPlan, index: number): Promise<Member> {
-  const member = await openMember(files, index, uploadHints(request.spec, request.needed));
+  const member = await openMember(files, index, hintsFor(request.spec, request.needed));
   if (member?.format !== format) throw new InputError(`${files[index].path} changed while it was being scored.`);
   return member;
 }

@@ -115,6 +115,7 @@ function chooseDelimiter(bytes: Buffer, isFinal: boolean, codec: Codec, hints: H
     best.width === 1 &&
     bySpaces.width > 1 &&
     bySpaces.evenness > 0.9 &&
+    bySpaces.rows[0]?.length > 1 &&
     // Names and timestamps have spaces too, but neither padding nor so many numbers.
     valueColumns(kindsOf(bySpaces.rows.slice(1), hints.read)).length >=
       (/\S  +\S/.test(bytes.toString('latin1', 0, 4096)) ? 1 : 2) &&
