@@ -132,13 +132,17 @@ function entrantOf(
 
 /**
  * The ways in which a regressor's setting is tried on the label. A logarithm is taken only of a label that it suits,
- * so giving it to every other setting of the trees costs the other labels nothing.
+ * so giving it to some settings of the trees costs the other labels nothing.
  */
-function labelOptionsOf({ essential, extrapolates }: Strategy, position: number, forecasts: boolean): LabelOptions[] {
+function labelOptionsOf(
+  { essential, extrapolates, favoursLog }: Strategy,
+  position: number,
+  forecasts: boolean,
+): LabelOptions[] {
   const log: LabelOptions = { transform: 'log' };
   if (extrapolates) return position === 0 ? [{}, log] : [{}];
   const scale = position % 2 === 1 ? log : {};
-  if (!forecasts) return [scale];
+  if (!forecasts) return [favoursLog?.(position) ? log : scale];
   // Where there is time for one setting only, the models between them still try both.
   const both = [{ ...scale, trend: true }, scale];
   return essential ? both : both.reverse();

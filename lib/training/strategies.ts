@@ -19,6 +19,8 @@ export interface Strategy {
   essential?: boolean;
   /** It follows a trend beyond its training rows by itself. */
   extrapolates?: boolean;
+  /** The settings, beside every other one, that learn a skewed label's logarithm. Boosters chase its few large values. */
+  favoursLog?(position: number): boolean;
   /** Its part of the budget. */
   part(workload: Workload): number;
   estimator(workload: Workload): string;
@@ -182,6 +184,7 @@ function linearModels({ workload: { linearSlots, treeSlots, hasText } }: Allowan
 export const STRATEGIES: readonly Strategy[] = [
   {
     name: 'boosted',
+    favoursLog: (position) => position > 0,
     essential: true,
     part: ({ hasText }) => (hasText ? 0.3 : 0.4),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
@@ -194,6 +197,7 @@ export const STRATEGIES: readonly Strategy[] = [
   },
   {
     name: 'shallow',
+    favoursLog: () => true,
     part: ({ hasText }) => (hasText ? 0.15 : 0.24),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
     settings: boosters({

@@ -38,6 +38,20 @@ describe.each(CLASSIFIERS)('%s', (estimator) => {
     expect(unseen).toBeLessThan(0.25);
   });
 
+  test.each([
+    [[{ stage: 'MaxAbsScaler' }]],
+    [
+      [
+        { stage: 'StringIndexer', params: { inputCol: 'method', outputCol: 'index' } },
+        { stage: 'OneHotEncoder', params: { inputCol: 'index' } },
+      ],
+    ],
+  ])('does so for the one-hot slots of %j', async (stages) => {
+    const rows = payments(0).filter(({ method }) => method !== 'bank');
+    const run = await train({ folds: 0, targets: { fraud: using(estimator, { stages }) } }, rows);
+    expect(score(run, 'fraud', [{ method: 'crypto' }]).probability!.values[1]).toBeLessThan(0.25);
+  });
+
   test("does so after a recipe's own StringIndexer", async () => {
     const [, unseen] = await probabilities(0, { stages: [{ stage: 'StringIndexer', params: { inputCol: 'method' } }] });
     expect(unseen).toBeLessThan(0.2);

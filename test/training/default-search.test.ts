@@ -73,7 +73,7 @@ describe('split by time, the default search follows', () => {
   const season = (day: number) => Math.sin((2 * Math.PI * day) / 365.25);
   const SERIES: [string, (day: number, temp: number) => number][] = [
     ['a trend with seasons and a curve', (day, temp) => 200 + day / 2 + 40 * season(day) + 90 * Math.cos(temp / 5)],
-    ['a fall with busy weekends', (day, temp) => 900 - day / 2 + (day % 7 === 3 && temp > 15 ? 150 : 0)],
+    ['a fall with busy weekends', (day, temp) => 900 - day / 2 + (day % 7 === 3 ? 150 : 0) + 50 * Math.cos(temp / 5)],
     ['growth by a share', (day, temp) => 100 * Math.exp(day / 500) * (temp > 20 ? 1.3 : 1)],
     ['a step that does not go on', (day, temp) => (day < 300 ? 200 : 500) + 50 * Math.cos(temp / 5)],
   ];

@@ -84,7 +84,7 @@ export function binOf({ binCount, thresholds, binOfLevel }: BinnedFeature, value
 }
 
 /** By slot, for the categorical ones. */
-export function countLevels({ groups }: VectorColumn): Map<number, number> {
+function countLevels({ groups }: VectorColumn): Map<number, number> {
   const counts = new Map<number, number>();
   let slot = 0;
   for (const { size, levels } of groups) {

@@ -4,40 +4,71 @@
 // in C4.5. Any one branch would give the row the score of whichever categories happen to be there. Such rows are
 // walked here, after the kernels have scored the whole batch.
 import type { DenseVectors, Instances, Vectors } from '../core';
-import { countLevels } from './binning';
 import { withRow, type Ensemble, type Term } from './ensemble';
-import { CATEGORICAL, goesLeft } from './tree';
+import { goesLeft } from './tree';
 
-/** A categorical slot, with a 1 for each level that training had enough rows of. */
-export interface SeenLevels {
+/** Where a vector holds a category: as an index in one slot, or one-hot in `width` slots from there. */
+interface Place {
   readonly slot: number;
+  readonly width?: number;
+}
+
+/** With a 1 for each level that training had enough rows of. The last level of one-hot slots is all zeros. */
+export interface SeenLevels extends Place {
   readonly seen: Uint8Array;
 }
 
 /** One or two rows say next to nothing of a category, unless the whole table is tiny. */
 const LEAST_ROWS = 3;
 const LEAST_SHARE = 0.01;
+/** Among more one-hot slots than this, a row of zeros already goes where nearly all rows do. */
+const WIDEST_ONE_HOT = 64;
 
 export function findSeenLevels(
   { features, weights }: Instances,
   { handleUnseen }: { handleUnseen: string },
 ): SeenLevels[] | undefined {
   if (handleUnseen !== 'average') return undefined;
-  const { vectors } = features;
-  const slots = [...countLevels(features)].map(([slot, count]) => ({ slot, rows: new Int32Array(count) }));
-  if (slots.length === 0) return undefined;
+  const { vectors, groups } = features;
+  const places: (Place & { rows: Int32Array; isCategory: boolean })[] = [];
+  let slot = 0;
+  for (const { size, levels, slotNames } of groups) {
+    if (levels) places.push({ slot, rows: new Int32Array(levels.length), isCategory: true });
+    else if (slotNames && size > 1 && size <= WIDEST_ONE_HOT)
+      places.push({ slot, width: size, rows: new Int32Array(size + 1), isCategory: true });
+    slot += size;
+  }
+  if (places.length === 0) return undefined;
   const count = (values: Float64Array, offset: number): void => {
-    for (const { slot, rows } of slots) rows[values[offset + slot]]++;
+    for (const place of places) {
+      const level = levelAt(place, values, offset);
+      if (level >= 0) place.rows[level]++;
+      // Named slots may also be counts of words.
+      else if (place.width) place.isCategory = false;
+    }
   };
   for (let row = 0; row < vectors.rowCount; row++) if (!weights || weights[row] > 0) withRow(vectors, row, count);
   const least = Math.min(LEAST_ROWS, LEAST_SHARE * vectors.rowCount);
-  return slots.map(({ slot, rows }) => ({ slot, seen: Uint8Array.from(rows, (each) => Number(each >= least)) }));
+  return places.flatMap(({ isCategory, rows, ...place }) =>
+    isCategory ? [{ ...place, seen: Uint8Array.from(rows, (each) => Number(each >= least)) }] : [],
+  );
+}
+
+/** NaN for a gap, and where several one-hot slots are set. */
+function levelAt({ slot, width }: Place, values: Float64Array, offset: number): number {
+  if (!width) return values[offset + slot];
+  let level = width;
+  for (let at = 0; at < width; at++) if (values[offset + slot + at] !== 0) level = level === width ? at : NaN;
+  return level;
 }
 
 /** The slots in which the row that starts at `offset` holds an unseen category. */
 export function unseenSlots(levels: readonly SeenLevels[], values: Float64Array, offset: number): number[] {
   const slots: number[] = [];
-  for (const { slot, seen } of levels) if (!seen[values[offset + slot]]) slots.push(slot);
+  for (const place of levels) {
+    if (place.seen[levelAt(place, values, offset)]) continue;
+    for (let at = 0; at < (place.width ?? 1); at++) slots.push(place.slot + at);
+  }
   return slots;
 }
 
@@ -70,10 +101,10 @@ interface Walk {
 /** Adds the leaves that the row reaches from `start`, where `reach` of it has arrived. */
 function addLeaves(term: Term, walk: Walk, start: number, reach: number): void {
   const { tree, scores, width, firstOutput } = term;
-  const { feature, right, weight, flags } = tree;
+  const { feature, right, weight } = tree;
   let [node, share] = [start, reach];
   while (feature[node] >= 0) {
-    if (flags[node] & CATEGORICAL && walk.unseen.includes(feature[node])) {
+    if (walk.unseen.includes(feature[node])) {
       const total = weight[node + 1] + weight[right[node]];
       const left = total > 0 ? weight[node + 1] / total : 0.5;
       addLeaves(term, walk, node + 1, share * left);
