@@ -84,7 +84,7 @@ describe.each(REGRESSORS)('%s', (estimator) => {
 
 test.each([2, 5, 12])('tells 600 useful categories apart for %d classes', async (classes) => {
   const rows = makeRows(6000, (random) =>
-    ((shop) => ({ shop: `s${shop}`, y: `c${shop % classes}` }))(random.below(600)),
+    ((shop) => ({ shop: `s${shop}`, x: random.next(), y: `c${shop % classes}` }))(random.below(600)),
   );
   const only = using('DecisionTreeClassifier', { params: { maxDepth: 10 } });
   const run = await train({ folds: 0, targets: { y: only } }, rows);

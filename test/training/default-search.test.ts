@@ -1,7 +1,7 @@
 import { explainedOf } from './explained';
 import { makeRows, noise, score, train, using, type Row } from './support';
 
-const quick = { search: { trials: 2 } };
+const quick = { folds: 2, search: { trials: 2 } };
 const addsUp = ({ prediction, base, terms }: ReturnType<typeof explainedOf>[number]) =>
   expect(Object.values(terms).reduce((sum, term) => sum + term, base) / prediction).toBeCloseTo(1, 9);
 
@@ -12,7 +12,7 @@ describe('units', () => {
       return { row, x: x * ofFeature, z, shop: `s${shop}`, y: (3 * x - z + (shop % 3) + noise(random)) * ofLabel };
     });
   // Split by position, so that other numbers do not make other folds.
-  const keys = { features: ['x', 'z', 'shop'], splitBy: { time: 'row' }, search: { trials: 4 }, targets: { y: {} } };
+  const keys = { features: ['x', 'z', 'shop'], splitBy: { time: 'row' }, ...quick, targets: { y: {} } };
   const r2sIn = async (ofFeature: number, ofLabel: number) =>
     Object.values((await train(keys, rowsIn(ofFeature, ofLabel))).targets.y.models).map(({ test }) => test.r2);
 
