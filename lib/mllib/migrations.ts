@@ -1,5 +1,5 @@
 // Brings the models of older formats up to date as they are loaded.
-import { PipelineModel, type Model, type Stage, type Transformer } from './core';
+import { PipelineModel, type Model, type Transformer } from './core';
 import { StringIndexerModel } from './feature';
 import { isTreeModel, type TreeState } from './tree/model';
 import { CATEGORICAL, goesLeft, type Tree } from './tree/tree';
@@ -17,8 +17,7 @@ const PREDICTED_BY_RECIPE = 'fanfold:prediction';
  * Empty cells and unseen categories shared the last level. Where training had rows there, that level keeps what was
  * learnt of it, and only an unseen category is averaged. The rows were not counted, so the splits must tell.
  */
-export function averageUnseenCategories(stage: Stage): Stage {
-  if (!(stage instanceof PipelineModel)) return stage;
+export function averageUnseenCategories(stage: PipelineModel): PipelineModel {
   const predictor = stage.stages.at(-1);
   if (!predictor || !isTreeModel(predictor) || predictor.params.predictionCol !== PREDICTED_BY_RECIPE) return stage;
   const { state } = predictor;

@@ -1,6 +1,6 @@
 // The saved form of a stage: JSON in which stages, typed arrays and non-finite numbers are tagged objects.
 import { catalog } from './catalog';
-import { InputError, Stage, type Model } from './core';
+import { InputError, PipelineModel, Stage, type Model } from './core';
 import { averageUnseenCategories } from './migrations';
 
 const FORMAT = 'fanfold.mllib';
@@ -37,7 +37,7 @@ export function loadModel<Loaded extends Stage = Model>(saved: string): Loaded {
   }
   const revive = (key: string, value: unknown): unknown => {
     const revived = untag(key, value);
-    return Number(version) < 2 && revived instanceof Stage ? averageUnseenCategories(revived) : revived;
+    return Number(version) < 2 && revived instanceof PipelineModel ? averageUnseenCategories(revived) : revived;
   };
   try {
     return (JSON.parse(saved, revive) as { stage: Loaded }).stage;

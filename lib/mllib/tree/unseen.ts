@@ -3,7 +3,8 @@
 // At a split on such a category the row goes down both branches, each weighted by its share of the training rows, as
 // in C4.5. Any one branch would give the row the score of whichever categories happen to be there. Such rows are
 // walked here, after the kernels have scored the whole batch.
-import type { DenseVectors, Instances, Vectors } from '../core';
+import type { DenseVectors, Instances, VectorColumn, Vectors } from '../core';
+import { memoWeighted } from '../stat/moments';
 import { withRow, type Ensemble, type Term } from './ensemble';
 import { goesLeft } from './tree';
 
@@ -29,7 +30,10 @@ export function findSeenLevels(
   { handleUnseen }: { handleUnseen: string },
 ): SeenLevels[] | undefined {
   if (handleUnseen !== 'average') return undefined;
-  const { vectors, groups } = features;
+  return memoWeighted(features, weights, 'seen levels', () => countSeenLevels(features, weights));
+}
+
+function countSeenLevels({ vectors, groups }: VectorColumn, weights?: Float64Array): SeenLevels[] | undefined {
   const places: (Place & { rows: Int32Array; isCategory: boolean })[] = [];
   let slot = 0;
   for (const { size, levels, slotNames } of groups) {
