@@ -105,7 +105,9 @@ test('target statistics are out of fold also where a grid varies an earlier stag
 
 describe('the trees that format 1 stored', () => {
   type Stored = Record<string, Record<string, { saved: string; probabilities: number[] }>>;
-  const stored: Stored = JSON.parse(gunzipSync(readFileSync(fixture('format-1-trees.json.gz'))).toString());
+  const stored: Stored = JSON.parse(
+    gunzipSync(readFileSync(fixture('models', 'trees-of-format-1.json.gz'))).toString(),
+  );
   const frame = Frame.of(5, [
     ['method', textColumn(['card', 'bank', 'voucher', null, 'crypto'])],
     ['x', numberColumn(new Float64Array(5).fill(0.5))],
