@@ -33,8 +33,7 @@ route(
     }
     const { loadScorer } = await import('../lib/store/scorers.js');
     const scorer = (await loadScorer(storage.blobs, name, version)).explaining(explain);
-    return {
-      jsonBody: { version, predictions: await scorer.predict(rows as Record<string, unknown>[]) } satisfies Predictions,
-    };
+    const { predictions, notes } = await scorer.predict(rows as Record<string, unknown>[]);
+    return { jsonBody: { version, predictions, ...(notes.length > 0 && { notes }) } satisfies Predictions };
   },
 );

@@ -138,6 +138,7 @@ export const predictionsSchema = z.object({
   predictions: z
     .array(z.record(z.string(), z.unknown()))
     .describe('For each row, the columns that batch scoring adds.'),
+  notes: z.array(z.string()).optional().describe('What was matched loosely or lies far from training, if anything.'),
 });
 
 export const runPageSchema = z.object({ runs: z.array(runSchema), next });

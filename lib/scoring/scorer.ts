@@ -1,11 +1,12 @@
 import { batchFromRows, outputsToRows } from '../data';
+import { describeGuesses, GuessCounter } from '../data/cells/guesses';
 import type { Batch, OutputColumn, OutputValues, ScoringRequest } from '../data/types';
 import { memo, textColumn, type PipelineModel, type RowFailures } from '../mllib/core';
 import { predict, type Predicted } from '../model/predict';
 import type { DriftBaseline, ScoringSpec, TargetSpec, Trained } from '../model/types';
 import { outputsOf, type Output } from './outputs';
 import { reasonColumns, reasonValues } from './reasons';
-import { tableWithSeen } from './seen';
+import { countFarValues, tableWithSeen } from './seen';
 
 export interface Scored {
   /** In the order of the request's outputs. */
@@ -92,11 +93,19 @@ export class Scorer {
     };
   }
 
-  async predict(rows: Record<string, unknown>[]): Promise<Record<string, unknown>[]> {
-    if (rows.length === 0) return [];
+  async predict(rows: Record<string, unknown>[]): Promise<{ predictions: Record<string, unknown>[]; notes: string[] }> {
+    if (rows.length === 0) return { predictions: [], notes: [] };
     const { spec, needed, outputs } = this.request;
     const batch = await batchFromRows(rows, spec, { required: needed.required, optional: [] });
-    return outputsToRows(outputs, this.score(batch).values, rows.length);
+    const { values, failures } = this.score(batch);
+    const guesses = new GuessCounter().merge(batch.guesses);
+    countFarValues(
+      this.spec,
+      batch.frame,
+      Uint8Array.from(rows, (_row, at) => Number(!failures.has(at))),
+      guesses,
+    );
+    return { predictions: outputsToRows(outputs, values, rows.length), notes: describeGuesses(guesses.counts) };
   }
 
   modelOf(target: TargetSpec, name: string): PipelineModel {

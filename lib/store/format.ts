@@ -1,7 +1,10 @@
 import { InputError } from '../mllib/core/errors';
 
-/** The version of every record and document that the app stores. A reader of a later version migrates in `readStamped`. */
-export const FORMAT_VERSION = 1;
+/**
+ * The version of every record and document that the app stores. Version 2 only adds optional keys, so version 1 needs no
+ * migration; but an older reader would misread a table by ignoring them.
+ */
+export const FORMAT_VERSION = 2;
 
 export function readStamped<Value>(what: string, formatVersion: number, value: Value): Value {
   if (formatVersion <= FORMAT_VERSION) return value;

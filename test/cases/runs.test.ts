@@ -171,6 +171,11 @@ describe("a scoring's result", () => {
     expect((await output(scorings[1])).text).toMatch(/\n4,/);
   });
 
+  test('of a live request says what lies far from training', async () => {
+    const notesOn = async (amount: number) => (await app.post('/models/tiny/predict', { rows: [{ amount }] })).notes;
+    expect([await notesOn(5), await notesOn(1e9)]).toEqual([undefined, saying(/"amount".*far outside/)]);
+  });
+
   test('comes from the version that was asked for', async () => {
     expect(await score('datasets/v.csv', 'amount\n3\n', { version: 2 })).toMatchObject({
       version: 2,

@@ -18,7 +18,7 @@ if (process.env.FANFOLD_RECORD_FORMAT) {
   const app = useApp();
   test(`records format ${FORMAT_VERSION}`, () => record(app));
 } else {
-  describe.each(readdirSync(folder).filter((file) => file.startsWith('format-')))('%s', (file) => {
+  describe.each(readdirSync(folder).filter((file) => /^format-\d+\.json/.test(file)))('%s', (file) => {
     const app = useApp();
     const { blobs, tables, answers, recipe, upload } = JSON.parse(
       String(gunzipSync(readFileSync(path.join(folder, file)))),
@@ -46,10 +46,9 @@ if (process.env.FANFOLD_RECORD_FORMAT) {
         drift: { drifted: false },
       });
       const run = await app.train(recipe);
-      expect(run).toMatchObject({
-        version: 2,
-        promotion: { champion: 1, comparisons: { tip: { rows: run.rows.test } } },
-      });
+      expect(run).toMatchObject({ version: 2, promotion: { champion: 1 } });
+      // The champion's split hashed every column, so it trained on about three in four of today's test rows.
+      expect(run.promotion.comparisons.tip.rows / run.rows.test).toBeCloseTo(0.25, 1);
     });
   });
 }

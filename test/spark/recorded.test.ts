@@ -36,7 +36,7 @@ describeShared('models that Spark saved', () => {
     const inputs = rowsOf('test.csv').map((row) =>
       Object.fromEntries(Object.entries(row).filter(([key]) => !LABELS.includes(key))),
     );
-    const scored = await scorerOf(imported).predict(inputs);
+    const { predictions: scored } = await scorerOf(imported).predict(inputs);
     const typed = (cell: string) => (Number.isNaN(Number(cell)) ? cell : Number(cell));
     for (const column of columns) {
       expectClose(

@@ -37,7 +37,7 @@ export function scorerOf({ spec, model }: ImportedModel) {
 }
 
 export const score = async (files: Files | Promise<Files>, rows: Record<string, unknown>[], options?: ImportOptions) =>
-  scorerOf(await importFiles(files, options)).predict(rows);
+  (await scorerOf(await importFiles(files, options)).predict(rows)).predictions;
 
 const INTEGER_FIELDS =
   /^(type|size|indices|num[A-Z]\w+|colPtrs|rowIndices|categorySizes|id|\w+(Id|ID|Idx|Child)|feature|feature(Index|Type)|selectedFeatures)$/;

@@ -45,6 +45,16 @@ describe('the split', () => {
     },
   );
 
+  test('and the sample are not changed by a column that features does not list', async () => {
+    const keys = { features: ['x'], sample: 0.5, targets: { high: {} } };
+    const rows = colourRows(300);
+    const wider = await prepared(
+      keys,
+      rows.map((row, id) => ({ id, ...row })),
+    );
+    expect(wider.testPositions).toEqual((await prepared(keys, rows)).testPositions);
+  });
+
   test('gives each side some of a rare class, by row or by group', async () => {
     await fc.assert(
       fc.asyncProperty(fc.integer({ min: 2, max: 9 }), fc.nat(1000), fc.boolean(), async (rare, seed, byGroup) => {

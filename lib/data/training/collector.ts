@@ -44,6 +44,7 @@ export class Collector {
   private readonly fingerprints: Float64Array[] = [];
   private readonly positions: Int32Array[] = [];
   private readonly repeats = new RepeatCounter();
+  private readonly namedRepeats = new RepeatCounter();
   private readonly brokenRows = new Tally();
   private readonly badCells = new Map<string, Tally>();
   private readonly guesses = new GuessCounter();
@@ -89,6 +90,8 @@ export class Collector {
     const { rowCount, failures } = batch;
     const needsFingerprints = !this.request.skipFingerprints || (this.request.sample ?? 1) < 1;
     const hashes = new RowHashes(rowCount);
+    // A column that the recipe does not use must not change the sample.
+    const named = (this.request.sample ?? 1) < 1 && !this.request.keepOthers ? new RowHashes(rowCount) : undefined;
     const columns = new Map<string, Column>();
     const sqlColumns = new Map<string, Column>();
     const cells = new Map<string, Cells>();
@@ -96,6 +99,7 @@ export class Collector {
       const { name, style, isRead } = decision;
       if (needsFingerprints) hashes.add(name, tokens[at], style);
       if (!isRead) return;
+      named?.add(name, tokens[at], style);
       const tally = this.badCells.get(name) ?? new Tally();
       this.badCells.set(name, tally);
       const onBadCell = (row: number, reason: string): void => {
@@ -137,7 +141,8 @@ export class Collector {
 
     const fingerprints = needsFingerprints ? this.repeats.fingerprints(hashes) : new Float64Array(rowCount);
     const isSampled = sampler(this.request);
-    const kept = rowsWhere(rowCount, (row) => passes[row] === 1 && isSampled(fingerprints[row]));
+    const lots = named ? this.namedRepeats.fingerprints(named) : fingerprints;
+    const kept = rowsWhere(rowCount, (row) => passes[row] === 1 && isSampled(lots[row]));
     for (const [name, seen] of this.seen.read) seen.add(columns.get(name) as Column, kept);
     for (const { step, column } of outcomes) {
       if (step.name === undefined) continue;
