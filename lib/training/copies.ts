@@ -19,7 +19,8 @@ export interface RowKeys {
   copies: number;
 }
 
-export function identifyRows(frame: Frame, columns: readonly string[]): RowKeys {
+/** `freeText` names the columns of sentences, which do not repeat by chance. */
+export function identifyRows(frame: Frame, columns: readonly string[], freeText: readonly string[]): RowKeys {
   const hashes = new RowHashes(frame.rowCount);
   for (const name of columns) hashes.addColumn(name, frame.column(name));
   const apart = new RepeatCounter().fingerprints(hashes);
@@ -30,10 +31,12 @@ export function identifyRows(frame: Frame, columns: readonly string[]): RowKeys 
 
   // Drawn by hash, so that the order of the file does not matter.
   const sample = distinct.filter((row) => together[row] / 2 ** 53 < ROWS_COMPARED / distinct.length);
-  const byChance = columns.reduce(
-    (matches, name) => matches * chanceOfMatch(takeColumn(frame.column(name), sample)),
-    distinct.length,
-  );
+  const byChance = columns.reduce((matches, name) => {
+    const column = frame.column(name);
+    const isDiscrete = column.kind === 'number' ? column.origin === 'integer' : !freeText.includes(name);
+    // A category that alone tells the distinct rows apart never matches among them, though its rows repeat freely.
+    return matches * Math.max(chanceOfMatch(takeColumn(column, sample)), isDiscrete ? 1 / distinct.length : 0);
+  }, distinct.length);
   return byChance >= LIKELY_BY_CHANCE ? { identities: apart, copies: 0 } : { identities: together, copies };
 }
 

@@ -73,6 +73,7 @@ export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
   const { identities, copies } = identifyRows(
     kept.length < whole.rowCount ? table.frame.take(kept) : table.frame,
     seen,
+    recipe.text,
   );
   const keys = splitKeysOf(recipe, frame, identities);
   const classColumns = targets.flatMap(({ name, classes }) =>
