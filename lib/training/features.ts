@@ -115,7 +115,8 @@ function leaveOut(recipe: Recipe, table: TableSpec, profiles: ColumnProfile[]): 
         ? `derived from the target "${related}"`
         : `part of what the target "${related}" is derived from`;
     if (name.startsWith(OWN_PREFIX)) return "named like one of Fanfold's own columns";
-    return recipe.categorical.includes(name) ? undefined : whyUnusable(profile, table.header);
+    const isTime = name === recipe.splitBy?.time && profile.distinct > 1;
+    return isTime || recipe.categorical.includes(name) ? undefined : whyUnusable(profile, table.header);
   };
   const leftOut = profiles.flatMap((profile) => {
     const reason = reasonFor(profile);

@@ -41,7 +41,7 @@ async function trainAndScore(app: App, name: string, blow: () => Promise<unknown
   expect(await app.finish(`/runs/${run.id}`)).toMatchObject({
     status: 'succeeded',
     error: null,
-    notes: [expect.stringContaining('regression')],
+    notes: [expect.stringContaining('copies'), expect.stringContaining('regression')],
   });
 
   await app.upload(`incoming/${name}/large.csv`, upload);

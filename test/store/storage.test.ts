@@ -41,7 +41,7 @@ test.each([
 
 test('a document of a later format is refused with advice', () => {
   expect(() => fromDocument('models/m/v1/version.json', Buffer.from('{"formatVersion":99}'))).toThrow(
-    /version\.json has format version 2.*Upgrade/,
+    /version\.json has format version 99.*Upgrade/,
   );
 });
 
