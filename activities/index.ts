@@ -2,27 +2,27 @@
 
 /** What orchestrations call. Every one may run twice, also at once, and must then give the same result. */
 export const activities = {
-  prepareData: async () => (await import('./prepare-data.js')).prepareData,
-  planTrials: async () => (await import('./plan-trials.js')).planTrials,
-  runTrials: async () => (await import('./run-trials.js')).runTrials,
-  planRefits: async () => (await import('./plan-refits.js')).planRefits,
-  refitModel: async () => (await import('./refit-model.js')).refitModel,
-  registerVersion: async () => (await import('./register-version.js')).registerVersion,
-  promoteVersion: async () => (await import('./promote-version.js')).promoteVersion,
-  endRun: async () => (await import('./end-run.js')).endRun,
-  planShards: async () => (await import('./plan-shards.js')).planShards,
-  scoreShard: async () => (await import('./score-shard.js')).scoreShard,
-  commitResult: async () => (await import('./commit-result.js')).commitResult,
-  endScoring: async () => (await import('./end-scoring.js')).endScoring,
-  claimUploads: async () => (await import('./claim-uploads.js')).claimUploads,
-  endRescore: async () => (await import('./end-rescore.js')).endRescore,
+  prepareData: async () => (await import('./train/prepare-data.js')).prepareData,
+  planTrials: async () => (await import('./train/plan-trials.js')).planTrials,
+  runTrials: async () => (await import('./train/run-trials.js')).runTrials,
+  planRefits: async () => (await import('./train/plan-refits.js')).planRefits,
+  refitModel: async () => (await import('./train/refit-model.js')).refitModel,
+  registerVersion: async () => (await import('./train/register-version.js')).registerVersion,
+  promoteVersion: async () => (await import('./train/promote-version.js')).promoteVersion,
+  endRun: async () => (await import('./train/end-run.js')).endRun,
+  planShards: async () => (await import('./score/plan-shards.js')).planShards,
+  scoreShard: async () => (await import('./score/score-shard.js')).scoreShard,
+  commitResult: async () => (await import('./score/commit-result.js')).commitResult,
+  endScoring: async () => (await import('./score/end-scoring.js')).endScoring,
+  claimUploads: async () => (await import('./score/claim-uploads.js')).claimUploads,
+  endRescore: async () => (await import('./score/end-rescore.js')).endRescore,
 };
 
 /** The activities, and the other work that is too heavy for the thread that answers requests. */
 export const jobs = {
   ...activities,
-  draftRecipe: async () => (await import('./draft-recipe.js')).draftRecipe,
-  importModel: async () => (await import('./import-model.js')).importModel,
+  draftRecipe: async () => (await import('../lib/app/draft-recipe.js')).draftRecipe,
+  importModel: async () => (await import('../lib/app/import-model.js')).importModel,
   warmUp: async () => (await import('./warm-up.js')).warmUp,
 };
 

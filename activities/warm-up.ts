@@ -1,5 +1,5 @@
-import './commit-result';
-import './prepare-data';
+import './score/commit-result';
+import './train/prepare-data';
 
 /** Importing this file loads what the first activity would otherwise wait for. */
 export function warmUp(): Promise<void> {

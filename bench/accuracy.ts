@@ -3,12 +3,12 @@ import path from 'node:path';
 import { localFiles } from '../lib/data';
 import type { LoadedTable } from '../lib/data/types';
 import { rowsWhere, takeCodes, takeNumbers } from '../lib/mllib/core';
-import { predict } from '../lib/model/predict';
 import { parseRecipe } from '../lib/recipe';
-import { asNewRows } from '../lib/training/fitting';
-import { encodeLabel } from '../lib/training/labels';
-import { loadTable, prepareTable } from '../lib/training/prepare';
-import { targetMetric } from '../lib/training/scores';
+import { encodeLabel } from '../lib/tasks/labels';
+import { predict } from '../lib/tasks/prediction';
+import { asNewRows } from '../lib/training/fit/fitting';
+import { targetMetric } from '../lib/training/fit/scores';
+import { loadTable, prepareTable } from '../lib/training/prepare/prepare';
 import { BYTE_BUDGET, trainPrepared } from './accuracy-run';
 import { DECEMBER_FEATURES } from './files';
 

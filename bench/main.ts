@@ -2,7 +2,7 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import path from 'node:path';
-import { InputError, messageOf, suggest } from '../lib/mllib/core/errors';
+import { InputError, messageOf, suggest } from '../lib/base/errors';
 import { isLargerBetter } from '../lib/mllib/evaluation/metric-names';
 import { measureAccuracy } from './accuracy';
 import { benchBooster } from './booster';

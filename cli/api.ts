@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Problem } from '../lib/api/resources';
-import { InputError, messageOf } from '../lib/mllib/core/errors';
+import { InputError, messageOf } from '../lib/base/errors';
 
 const RETRY_DELAYS_MS = [200, 500, 1000, 2000];
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];

@@ -1,6 +1,9 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { Readable } from 'node:stream';
+import { InputError } from '../lib/base/errors';
+import { isMoment, number, shorten, typedValue } from '../lib/base/format';
+import { counted } from '../lib/base/text';
 import {
   asCsv,
   asJson,
@@ -13,11 +16,8 @@ import {
   type QueryResult,
   type Source,
 } from '../lib/explore';
-import type { ColumnSummary, Exploration } from '../lib/explore/types';
-import { InputError } from '../lib/mllib/core/errors';
+import type { ChartKind, ColumnSummary, Exploration } from '../lib/explore/types';
 import { renderExploration, renderQueryChart, type Page } from '../lib/report';
-import { isMoment, number, plural, shorten, typedValue } from '../lib/report/format';
-import type { ChartKind } from '../lib/report/types';
 import { localSource } from './local-source';
 import { note, print, printResult, printTable, type Cell } from './output';
 
@@ -66,9 +66,9 @@ function statistics({ type, numbers }: ColumnSummary): Record<string, number | s
 function printExploration({ source, rows, columns, warnings, notes }: Exploration): void {
   const kept =
     rows.kept < rows.read
-      ? `${number(rows.kept)} of ${plural(rows.read, 'row')} pass the filter`
-      : plural(rows.kept, 'row');
-  print(`${source}: ${kept}, ${plural(columns.length, 'column')}\n`);
+      ? `${number(rows.kept)} of ${counted(rows.read, 'row')} pass the filter`
+      : counted(rows.kept, 'row');
+  print(`${source}: ${kept}, ${counted(columns.length, 'column')}\n`);
   const measures = ['mean', 'stddev', 'min', 'median', 'max'];
   const line = (column: ColumnSummary): Cell[] => {
     const { name, type, count, gaps, distinct } = column;

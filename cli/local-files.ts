@@ -5,8 +5,8 @@ import { access, constants, mkdir, readdir, realpath, rename, stat } from 'node:
 import path from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { refuseLocalDeltaTables } from '../lib/data/local-files';
-import { InputError, messageOf, suggest } from '../lib/mllib/core/errors';
+import { InputError, messageOf, suggest } from '../lib/base/errors';
+import { refuseLocalDeltaTables } from '../lib/data/sources/local-files';
 
 export interface LocalFile {
   location: string;

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../lib/mllib/core/errors';
+import { messageOf } from '../lib/base/errors';
 import { Interrupted } from './interrupt';
 import { addCommonOptions } from './options';
 import { note, printJson } from './output';

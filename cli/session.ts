@@ -1,5 +1,5 @@
 // A command's use of the app: the one at --url, or else the embedded host, for as long as it is needed.
-import { InputError } from '../lib/mllib/core/errors';
+import { InputError } from '../lib/base/errors';
 import type { Storage } from '../lib/store';
 import { openHost, type SharedHost } from '../local';
 import { Api } from './api';

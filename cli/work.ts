@@ -1,7 +1,7 @@
 // Following runs and scorings to their end.
 import { extname } from 'node:path';
 import type { Run, Scoring } from '../lib/api/resources';
-import { InputError, messageOf } from '../lib/mllib/core/errors';
+import { InputError, messageOf } from '../lib/base/errors';
 import { poll, route, type Api } from './api';
 import { Interrupted } from './interrupt';
 import { writeWhole } from './local-files';

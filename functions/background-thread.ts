@@ -1,6 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import { jobs } from '../activities';
-import { InputError, messageOf } from '../lib/mllib/core/errors';
+import { InputError, messageOf } from '../lib/base/errors';
 import type { JobReply, JobRequest } from './background';
 
 async function run({ id, name, input }: JobRequest): Promise<JobReply> {

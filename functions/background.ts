@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { InputOf, JobName, OutputOf } from '../activities';
-import { InputError } from '../lib/mllib/core/errors';
+import { InputError } from '../lib/base/errors';
 
 export interface JobRequest {
   id: number;

@@ -2,9 +2,9 @@
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { z } from 'zod';
+import { openResult } from '../lib/app/results';
+import { InputError } from '../lib/base/errors';
 import { draftRequestSchema, draftSchema } from '../lib/explore/draft-schema';
-import { InputError } from '../lib/mllib/core/errors';
-import { openResult } from '../lib/store/results';
 import { inBackground } from './background';
 import { found, route } from './http';
 import { HttpProblem } from './problem';

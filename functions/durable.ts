@@ -2,7 +2,7 @@ import { app, type InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
 import { activities, type ActivityName, type InputOf } from '../activities';
 import type { Outcome } from '../activities/outcome';
-import { InputError, messageOf } from '../lib/mllib/core/errors';
+import { InputError, messageOf } from '../lib/base/errors';
 import { orchestrations } from '../orchestrations';
 import { markCause } from '../orchestrations/faults';
 import { inBackground } from './background';

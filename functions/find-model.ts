@@ -1,4 +1,4 @@
-import { InputError, suggest } from '../lib/mllib/core/errors';
+import { InputError, suggest } from '../lib/base/errors';
 import type { Storage } from '../lib/store';
 import { CHAMPION } from '../lib/store/paths';
 import { found } from './http';

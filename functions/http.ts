@@ -4,7 +4,7 @@ import { app, type HttpRequest, type HttpResponseInit, type InvocationContext } 
 import type { z } from 'zod';
 import type { Content, Operation } from '../lib/api/operation';
 import { parseRequest } from '../lib/api/requests';
-import { InputError } from '../lib/mllib/core/errors';
+import { InputError } from '../lib/base/errors';
 import type { Storage } from '../lib/store';
 import { digest } from '../lib/store/keys';
 import { log } from './log';

@@ -31,7 +31,7 @@ route(
       version = await chooseVersion(storage, name, { version: asked, alias });
       versions.set(key, version);
     }
-    const { loadScorer } = await import('../lib/store/scorers.js');
+    const { loadScorer } = await import('../lib/app/scorers.js');
     const scorer = (await loadScorer(storage.blobs, name, version)).explaining(explain);
     const { predictions, notes } = await scorer.predict(rows as Record<string, unknown>[]);
     return { jsonBody: { version, predictions, ...(notes.length > 0 && { notes }) } satisfies Predictions };

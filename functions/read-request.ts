@@ -1,6 +1,6 @@
 import type { HttpRequest } from '@azure/functions';
 import { LARGEST_BODY_BYTES } from '../lib/api/requests';
-import { InputError, messageOf } from '../lib/mllib/core/errors';
+import { InputError, messageOf } from '../lib/base/errors';
 import { HttpProblem } from './problem';
 
 /**

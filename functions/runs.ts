@@ -1,7 +1,7 @@
 import { workQuery } from '../lib/api/requests';
 import { runPageSchema, runSchema, type Run } from '../lib/api/resources';
+import { RunFiles } from '../lib/app/run-files';
 import type { Storage } from '../lib/store';
-import { RunFiles } from '../lib/store/run-files';
 import { found, pollable, route, type Call } from './http';
 import { HttpProblem } from './problem';
 import { restartIfFailed, startRun } from './start';
@@ -17,7 +17,7 @@ route(
     makesOnce: true,
   },
   async (call) => {
-    const { createRun } = await import('../lib/store/create-run.js');
+    const { createRun } = await import('../lib/app/create-run.js');
     const run = await createRun(call.storage, call.newId, call.body);
     await startRun(call.context, run);
     return pollable(call, 'runs', run);

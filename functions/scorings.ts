@@ -1,7 +1,7 @@
 import { scoringRequest, workQuery } from '../lib/api/requests';
 import { scoringPageSchema, scoringSchema } from '../lib/api/resources';
-import { claimScoring } from '../lib/store/claims';
-import { requireData } from '../lib/store/data';
+import { claimScoring } from '../lib/app/claims';
+import { requireData } from '../lib/app/datasets';
 import { toScoring } from '../lib/store/records';
 import { chooseVersion } from './find-model';
 import { found, pollable, route } from './http';

@@ -1,7 +1,7 @@
 import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
 import { LRUCache } from 'lru-cache';
-import { messageOf } from '../lib/mllib/core/errors';
+import { messageOf } from '../lib/base/errors';
 import type { RescoreRecord, RunRecord, ScoringRecord } from '../lib/store/records';
 import { log } from './log';
 

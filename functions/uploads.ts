@@ -1,7 +1,7 @@
 // Uploads to `incoming`. The blob trigger is handed the whole blob, so in Azure large ones come by the Event Grid trigger.
 import { app, type InvocationContext } from '@azure/functions';
-import { InputError } from '../lib/mllib/core/errors';
-import { claimScoring, modelOfUpload } from '../lib/store/claims';
+import { claimScoring, modelOfUpload } from '../lib/app/claims';
+import { InputError } from '../lib/base/errors';
 import { log } from './log';
 import { openStorage } from './open-storage';
 import { durableClient, startScoring } from './start';

@@ -4,7 +4,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../lib/mllib/core/errors';
+import { InputError } from '../lib/base/errors';
 import { startAzurite } from './azurite';
 import type { Log } from './log';
 import type { Runtime } from './runtime';

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import type { Server, Socket } from 'node:net';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { InputError, messageOf } from '../lib/mllib/core/errors';
+import { InputError, messageOf } from '../lib/base/errors';
 import { startHost, type Host, type HostOptions } from './host';
 import { claim, closed } from './lock';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { RequestListener } from 'node:http';
 import path from 'node:path';
-import { messageOf } from '../lib/mllib/core/errors';
+import { messageOf } from '../lib/base/errors';
 import { Blobs } from '../lib/store/blobs';
 import { App } from './app';
 import type { BlobWrites } from './azurite';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../lib/mllib/core/errors';
+import { messageOf } from '../lib/base/errors';
 import type { Blobs } from '../lib/store/blobs';
 import type { Log } from './log';
 

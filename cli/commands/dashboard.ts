@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { InputError } from '../../lib/mllib/core/errors';
+import { InputError } from '../../lib/base/errors';
 import { serveUntilInterrupted } from '../dashboard';
 import { optionsOf } from '../options';
 import { note, print, printResult } from '../output';

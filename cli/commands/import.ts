@@ -1,6 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Import } from '../../lib/api/resources';
-import { InputError } from '../../lib/mllib/core/errors';
+import { InputError } from '../../lib/base/errors';
+import { counted } from '../../lib/base/text';
 import { route } from '../api';
 import { findInput } from '../local-files';
 import { optionsOf } from '../options';
@@ -8,7 +9,6 @@ import { print, printable, printResult } from '../output';
 import { endProgress, showProgress } from '../progress';
 import { withApp } from '../session';
 import { DATASET_UPLOADS, upload } from '../transfer';
-import { counted } from '../views/common';
 
 interface Options {
   features?: string[];

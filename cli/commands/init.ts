@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { Option, type Command } from 'commander';
+import { InputError } from '../../lib/base/errors';
 import type { ReadOptions } from '../../lib/data/types';
-import { InputError } from '../../lib/mllib/core/errors';
 import { optionsOf } from '../options';
 import { note, print, printResult } from '../output';
 

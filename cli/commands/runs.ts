@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Run, RunPage } from '../../lib/api/resources';
-import { InputError } from '../../lib/mllib/core/errors';
+import { InputError } from '../../lib/base/errors';
 import { route } from '../api';
 import { checkOutput } from '../local-files';
 import { listOptions, optionsOf, type ListOptions } from '../options';

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { ModelSummary, Scoring } from '../../lib/api/resources';
-import { InputError } from '../../lib/mllib/core/errors';
+import { InputError } from '../../lib/base/errors';
 import { route } from '../api';
 import { checkOutput, findInput } from '../local-files';
 import { optionsOf, versionNumber } from '../options';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { messageOf } from '../../lib/mllib/core/errors';
+import { messageOf } from '../../lib/base/errors';
 import { checkOutput, findInput } from '../local-files';
 import { optionsOf } from '../options';
 import { note, printJson } from '../output';

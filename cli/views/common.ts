@@ -1,9 +1,3 @@
-import { formatNumber } from '../output';
-
-export function counted(count: number, noun: string): string {
-  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** In this machine's time zone, to the minute. */
 export function localTime(instant: string): string {
   return new Date(instant).toLocaleString('sv-SE').slice(0, 16);

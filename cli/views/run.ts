@@ -1,6 +1,7 @@
 import type { Run, RunPage } from '../../lib/api/resources';
+import { counted } from '../../lib/base/text';
 import { formatNumber, print, printable, printTable } from '../output';
-import { counted, duration, headlineMetrics, localTime, metricLabel } from './common';
+import { duration, headlineMetrics, localTime, metricLabel } from './common';
 
 type Target = Run['targets'][string];
 

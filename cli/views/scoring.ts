@@ -1,6 +1,7 @@
 import type { Scoring, ScoringPage } from '../../lib/api/resources';
+import { counted } from '../../lib/base/text';
 import { formatNumber, print, printable, printTable } from '../output';
-import { counted, duration, headlineMetrics, localTime, metricLabel } from './common';
+import { duration, headlineMetrics, localTime, metricLabel } from './common';
 
 export function showScoring(scoring: Scoring): void {
   const { id, model, version, status, error, input, output, rows, metrics, drift } = scoring;

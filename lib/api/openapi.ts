@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { z } from 'zod';
-import { FANFOLD_VERSION } from '../model/fanfold-version';
+import { FANFOLD_VERSION } from '../base/fanfold-version';
 import { recipeJsonSchema } from '../recipe';
 import type { Operation } from './operation';
 import { problemSchema } from './resources';

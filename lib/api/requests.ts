@@ -1,8 +1,8 @@
 // What the HTTP API accepts. These schemas validate requests and also make the OpenAPI document.
 import { z } from 'zod';
-import { isObject } from '../data/objects';
+import { InputError, suggest } from '../base/errors';
+import { isObject } from '../base/objects';
 import { describeIssue } from '../mllib/core/params';
-import { InputError, suggest } from '../mllib/core/errors';
 import { nameSchema } from '../recipe/name';
 
 const MOST_PREDICTED_ROWS = 10_000;

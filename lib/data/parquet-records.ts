@@ -1,6 +1,6 @@
 import { Content } from './formats/content';
-import { damaged } from './formats/parquet/footer';
 import { parquet } from './formats/parquet';
+import { damaged } from './formats/parquet/footer';
 import type { SourceFile } from './types';
 
 /** Every row of a small Parquet file. Structs become objects, maps `{ key, value }` lists, and longs numbers. */

@@ -1,5 +1,5 @@
 import type { Frame, RowFailures, TextColumn } from '../mllib/core';
-import type { GuessCount } from './cells/guesses';
+import type { GuessCount } from './schema/cells/guesses';
 
 /** A file that is read by ranges, wherever it lies. */
 export interface SourceFile {

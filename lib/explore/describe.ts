@@ -1,7 +1,7 @@
-import { InputError } from '../mllib/core';
-import { notesOnMarkers } from '../training/markers';
-import { whyUnusable } from '../training/usable';
-import { findGiveaways } from './giveaways';
+import { InputError } from '../base/errors';
+import { notesOnMarkers } from '../training/prepare/markers';
+import { whyUnusable } from '../training/prepare/usable';
+import { findGiveaways } from './leakage';
 import { summarise } from './summary';
 import type { Table } from './table';
 import type { ColumnSummary, Description, Warning } from './types';

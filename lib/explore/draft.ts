@@ -1,13 +1,13 @@
 // A first recipe for a file: every column that is fair to learn from, and the reason beside each of the others.
 import { parse, stringify } from 'yaml';
-import { Input } from '../data/input';
+import { InputError } from '../base/errors';
+import { Input } from '../data/sources/input';
 import type { ReadOptions } from '../data/types';
-import { InputError } from '../mllib/core';
-import type { Task } from '../model/types';
 import { parseRecipe } from '../recipe';
-import { encodeLabel, type Label } from '../training/labels';
-import { findTrend, trendNote } from '../training/trend';
-import { FREE_TEXT } from '../training/usable';
+import type { Task } from '../scoring/types';
+import { encodeLabel, type Label } from '../tasks/labels';
+import { findTrend, trendNote } from '../training/prepare/trend';
+import { FREE_TEXT } from '../training/prepare/usable';
 import { describeTable } from './describe';
 import type { Draft } from './draft-schema';
 import { Table, type Source } from './table';

@@ -1,4 +1,4 @@
-import { isMoment } from '../report/format';
+import { isMoment } from '../base/format';
 import { correlations } from './correlations';
 import { describeTable } from './describe';
 import { histogram } from './histogram';

@@ -1,4 +1,4 @@
-import { isMoment } from '../report/format';
+import { isMoment } from '../base/format';
 import type { Field, Table } from './table';
 import type { ColumnSummary, Histogram, Quartiles } from './types';
 

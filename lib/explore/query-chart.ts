@@ -1,8 +1,8 @@
 import type { Json } from '@duckdb/node-api';
-import { InputError } from '../mllib/core';
-import type { ChartKind, QueryChart } from '../report/types';
+import { InputError } from '../base/errors';
 import { firstRows, type QueryResult } from './query';
 import { cellText } from './query-text';
+import type { ChartKind, QueryChart } from './types';
 
 const MOST_ROWS = 5000;
 const MOST_BARS = 200;

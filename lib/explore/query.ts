@@ -7,9 +7,9 @@ import {
   type DuckDBValueConverter,
   type Json,
 } from '@duckdb/node-api';
+import { InputError } from '../base/errors';
 import { sqlComplaint, sqlName } from '../data/sql/database';
 import { storedAs } from '../data/sql/exchange';
-import { InputError } from '../mllib/core';
 import { Table, type Source } from './table';
 
 export interface QueryResult {

@@ -1,5 +1,5 @@
-import { typedValue } from '../report/format';
-import { profileColumn } from '../training/profile';
+import { typedValue } from '../base/format';
+import { profileColumn } from '../training/prepare/column-statistics';
 import type { Field, Table } from './table';
 import type { ColumnSummary, ValueCount } from './types';
 

@@ -1,11 +1,12 @@
 // A file as training reads it, in a DuckDB of its own that can reach nothing else.
 import { availableParallelism } from 'node:os';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { InputError, suggest } from '../base/errors';
 import { readTable } from '../data';
 import { openDatabase } from '../data/sql/database';
 import { appendColumns, storedAs } from '../data/sql/exchange';
 import type { ColumnSpec, LoadedTable, SourceFile, TableRequest } from '../data/types';
-import { InputError, suggest, type Column, type Frame } from '../mllib/core';
+import type { Column, Frame } from '../mllib/core';
 
 export interface Source extends Pick<TableRequest, 'read' | 'derive' | 'filter' | 'byteBudget'> {
   /** What to call the data in a title. */

@@ -81,3 +81,17 @@ export interface Exploration extends Description {
   correlations: Correlations;
   relations: Relation[];
 }
+
+export type ChartKind = 'bar' | 'line' | 'scatter';
+
+/** A query's result as points: one series for each number column, or for each value of a second text column. */
+export interface QueryChart {
+  source: string;
+  sql: string;
+  kind: ChartKind;
+  x: { name: string; type: 'number' | 'moment' | 'text' };
+  yName: string;
+  points: { x: number | string; y: number | null; series: string }[];
+  columns: string[];
+  rows: unknown[][];
+}

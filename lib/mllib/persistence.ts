@@ -1,6 +1,7 @@
 // The saved form of a stage: JSON in which stages, typed arrays and non-finite numbers are tagged objects.
+import { InputError } from '../base/errors';
 import { catalog } from './catalog';
-import { InputError, PipelineModel, Stage, type Model } from './core';
+import { PipelineModel, Stage, type Model } from './core';
 import { averageUnseenCategories } from './migrations';
 
 const FORMAT = 'fanfold.mllib';

@@ -1,10 +1,10 @@
 // The three DataFrame calls that nearly every PySpark script makes, for Arrow tables.
 import type { Table } from 'apache-arrow';
+import { InputError } from '../base/errors';
 import {
   denseVectors,
   Frame,
   fromArrow,
-  InputError,
   numberColumn,
   Random,
   rowsWhere,

@@ -1,9 +1,10 @@
 // The checks that a schema cannot make: keys against each other, and parameters against their declarations.
-import { ParamError, resolveParams, suggest, type StageSpec } from '../mllib/core';
-import type { Task } from '../model/types';
+import { suggest } from '../base/errors';
+import { keyError, type KeyPath } from '../base/key-errors';
+import { ParamError, resolveParams, type StageSpec } from '../mllib/core';
+import type { Task } from '../scoring/types';
 import { countCandidates, locateGridKey, searchOf, stageName } from './candidates';
 import { declares, estimatorTasks, featureStages, reviveParams, specOf } from './classes';
-import { keyError, type KeyPath } from './errors';
 import { LIMITS } from './limits';
 import { impliedTask, TASK_METRICS } from './metrics';
 import { nameSchema } from './name';

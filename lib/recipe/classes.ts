@@ -1,7 +1,7 @@
 // What a recipe needs to know of the library's classes, all read from their declarations.
 import { catalog, type CatalogEntry } from '../mllib/catalog';
 import { Estimator, Evaluator, Model, type PipelineStage, type StageSpec } from '../mllib/core';
-import type { Task } from '../model/types';
+import type { Task } from '../scoring/types';
 import type { Params } from './schema';
 
 export const declares = (spec: StageSpec, param: string): boolean => Object.hasOwn(spec.params, param);

@@ -1,5 +1,5 @@
 import { isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
-import { InputError, messageOf } from '../mllib/core/errors';
+import { InputError, messageOf } from '../base/errors';
 import { LIMITS } from './limits';
 
 /** YAML or JSON text as plain JSON, within the limits. Infinities become the words that JavaScript prints for them. */

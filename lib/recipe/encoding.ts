@@ -1,8 +1,8 @@
 // The stages that turn the user's columns into the one vector that an estimator reads.
 import { z } from 'zod';
+import { InputError } from '../base/errors';
 import {
   estimatorOf,
-  InputError,
   Pipeline,
   type Frame,
   type PipelineModel,

@@ -1,5 +1,5 @@
 import { METRIC_NAMES } from '../mllib/evaluation/metric-names';
-import type { Task } from '../model/types';
+import type { Task } from '../scoring/types';
 import { estimatorTasks } from './classes';
 import type { TargetRecipe } from './schema';
 

@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import { suggest, type InputError } from '../mllib/core/errors';
+import { suggest, type InputError } from '../base/errors';
+import { keyError, type KeyPath } from '../base/key-errors';
 import { describeIssue } from '../mllib/core/params';
 import { checkRecipe } from './check';
 import { readDocument } from './document';
-import { keyError, type KeyPath } from './errors';
 import { KEY_MARK, recipeSchema, type Recipe } from './schema';
 
 /** Reads YAML or JSON, checks all that can be checked without the data, and fills in the defaults. */

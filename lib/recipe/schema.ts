@@ -1,6 +1,6 @@
 // The keys of a recipe. What one key means for another, and the parameters of estimators, are in check.ts.
 import { z } from 'zod';
-import { isObject } from '../data/objects';
+import { isObject } from '../base/objects';
 import { readOptionsSchema } from '../data/read-options';
 import { LIMITS } from './limits';
 import { nameSchema } from './name';

@@ -1,6 +1,6 @@
 // Keys that a recipe may hold and that then change nothing. Each gets a note, since the user expects something of it.
+import { keyName } from '../base/key-errors';
 import { declares, specOf } from './classes';
-import { keyName } from './errors';
 import { columnsNamed } from './pipeline';
 import { DEFAULT_TRAIN_RATIO, type Recipe } from './schema';
 

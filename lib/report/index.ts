@@ -1,6 +1,6 @@
-import type { Exploration } from '../explore/types';
+import type { Exploration, QueryChart } from '../explore/types';
 import { renderPage } from './page';
-import type { Page, QueryChart, RunReport } from './types';
+import type { Page, RunReport } from './types';
 
 export type { Page, RunReport } from './types';
 

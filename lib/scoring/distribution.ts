@@ -1,10 +1,11 @@
 // How a column's values fall into bins: learnt from the training rows, then counted on every batch.
-import { denseVectors, memo, type Column, type NumberColumn, type TextColumn } from '../mllib/core';
+import { memo } from '../base/memo';
+import { denseVectors, type Column, type NumberColumn, type TextColumn } from '../mllib/core';
 import { sum } from '../mllib/linalg/arrays';
 import { sortedOrder } from '../mllib/stat/sorted-order';
-import { Encoder } from '../mllib/tree/encoder';
+import { Encoder } from '../mllib/tree/binning/encoder';
 import { layOut } from '../mllib/tree/kernels';
-import type { Distribution } from '../model/types';
+import type { Distribution } from './types';
 
 const QUANTILES = 10;
 const CATEGORIES_BINNED = 20;

@@ -1,10 +1,10 @@
 import type { Scoring } from '../api/resources';
 import { numberColumn, type Frame, type NumberColumn } from '../mllib/core';
 import { sum } from '../mllib/linalg/arrays';
-import type { Predicted } from '../model/predict';
-import type { Distribution, DriftBaseline } from '../model/types';
+import type { Predicted } from '../tasks/prediction';
 import { comparableBins, countBins, type Binnable } from './distribution';
 import { reportedProbability } from './outputs';
+import type { Distribution, DriftBaseline } from './types';
 
 type Drift = NonNullable<Scoring['drift']>;
 

@@ -1,10 +1,10 @@
-import type { OnGuess } from '../data/cells/guesses';
-import { quoted } from '../data/names';
+import { quoted } from '../base/text';
+import type { OnGuess } from '../data/schema/cells/guesses';
 import type { Batch } from '../data/types';
 import type { Column } from '../mllib/core';
 import { tally, type Tally, type TallyTask } from '../mllib/evaluation/tally';
-import { metricTaskOf, type Predicted } from '../model/predict';
-import type { TargetSpec } from '../model/types';
+import { metricTaskOf, type Predicted } from '../tasks/prediction';
+import type { TargetSpec } from './types';
 
 /** Tallies a target's predictions against the batch's labels, on the rows where `counts` is 1. Nothing without labels. */
 export function tallyTarget(

@@ -2,8 +2,8 @@
 import type { OutputColumn } from '../data/types';
 import type { PipelineModel } from '../mllib/core';
 import { slotOf } from '../mllib/evaluation/tally';
-import { columnsOf, type Predicted } from '../model/predict';
-import type { TargetSpec } from '../model/types';
+import { columnsOf, type Predicted } from '../tasks/prediction';
+import type { TargetSpec } from './types';
 
 export interface Output {
   column: OutputColumn;

@@ -1,9 +1,10 @@
 // Splits a prediction into a base value and one contribution for each of the user's own columns.
+import { InputError } from '../base/errors';
 import type { OutputColumn, OutputValues } from '../data/types';
-import { InputError, isExplainable, type Frame, type PipelineModel, type RowFailures } from '../mllib/core';
+import { isExplainable, type Frame, type PipelineModel, type RowFailures } from '../mllib/core';
 import { sum } from '../mllib/linalg/arrays';
-import { columnsOf, predict, predictorOf, targetTransformOf, type Predicted } from '../model/predict';
-import type { TargetSpec } from '../model/types';
+import { columnsOf, predict, predictorOf, targetTransformOf, type Predicted } from '../tasks/prediction';
+import type { TargetSpec } from './types';
 
 /** Adds one row's contributions to `terms`, by position in the sources, and gives the base value. */
 type RowExplainer = (row: number, classIndex: number, terms: Float64Array) => number;

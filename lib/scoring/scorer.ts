@@ -1,12 +1,13 @@
+import { memo } from '../base/memo';
 import { batchFromRows, outputsToRows } from '../data';
-import { describeGuesses, GuessCounter } from '../data/cells/guesses';
+import { describeGuesses, GuessCounter } from '../data/schema/cells/guesses';
 import type { Batch, OutputColumn, OutputValues, ScoringRequest } from '../data/types';
-import { memo, textColumn, type PipelineModel, type RowFailures } from '../mllib/core';
-import { predict, type Predicted } from '../model/predict';
-import type { DriftBaseline, ScoringSpec, TargetSpec, Trained } from '../model/types';
+import { textColumn, type PipelineModel, type RowFailures } from '../mllib/core';
+import { predict, type Predicted } from '../tasks/prediction';
 import { outputsOf, type Output } from './outputs';
 import { reasonColumns, reasonValues } from './reasons';
 import { countFarValues, tableWithSeen } from './seen';
+import type { DriftBaseline, ScoringSpec, TargetSpec, Trained } from './types';
 
 export interface Scored {
   /** In the order of the request's outputs. */

@@ -1,9 +1,9 @@
 // What a version saw of each column in training, and the values that lie far from it.
-import { momentText } from '../data/cells/cells';
-import type { GuessCounter } from '../data/cells/guesses';
+import { momentText } from '../data/schema/cells/cells';
+import type { GuessCounter } from '../data/schema/cells/guesses';
 import type { ColumnSpec, Seen, TableSpec } from '../data/types';
 import type { Frame } from '../mllib/core';
-import type { Distribution, ScoringSpec, TargetSpec, Trained } from '../model/types';
+import type { Distribution, ScoringSpec, TargetSpec, Trained } from './types';
 
 /**
  * The version's table, with `seen` completed from its classes and its drift baseline, which is all that older versions

@@ -1,6 +1,6 @@
 // What a scoring counts as it goes. Tallies of batches and shards merge into exactly those of the whole file.
 import type { Scoring } from '../api/resources';
-import { describeGuesses, GuessCounter, type GuessCount } from '../data/cells/guesses';
+import { describeGuesses, GuessCounter, type GuessCount } from '../data/schema/cells/guesses';
 import type { Batch } from '../data/types';
 import { mergeTallies, metricsOf, type Tally } from '../mllib/evaluation/tally';
 import { countDrift, measureDrift, type DriftCounts } from './drift';

@@ -9,9 +9,9 @@ import {
 } from '@azure/storage-blob';
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
-import { Blocks } from '../data/formats/blocks';
+import { Blocks } from '../base/blocks';
+import { InputError } from '../base/errors';
 import type { SourceFile } from '../data/types';
-import { InputError } from '../mllib/core/errors';
 import { creating, RETRIES, RETRY_OPTIONS as retryOptions, unless, type Connection } from './connection';
 import { splitPath } from './paths';
 

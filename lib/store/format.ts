@@ -1,4 +1,4 @@
-import { InputError } from '../mllib/core/errors';
+import { InputError } from '../base/errors';
 
 /**
  * The version of every record and document that the app stores. Version 2 only adds optional keys, so version 1 needs no

@@ -1,4 +1,4 @@
-import { InputError } from '../mllib/core/errors';
+import { InputError } from '../base/errors';
 
 export const CONTAINERS = ['datasets', 'incoming', 'scored', 'models', 'runs', 'scratch'] as const;
 export const TABLES = ['metrics', 'runs', 'scorings', 'registry'] as const;

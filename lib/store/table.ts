@@ -1,6 +1,6 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { TableClient, type TableEntity, type TransactionAction } from '@azure/data-tables';
-import { InputError } from '../mllib/core/errors';
+import { InputError } from '../base/errors';
 import { creating, RETRY_OPTIONS as retryOptions, statusOf, unless, type Connection } from './connection';
 import { FORMAT_VERSION, readStamped } from './format';
 

@@ -1,7 +1,7 @@
 export { conclude, type Conclusion, type Refitted } from './conclude';
-export { trainingRows } from './folds';
-export { planTrials } from './plan-trials';
-export { prepare, type Prepared } from './prepare';
-export { planRefits, refit } from './refit';
-export { runTrials } from './run-trials';
+export { trainingRows } from './prepare/folds';
+export { planTrials } from './search/plan-trials';
+export { prepare, type Prepared } from './prepare/prepare';
+export { planRefits, refit } from './fit/refit';
+export { runTrials } from './search/run-trials';
 export type * from './types';

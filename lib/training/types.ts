@@ -1,6 +1,6 @@
 // What passes between the steps of a run. All of it is plain JSON.
 import type { ClassLabel, TableSpec } from '../data/types';
-import type { Distribution, Task } from '../model/types';
+import type { Distribution, Task } from '../scoring/types';
 
 export type Params = Record<string, unknown>;
 

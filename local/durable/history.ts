@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type { Blobs } from '../../lib/store/blobs';
-import { STATE_CONTAINER, StateFile, readState } from '../state-file';
 import type { Log } from '../log';
+import { readState, STATE_CONTAINER, StateFile } from '../state-file';
 
 export type Outcome = { value: unknown } | { error: string };
 

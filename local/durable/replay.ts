@@ -1,5 +1,5 @@
 // Speaks the Durable library's protocol: history events in, the actions that the orchestration has taken out.
-import { messageOf } from '../../lib/mllib/core/errors';
+import { messageOf } from '../../lib/base/errors';
 import { asJson, unsupported, type App } from '../app';
 import type { Instance, Outcome } from './history';
 

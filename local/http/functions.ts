@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Server } from 'node:http';
-import { messageOf } from '../../lib/mllib/core/errors';
+import { messageOf } from '../../lib/base/errors';
 import { asJson, unsupported, type App, type AppFunction } from '../app';
 import type { Log } from '../log';
 import type { Route } from './router';

@@ -1,5 +1,5 @@
 import { STATUS_CODES, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
-import { messageOf } from '../../lib/mllib/core/errors';
+import { messageOf } from '../../lib/base/errors';
 import { unsupported } from '../app';
 import type { Log } from '../log';
 import { whyForeign } from './guard';

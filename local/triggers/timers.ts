@@ -1,5 +1,5 @@
 import { Cron } from 'croner';
-import { messageOf } from '../../lib/mllib/core/errors';
+import { messageOf } from '../../lib/base/errors';
 import { asJson, unsupported, withSettings, type App, type AppFunction } from '../app';
 import { answer, type Route } from '../http/router';
 import type { Log } from '../log';

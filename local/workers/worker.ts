@@ -1,5 +1,5 @@
 // An activity worker: a process that loads the app and runs what its parent sends, one activity at a time.
-import { messageOf } from '../../lib/mllib/core/errors';
+import { messageOf } from '../../lib/base/errors';
 import { App, asJson } from '../app';
 import type { Log } from '../log';
 import type { ActivityRequest, WorkerMessage } from './pool';

@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const sources = 'lib/mllib/tree/assembly';
-const built = 'lib/mllib/tree/kernels.built.js';
+const sources = 'lib/mllib/tree/kernels/assembly';
+const built = 'lib/mllib/tree/kernels/kernels.built.js';
 const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
 // 112 warns of SIMD values passed between files, and 201 of 64-bit addresses; neither applies here.
 flags.push('--disableWarning', '112', '--disableWarning', '201');

@@ -1,9 +1,9 @@
 // The engine promises to run an activity at least once. Here the real orchestrations run every one twice, at once.
 import { activities } from '../../activities';
-import { InputError } from '../../lib/mllib/core';
+import { claimScoring } from '../../lib/app/claims';
+import { createRun } from '../../lib/app/create-run';
+import { InputError } from '../../lib/base/errors';
 import { storage } from '../../lib/store';
-import { claimScoring } from '../../lib/store/claims';
-import { createRun } from '../../lib/store/create-run';
 import { orchestrations } from '../../orchestrations';
 import { startAzurite } from '../support/host';
 import { toCsv, tripRecipe, trips } from '../support/trips';

@@ -7,14 +7,14 @@ import fc from 'fast-check';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { encode } from 'iconv-lite';
 import { findInput } from '../../cli/local-files';
+import { requireData } from '../../lib/app/datasets';
 import { batchFromRows, localFiles, memoryFile, readBatches, readParquetRecords } from '../../lib/data';
 import { Content } from '../../lib/data/formats/content';
 import { encodeBzip2 } from '../../lib/data/formats/packing/bzip2-encoder';
 import { ELEMENT, encodeFooter, readFooter } from '../../lib/data/formats/parquet/footer';
 import { Struct, Wire } from '../../lib/data/formats/parquet/thrift';
-import { Input } from '../../lib/data/input';
+import { Input } from '../../lib/data/sources/input';
 import type { Blobs } from '../../lib/store/blobs';
-import { requireData } from '../../lib/store/data';
 import { cells, filesOf, score, train, wanting, workbook, type Upload } from '../data/support';
 import { fixture } from './support';
 

@@ -1,9 +1,9 @@
 // How cells are typed in training, and matched to that in scoring.
 import fc from 'fast-check';
 import { batchFromRows, readBatches, type TableRequest, type TableSpec } from '../../lib/data';
-import type { Cells } from '../../lib/data/cells/cells';
-import { describeGuesses, GuessCounter } from '../../lib/data/cells/guesses';
-import { Typer } from '../../lib/data/scoring/typer';
+import type { Cells } from '../../lib/data/schema/cells/cells';
+import { describeGuesses, GuessCounter } from '../../lib/data/schema/cells/guesses';
+import { Typer } from '../../lib/data/schema/scoring/typer';
 import { cells, filesOf, train, wanting } from './support';
 
 const trainOn = (texts: string[], request: Partial<TableRequest> = {}) =>

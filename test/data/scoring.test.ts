@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { batchFromRows, type TableSpec } from '../../lib/data';
-import { defuse } from '../../lib/data/formats/delimited/write';
+import { defuse } from '../../lib/data/sinks/mirror/delimited';
 import { cells, score, train } from './support';
 
 let spec: TableSpec;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { NUMBER_BYTES, spellNumber } from '../../lib/data/formats/delimited/spell-number';
+import { NUMBER_BYTES, spellNumber } from '../../lib/data/sinks/spell-number';
 
 function spell(value: number, mark = '.') {
   const bytes = Buffer.alloc(3 + NUMBER_BYTES);

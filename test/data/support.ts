@@ -1,7 +1,16 @@
 import { strToU8, zipSync } from 'fflate';
-import { finishResult, memoryFile, planScoring, readTable, scoreShard } from '../../lib/data';
-import type { Batch, OutputColumn, PlanOptions, SourceFile, TableRequest, TableSpec } from '../../lib/data';
+import {
+  memoryFile,
+  readTable,
+  type Batch,
+  type OutputColumn,
+  type SourceFile,
+  type TableRequest,
+  type TableSpec,
+} from '../../lib/data';
 import { textAt, textColumn, vectorAt, type Frame } from '../../lib/mllib/core';
+import { planScoring, type PlanOptions } from '../../lib/scoring/shards/plan';
+import { finishResult, scoreShard } from '../../lib/scoring/shards/shard';
 
 export type Upload = string | Uint8Array | SourceFile[];
 

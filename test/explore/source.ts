@@ -1,4 +1,4 @@
-import { memoryFile } from '../../lib/data/local-files';
+import { memoryFile } from '../../lib/data/sources/local-files';
 import type { Source } from '../../lib/explore';
 
 export const sourceOf = (text: string, more: Partial<Source> = {}, name = 'test.csv'): Source => ({

@@ -1,5 +1,5 @@
-import { candidatesOf } from '../../lib/recipe/candidates';
 import type { ModelRecipe } from '../../lib/recipe';
+import { candidatesOf } from '../../lib/recipe/candidates';
 
 const modelOf = (grid: ModelRecipe['grid']): ModelRecipe => ({
   estimator: 'LinearRegression',

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { numberColumn, Random, textColumn } from '../../lib/mllib/core';
-import type { Distribution } from '../../lib/model/types';
 import { countBins, learnDistribution, type Binnable } from '../../lib/scoring/distribution';
 import { measureDrift } from '../../lib/scoring/drift';
+import type { Distribution } from '../../lib/scoring/types';
 
 type Draw = (random: Random) => number;
 

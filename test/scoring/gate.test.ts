@@ -1,5 +1,5 @@
 import type { Run } from '../../lib/api/resources';
-import { judge } from '../../lib/scoring/gate';
+import { judge } from '../../lib/training/promotion/gate';
 
 const run = {
   rows: { test: 100 },

@@ -1,6 +1,6 @@
 // Versions that recorded nothing of their columns' values but a drift baseline.
 import { batchFromRows } from '../../lib/data';
-import { learnBaseline } from '../../lib/scoring/baseline';
+import { learnBaseline } from '../../lib/scoring/drift-baseline';
 import { Scorer } from '../../lib/scoring/scorer';
 import { RunningTallies, summarize, tallyBatch } from '../../lib/scoring/tallies';
 import { makeRows, train, using } from '../training/support';

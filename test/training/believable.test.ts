@@ -1,7 +1,7 @@
 // The split, and the notes that say how far its figures can be believed.
 import fc from 'fast-check';
 import type { Prepared } from '../../lib/training';
-import { partColumn, TEST } from '../../lib/training/folds';
+import { partColumn, TEST } from '../../lib/training/prepare/folds';
 import { colourRows, makeRows, noise, prepared, train, using } from './support';
 
 const partsOf = ({ frame }: Prepared, target: string) => [...frame.numbers(partColumn(target)).values];

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { blendCandidates } from '../../lib/training/blending';
+import { blendCandidates } from '../../lib/training/search/blending';
 
 test('two models are blended in sixths, half and half first', () => {
   expect(blendCandidates(['a', 'b']).map(({ a, b }) => [6 * Number(a), 6 * Number(b)])).toEqual([

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { loadModel, saveModel, type PipelineModel } from '../../lib/mllib';
 import { Frame, numberColumn, textColumn } from '../../lib/mllib/core';
-import { predict } from '../../lib/model/predict';
+import { predict } from '../../lib/tasks/prediction';
 import { fixture } from '../cases/support';
 import { explainedOf } from './explained';
 import { makeRows, noise, score, train, using } from './support';

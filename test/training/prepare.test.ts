@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { trainingRows, type Prepared } from '../../lib/training';
-import { partColumn, TEST } from '../../lib/training/folds';
-import { foldSides } from '../../lib/training/rows';
+import { foldSides } from '../../lib/training/fit/rows';
+import { partColumn, TEST } from '../../lib/training/prepare/folds';
 import { colourRows, makeRows, prepared, recipeOf } from './support';
 
 const partsOf = ({ frame }: Prepared, target: string) => [...frame.numbers(partColumn(target)).values];

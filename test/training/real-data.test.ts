@@ -4,8 +4,8 @@ import path from 'node:path';
 import { trainInProcess } from '../../bench/accuracy-run';
 import { localFiles } from '../../lib/data';
 import { ImputerModel, type LinearRegressionModel } from '../../lib/mllib';
-import { predictorOf } from '../../lib/model/predict';
 import { parseRecipe } from '../../lib/recipe';
+import { predictorOf } from '../../lib/tasks/prediction';
 import { describeShared, projectRoot, shared } from '../support/shared';
 import { recipeOf, score, using } from './support';
 

@@ -1,5 +1,5 @@
-import { Random } from '../../lib/mllib/core';
 import { saveModel } from '../../lib/mllib';
+import { Random } from '../../lib/mllib/core';
 import { conclude, planRefits, planTrials, refit, runTrials, type TrialResult } from '../../lib/training';
 import { colourRows, makeRows, noise, prepared, recipeOf, score, train, using } from './support';
 

@@ -1,9 +1,9 @@
 import { trainInProcess, type FinishedRun } from '../../bench/accuracy-run';
 import { memoryFile } from '../../lib/data';
-import { Frame, numberColumn, Random, textColumn } from '../../lib/mllib/core';
 import { loadModel, saveModel } from '../../lib/mllib';
-import { predict } from '../../lib/model/predict';
+import { Frame, numberColumn, Random, textColumn } from '../../lib/mllib/core';
 import { parseRecipe } from '../../lib/recipe';
+import { predict } from '../../lib/tasks/prediction';
 import { prepare } from '../../lib/training';
 
 export type Row = Record<string, string | number | boolean | null>;

@@ -1,10 +1,11 @@
 // A file's bytes without their wrapping: compression is undone, a byte-order mark dropped, and UTF-16 turned into UTF-8.
-import { InputError } from '../../mllib/core/errors';
+import type { Blocks } from '../../base/blocks';
+import { InputError } from '../../base/errors';
 import { DATA_LIMITS, describeBytes } from '../limits';
-import { memoryFile } from '../local-files';
+import { memoryFile } from '../sources/local-files';
 import type { SourceFile } from '../types';
-import type { Blocks } from './blocks';
-import { packingOf, type Packing } from './packing';
+import { packingOf } from './packing';
+import type { Packing } from './packing/packing';
 import { READ_BYTES, readRange } from './streams';
 
 const PROBE_BYTES = 2 ** 16;

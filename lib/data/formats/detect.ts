@@ -1,5 +1,5 @@
 // A file's format is told by its bytes, never by its name alone.
-import { InputError } from '../../mllib/core/errors';
+import { InputError } from '../../base/errors';
 import type { FormatName } from '../types';
 import type { Content } from './content';
 import type { Format } from './format';

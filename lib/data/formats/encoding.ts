@@ -1,7 +1,7 @@
 // Text that is not Unicode. Such files are scanned as bytes like any other, and only the cells that are used get decoded.
 import { isUtf8 } from 'node:buffer';
-import { InputError } from '../../mllib/core/errors';
-import { quoted } from '../names';
+import { InputError } from '../../base/errors';
+import { quoted } from '../../base/text';
 import type { Content } from './content';
 import type { Hints } from './format';
 

@@ -1,11 +1,11 @@
 // What every file format provides.
+import type { Blocks } from '../../base/blocks';
 import type { RowFailures } from '../../mllib/core/frame';
-import type { Cells, NumberCells } from '../cells/cells';
+import type { Cells, NumberCells } from '../schema/cells/cells';
 import type { OutputValues, Range, ReadOptions, ScoringPlan, ShardNote, SourceFile } from '../types';
-import type { Blocks } from './blocks';
 import type { Content } from './content';
 import type { NestedColumn } from './nested';
-import type { Packing } from './packing';
+import type { Packing } from './packing/packing';
 
 export const BATCH_ROWS = 8192;
 const BATCH_CELLS = 2 ** 20;

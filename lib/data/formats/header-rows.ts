@@ -1,8 +1,8 @@
 // What the cells below a header say about it: whether it is data itself, and whether a row of units follows it.
-import { InputError } from '../../mllib/core/errors';
-import { valueCells } from '../cells/cells';
-import { Token } from '../cells/spelling';
-import { isMoment, isNumeric, NullValues, tokenize } from '../cells/tokens';
+import { InputError } from '../../base/errors';
+import { valueCells } from '../schema/cells/cells';
+import { Token } from '../schema/cells/spelling';
+import { isMoment, isNumeric, NullValues, tokenize } from '../schema/cells/tokens';
 import type { ReadOptions } from '../types';
 import type { HeaderRow, RawBatch } from './format';
 

@@ -1,6 +1,7 @@
 // Where the header is among the first rows of a text file or a worksheet, and what the columns are called.
-import { InputError } from '../../mllib/core/errors';
-import { counted, distinctNames, foldName, matchNames } from '../names';
+import { InputError } from '../../base/errors';
+import { counted } from '../../base/text';
+import { distinctNames, foldName, matchNames } from '../schema/names';
 import type { Hints } from './format';
 import { areNumberedNames, kindsOf, looksLikeData, valueColumns, type CellKind, type Rows } from './header-rows';
 

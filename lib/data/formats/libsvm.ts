@@ -1,12 +1,12 @@
 // LIBSVM has two columns, `label` and `features`, and no room for more: what scoring adds goes in a comment on each line.
 import type { RowFailures } from '../../mllib/core/frame';
-import { valueCells } from '../cells/cells';
-import { asVector, type VectorCell } from '../cells/vectors';
+import { valueCells } from '../schema/cells/cells';
+import { asVector, type VectorCell } from '../schema/cells/vectors';
+import { typedValueAt } from '../sinks/typed-values';
 import type { Range } from '../types';
 import type { Content } from './content';
 import type { Format, RawBatch, Source } from './format';
 import { rewrite, splitLines, takeLines, type TextRows } from './lines';
-import { typedValueAt } from './typed-values';
 import { walk, type Window } from './windows';
 
 type LibsvmBatch = RawBatch & { text: TextRows };

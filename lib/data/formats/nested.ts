@@ -1,7 +1,7 @@
 // The members of an object or a struct are columns of their own, named by their path: `device.load`.
-import { valueCells, type Cells } from '../cells/cells';
-import { asVector } from '../cells/vectors';
-import { isObject, memberOf, type JsonObject } from '../objects';
+import { isObject, memberOf, type JsonObject } from '../../base/objects';
+import { valueCells, type Cells } from '../schema/cells/cells';
+import { asVector } from '../schema/cells/vectors';
 
 export interface NestedColumn {
   name: string;

@@ -1,4 +1,4 @@
-import type { Cells } from '../cells/cells';
+import type { Cells } from '../schema/cells/cells';
 import type { RawBatch } from './format';
 
 type Rows<Key> = Omit<RawBatch, 'cells'> & { cells(column: Key): Cells };

@@ -1,6 +1,6 @@
 // A file's bytes as a stream, and what every decompressor shares.
 import { Readable, type Transform } from 'node:stream';
-import { InputError, messageOf } from '../../mllib/core/errors';
+import { InputError, messageOf } from '../../base/errors';
 import { DATA_LIMITS, describeBytes } from '../limits';
 import type { SourceFile } from '../types';
 

@@ -1,4 +1,4 @@
-import { textAt } from '../cells/cells';
+import { textAt } from '../schema/cells/cells';
 import type { RawBatch } from './format';
 
 export const TOTALS_ROW = 'The row holds totals, not a record.';

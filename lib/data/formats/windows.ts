@@ -1,6 +1,6 @@
 // Walks through text by whole rows, for every format that has rows in bytes; and cuts it between rows.
 import pMap from 'p-map';
-import { InputError } from '../../mllib/core/errors';
+import { InputError } from '../../base/errors';
 import { DATA_LIMITS, describeBytes } from '../limits';
 import type { Range } from '../types';
 import type { Content } from './content';

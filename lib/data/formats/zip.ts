@@ -1,6 +1,6 @@
 // A zip archive, read by ranges and written as a stream.
 import { crc32, createInflateRaw } from 'node:zlib';
-import { InputError } from '../../mllib/core/errors';
+import { InputError } from '../../base/errors';
 import { DATA_LIMITS } from '../limits';
 import type { SourceFile } from '../types';
 import { damagedData, inflate, readRange } from './streams';

@@ -1,6 +1,6 @@
 // A user's SQL is one expression over one row. DuckDB parses it, and anything that could see further is refused.
 import { LRUCache } from 'lru-cache';
-import { InputError, suggest } from '../../mllib/core/errors';
+import { InputError, suggest } from '../../base/errors';
 import { DATA_LIMITS } from '../limits';
 import { connectConfined, sqlComplaint } from './database';
 

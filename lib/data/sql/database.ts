@@ -1,6 +1,6 @@
 // DuckDB, loaded on first use and shut off from the machine.
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { messageOf } from '../../mllib/core/errors';
+import { messageOf } from '../../base/errors';
 
 export interface Confinement {
   /** The one folder that may be read. */

@@ -1,9 +1,9 @@
 // A program's results as typed columns.
+import { quoted } from '../../base/text';
 import type { Column } from '../../mllib/core/columns';
-import { momentText, type Cells } from '../cells/cells';
-import { convert } from '../cells/convert';
-import { NullValues } from '../cells/tokens';
-import { quoted } from '../names';
+import { momentText, type Cells } from '../schema/cells/cells';
+import { convert } from '../schema/cells/convert';
+import { NullValues } from '../schema/cells/tokens';
 import type { ColumnSpec } from '../types';
 import type { Step } from './steps';
 

@@ -2,9 +2,9 @@
 import * as duckdb from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import type { Column, TextColumn } from '../../mllib/core/columns';
-import { valueCells, type Cells, type NumberCells } from '../cells/cells';
 import type { Units } from '../formats/format';
 import { parseJson } from '../formats/json/parse';
+import { valueCells, type Cells, type NumberCells } from '../schema/cells/cells';
 import type { ColumnType } from '../types';
 
 const CHUNK_ROWS = 2048;

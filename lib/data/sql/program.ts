@@ -1,9 +1,9 @@
 // Runs `derive` and `filter` on batches of rows.
 import type { DuckDBAppender, DuckDBConnection, DuckDBDataChunk, DuckDBPreparedStatement } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
+import { InputError } from '../../base/errors';
 import { numberColumn, takeColumn, type Column } from '../../mllib/core/columns';
-import { InputError } from '../../mllib/core/errors';
-import { textAt, valueCells, type Cells } from '../cells/cells';
+import { textAt, valueCells, type Cells } from '../schema/cells/cells';
 import type { ColumnSpec, ColumnType } from '../types';
 import { connectConfined, sqlComplaint, sqlName } from './database';
 import { appendColumns, bindColumns, chunksOf, readDoubles, select, storedAs, type Selection } from './exchange';

@@ -1,6 +1,6 @@
 // `derive` and `filter` as steps in the order they must run, each knowing what its names refer to.
-import { InputError, suggest } from '../../mllib/core/errors';
-import { matchNames } from '../names';
+import { InputError, suggest } from '../../base/errors';
+import { matchNames } from '../schema/names';
 import { namesIn } from './check';
 
 export interface Step {

@@ -1,7 +1,7 @@
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
-import { addClassShares, classShares, classWeights, countClassesOf } from '../tree/combinations';
-import { fitForests, SINGLE_TREE } from '../tree/forest';
+import { fitForests, SINGLE_TREE } from '../tree/grow/forest';
 import { treeModelOf } from '../tree/model';
+import { addClassShares, classShares, classWeights, countClassesOf } from '../tree/predict/combinations';
 import { classTreeParams, treeParams } from '../tree/spark-params';
 import { depthOf } from '../tree/tree';
 

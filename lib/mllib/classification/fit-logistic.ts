@@ -1,10 +1,11 @@
-import { countClasses, InputError, readInstances, requireFinite, type Frame } from '../core';
+import { InputError } from '../../base/errors';
+import { countClasses, readInstances, requireFinite, type Frame } from '../core';
 import { sum } from '../linalg/arrays';
 import { logisticLoss, softmaxLoss } from '../linear/losses';
 import { descend, meanLoss } from '../linear/objective';
 import { Standardized } from '../linear/standardized';
 import { followPath } from '../optim/objective';
-import type { LogisticParams, LogisticState } from './logistic-regression';
+import type { LogisticParams, LogisticState } from './logistic-spec';
 
 /** The state of each of some settings that differ only in when they stop. */
 export function fitLogistic(frame: Frame, run: readonly LogisticParams[]): LogisticState[] {

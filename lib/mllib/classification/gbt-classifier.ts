@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor';
-import { addTwoClasses, weightedSum } from '../tree/combinations';
-import { fitGbts } from '../tree/gbt';
+import { fitGbts } from '../tree/grow/gbt';
 import { singleTrees, treeModelOf } from '../tree/model';
+import { addTwoClasses, weightedSum } from '../tree/predict/combinations';
 import { classColumnParams, gbtParams, treeParams } from '../tree/spark-params';
 
 const spec = {

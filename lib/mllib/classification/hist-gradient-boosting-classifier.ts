@@ -11,11 +11,11 @@ import {
   type StageSpec,
 } from '../core';
 import { softmaxOfRows } from '../linear/scoring';
-import { fitBoosters, type BoosterState, type Problem } from '../tree/booster';
-import { logistic, softmax } from '../tree/booster-losses';
 import { boosterParams, refusedBoosterParams } from '../tree/booster-params';
-import { addTwoClasses, weightedSum } from '../tree/combinations';
+import { fitBoosters, type BoosterState, type Problem } from '../tree/grow/booster';
+import { logistic, softmax } from '../tree/grow/booster-losses';
 import { treeModelOf } from '../tree/model';
+import { addTwoClasses, weightedSum } from '../tree/predict/combinations';
 import { classColumnParams } from '../tree/spark-params';
 
 const spec = {

@@ -1,10 +1,10 @@
 import type { Table } from 'apache-arrow';
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
 import {
   countClasses,
   estimatorOf,
   fromArrow,
-  InputError,
   modelOf,
   numberColumn,
   readFeatures,

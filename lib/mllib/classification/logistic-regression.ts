@@ -1,10 +1,9 @@
 import type { Table } from 'apache-arrow';
-import { z } from 'zod';
+import { InputError } from '../../base/errors';
 import {
   denseVectors,
   estimatorOf,
   fromArrow,
-  InputError,
   modelOf,
   numberColumn,
   readFeatures,
@@ -14,14 +13,11 @@ import {
   type Frame,
   type GivenParams,
   type ParamMap,
-  type ParamsOf,
-  type StageSpec,
   type Vectors,
 } from '../core';
-import { probabilityCol, rawPredictionCol, thresholds } from '../core/shared-params';
+import { thresholds } from '../core/shared-params';
 import { splitRows } from '../linalg/rows';
 import { fitGrid } from '../linear/fit-grid';
-import { elasticNetParam, linearParams } from '../linear/params';
 import {
   exceeding,
   linearTerms,
@@ -32,46 +28,9 @@ import {
   rejectGaps,
   softmaxOfRows,
 } from '../linear/scoring';
-import type { RawCoefficients } from '../linear/standardized';
 import { fitLogistic } from './fit-logistic';
+import { spec, type LogisticState } from './logistic-spec';
 import { ClassificationSummary } from './summary';
-
-const NO_BOUNDS = 'Fit without bounds; regParam keeps the coefficients small.';
-
-const spec = {
-  name: 'LogisticRegression',
-  summary: 'Binomial or multinomial logistic regression, with an elastic-net penalty.',
-  params: {
-    family: z
-      .enum(['auto', 'binomial', 'multinomial'])
-      .default('auto')
-      .describe('One margin, or one for each class; `auto` is binomial for two classes.'),
-    elasticNetParam,
-    ...linearParams,
-    threshold: z
-      .number()
-      .min(0)
-      .max(1)
-      .default(0.5)
-      .describe('The probability above which a binomial model predicts class 1, unless `thresholds` is set.'),
-    thresholds,
-    probabilityCol,
-    rawPredictionCol,
-  },
-  refused: {
-    lowerBoundsOnCoefficients: NO_BOUNDS,
-    upperBoundsOnCoefficients: NO_BOUNDS,
-    lowerBoundsOnIntercepts: NO_BOUNDS,
-    upperBoundsOnIntercepts: NO_BOUNDS,
-  },
-} satisfies StageSpec;
-
-export type LogisticParams = ParamsOf<typeof spec>;
-
-/** A binomial model has one intercept and one row of coefficients; a multinomial one has them for each class. */
-export interface LogisticState extends RawCoefficients {
-  readonly training?: { readonly objectiveHistory: readonly number[] };
-}
 
 /** As in Spark, setting `threshold` clears `thresholds`. */
 const clearingThresholds = (changes: GivenParams<typeof spec>): GivenParams<typeof spec> =>

@@ -1,7 +1,7 @@
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
-import { addClassShares, classShares, countClassesOf } from '../tree/combinations';
-import { fitForests } from '../tree/forest';
+import { fitForests } from '../tree/grow/forest';
 import { singleTrees, treeModelOf } from '../tree/model';
+import { addClassShares, classShares, countClassesOf } from '../tree/predict/combinations';
 import { classTreeParams, forestParams, treeParams } from '../tree/spark-params';
 import { DecisionTreeClassificationModel } from './decision-tree-classifier';
 

@@ -1,5 +1,5 @@
 import type { Table } from 'apache-arrow';
-import { memo } from '../core';
+import { memo } from '../../base/memo';
 import {
   classRates,
   confusionMatrix,

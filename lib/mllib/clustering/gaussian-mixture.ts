@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
 import {
   estimatorOf,
-  InputError,
   largestOfEachRow,
-  memo,
   modelOf,
   numberColumn,
   Random,

@@ -1,4 +1,5 @@
-import { InputError, readWeights, requireFinite, type Frame } from '../core';
+import { InputError } from '../../base/errors';
+import { readWeights, requireFinite, type Frame } from '../core';
 import { dot } from '../linalg/arrays';
 import type { Points } from './lloyd';
 

@@ -1,8 +1,8 @@
 // Arrow tables to frames and back. Numbers, codes and dense vectors cross without a copy where they can.
 import * as arrow from 'apache-arrow';
+import { InputError } from '../../base/errors';
 import { acquaintWith, nextDictionaryId } from './arrow-copies';
 import { numberColumn, textColumn, type Column, type NumberOrigin, type SlotGroup } from './columns';
-import { InputError } from './errors';
 import { Frame } from './frame';
 import { denseVectors, sparseVectors } from './vectors';
 

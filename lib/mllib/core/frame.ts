@@ -1,3 +1,4 @@
+import { InputError, suggest } from '../../base/errors';
 import {
   takeColumn,
   type Column,
@@ -6,7 +7,6 @@ import {
   type TokensColumn,
   type VectorColumn,
 } from './columns';
-import { InputError, suggest } from './errors';
 import { rowsWhere } from './vectors';
 
 /** Why each row that could not be transformed failed, by row number. */

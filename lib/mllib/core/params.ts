@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { InputError, suggest } from './errors';
+import { InputError, suggest } from '../../base/errors';
 
 /** Each parameter's type, range, default and meaning. Validation, the JSON Schema and the reference all read this. */
 export type ParamShape = Record<string, z.ZodType>;

@@ -1,8 +1,8 @@
 // What every classifier and regressor does before fitting and after scoring.
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
 import { numberColumn, vectorColumn, type VectorColumn } from './columns';
-import { InputError } from './errors';
 import type { Frame } from './frame';
-import { memo } from './memo';
 import type { DenseVectors, Vectors } from './vectors';
 
 export interface Instances {

@@ -1,5 +1,6 @@
 // How predicted classes compare with the actual ones.
-import { InputError, type DenseVectors } from '../core';
+import { InputError } from '../../base/errors';
+import type { DenseVectors } from '../core';
 
 export interface Confusion {
   /** Every class that was seen or predicted, ascending. */

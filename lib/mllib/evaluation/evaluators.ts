@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { evaluatorOf, InputError, readWeights, requireFinite, toDense, type Frame, type StageSpec } from '../core';
+import { InputError } from '../../base/errors';
+import { evaluatorOf, readWeights, requireFinite, toDense, type Frame, type StageSpec } from '../core';
 import {
   featuresCol,
   labelCol,

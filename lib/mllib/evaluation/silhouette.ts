@@ -1,4 +1,5 @@
-import { InputError, type Vectors } from '../core';
+import { InputError } from '../../base/errors';
+import type { Vectors } from '../core';
 import { scale, sum } from '../linalg/arrays';
 import { squaredDistanceTo, unitRows } from '../linalg/distances';
 import { addRow } from '../linalg/rows';

@@ -1,6 +1,8 @@
 // What `model.summary` and `model.evaluate(table)` give. Nothing is computed until it is read.
 import type { Table } from 'apache-arrow';
-import { Frame, InputError, memo, numberColumn, readWeights, toArrow } from '../core';
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
+import { Frame, numberColumn, readWeights, toArrow } from '../core';
 
 /** The rows that each state was fitted on. They are not part of it, so a saved model leaves them behind. */
 const trainingFrames = new WeakMap<object, Frame>();

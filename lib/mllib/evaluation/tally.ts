@@ -1,6 +1,7 @@
 // All that a task's metrics need to know of some rows, in a form that merges: the tally of a whole file is the merge of
 // its batches' tallies.
-import { InputError, rowsWhere, suggest, takeNumbers, takeVectors, type DenseVectors } from '../core';
+import { InputError, suggest } from '../../base/errors';
+import { rowsWhere, takeNumbers, takeVectors, type DenseVectors } from '../core';
 import { confusionMetric, confusionOf, logLossSum, mergeConfusions, type Confusion } from './confusion';
 import { METRIC_NAMES, type MetricTask } from './metric-names';
 import { hasBothClasses, limitRanking, mergeRankings, rankingMetric, rankingOf, type Ranking } from './ranking';

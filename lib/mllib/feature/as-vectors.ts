@@ -1,5 +1,6 @@
-import { denseVectors, InputError, type Frame, type RowFailures, type VectorColumn } from '../core';
-import { emptyCell, fillGaps, reject } from './gaps';
+import { InputError } from '../../base/errors';
+import { denseVectors, type Frame, type RowFailures, type VectorColumn } from '../core';
+import { emptyCell, fillGaps, reject } from './missing-values';
 
 /** A column of vectors as it is, or one of numbers as vectors of one slot. With `invalid`, empty cells are noted there. */
 export function asVectors(frame: Frame, name: string, invalid?: RowFailures): VectorColumn {

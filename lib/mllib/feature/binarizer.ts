@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { numberColumn, toDense, transformerOf, type Column, type Frame, type StageSpec } from '../core';
 import { asVectors } from './as-vectors';
-import { columnPairs, onePerColumn, oneOrManyColumns } from './column-params';
+import { columnPairs, oneOrManyColumns, onePerColumn } from './column-params';
 import { withoutLevels } from './slots';
 
 const spec = {

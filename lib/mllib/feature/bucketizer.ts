@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { memo, numberColumn, required, transformerOf, type Frame, type RowFailures, type StageSpec } from '../core';
-import { columnPairs, handleInvalid, onePerColumn, oneOrManyColumns } from './column-params';
-import { emptyCell, reject } from './gaps';
+import { memo } from '../../base/memo';
+import { numberColumn, required, transformerOf, type Frame, type RowFailures, type StageSpec } from '../core';
+import { columnPairs, handleInvalid, oneOrManyColumns, onePerColumn } from './column-params';
 import { javaDouble, UNKNOWN_LEVEL } from './labels';
+import { emptyCell, reject } from './missing-values';
 import { anyDouble } from './number-param';
 
 const splits = z

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { estimatorOf, memo, modelOf, ParamError, type Frame, type StageSpec, type TokensColumn } from '../core';
+import { memo } from '../../base/memo';
+import { estimatorOf, modelOf, ParamError, type Frame, type StageSpec, type TokensColumn } from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { binary, countTerms } from './count-terms';
 import { compareLabels } from './labels';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { denseVectors, estimatorOf, modelOf, type Frame, type SlotGroup, type StageSpec, type Vectors } from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { concatenate } from './concatenate';
-import { presentValues } from './gaps';
+import { presentValues } from './missing-values';
 import { oneHot } from './one-hot-encoder';
 
 const spec = {

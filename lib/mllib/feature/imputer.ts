@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { estimatorOf, InputError, modelOf, type Frame, type StageSpec } from '../core';
+import { InputError } from '../../base/errors';
+import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
 import { sum } from '../linalg/arrays';
 import { columnPairs, oneOrManyColumns } from './column-params';
-import { fillGaps, presentValues } from './gaps';
+import { fillGaps, presentValues } from './missing-values';
 import { anyDouble } from './number-param';
 import { quantileOfSorted, relativeError } from './quantiles';
 

@@ -1,5 +1,5 @@
+import { InputError } from '../../base/errors';
 import {
-  InputError,
   required,
   sparseVectors,
   transformerOf,
@@ -13,7 +13,7 @@ import {
 import { forEachInRow } from '../linalg/rows';
 import { asVectors } from './as-vectors';
 import { manyColumnsToOne } from './column-params';
-import { reject } from './gaps';
+import { reject } from './missing-values';
 import { commonSource, singleSlots } from './slots';
 
 const spec = {

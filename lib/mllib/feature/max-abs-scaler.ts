@@ -1,4 +1,5 @@
-import { estimatorOf, memo, modelOf, type Frame, type StageSpec } from '../core';
+import { memo } from '../../base/memo';
+import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
 import { columnMoments } from '../stat/moments';
 import { columnPair, oneColumn } from './column-params';
 import { rescale, vectorsToFit } from './rescale';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { estimatorOf, memo, modelOf, ParamError, type Frame, type StageSpec } from '../core';
+import { memo } from '../../base/memo';
+import { estimatorOf, modelOf, ParamError, type Frame, type StageSpec } from '../core';
 import { columnMoments } from '../stat/moments';
 import { columnPair, oneColumn } from './column-params';
 import { rescale, vectorsToFit, type Rescaling } from './rescale';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
 import {
   estimatorOf,
-  InputError,
-  memo,
   modelOf,
   sparseVectors,
   type Frame,
@@ -12,7 +12,7 @@ import {
   type StageSpec,
 } from '../core';
 import { columnPairs, oneOrManyColumns } from './column-params';
-import { emptyCell, reject } from './gaps';
+import { emptyCell, reject } from './missing-values';
 
 const spec = {
   name: 'OneHotEncoder',

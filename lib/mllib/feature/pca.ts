@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
 import {
   denseVectors,
   estimatorOf,
-  InputError,
   modelOf,
   ParamError,
   readFeatures,

@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { estimatorOf, InputError, type Frame, type StageSpec } from '../core';
+import { InputError } from '../../base/errors';
+import { estimatorOf, type Frame, type StageSpec } from '../core';
 import { Bucketizer, handleEmptyCell } from './bucketizer';
-import { columnPairs, onePerColumn, oneOrManyColumns } from './column-params';
-import { presentValues } from './gaps';
+import { columnPairs, oneOrManyColumns, onePerColumn } from './column-params';
+import { presentValues } from './missing-values';
 import { quantileOfSorted, relativeError } from './quantiles';
 
 const bucketCount = z.int().min(2).max(1_000_000);

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { memo, messageOf, transformerOf, type Frame, type StageSpec } from '../core';
+import { messageOf } from '../../base/errors';
+import { memo } from '../../base/memo';
+import { transformerOf, type Frame, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { javaRegex, javaSplit } from './java-regex';
 import { handleEmptyText, tokenize } from './tokenize';

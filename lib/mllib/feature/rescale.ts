@@ -1,5 +1,6 @@
 // What all scalers share.
-import { InputError, readFeatures, toDense, type Frame, type Vectors } from '../core';
+import { InputError } from '../../base/errors';
+import { readFeatures, toDense, type Frame, type Vectors } from '../core';
 import type { ColumnPair } from './column-params';
 import { withoutLevels } from './slots';
 

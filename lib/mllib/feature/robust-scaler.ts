@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { estimatorOf, memo, modelOf, ParamError, type Frame, type StageSpec } from '../core';
+import { memo } from '../../base/memo';
+import { estimatorOf, modelOf, ParamError, type Frame, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
-import { presentValues } from './gaps';
+import { presentValues } from './missing-values';
 import { quantileOfSorted, relativeError } from './quantiles';
 import { reciprocalOrZero, rescale, vectorsToFit } from './rescale';
 import { forEachSlot } from './slot-values';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { memo, transformerOf, type Frame, type StageSpec, type TokensColumn } from '../core';
+import { memo } from '../../base/memo';
+import { transformerOf, type Frame, type StageSpec, type TokensColumn } from '../core';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { ENGLISH_STOP_WORDS } from './english-stop-words';
 

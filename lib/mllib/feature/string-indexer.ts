@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
 import {
   estimatorOf,
-  InputError,
-  memo,
   modelOf,
   numberColumn,
   type Frame,
@@ -12,8 +12,8 @@ import {
   type TextColumn,
 } from '../core';
 import { columnPairs, handleInvalid, oneOrManyColumns } from './column-params';
-import { emptyCell, reject } from './gaps';
 import { compareLabels, labelOf, quote, UNKNOWN_LEVEL, valueOfLabel } from './labels';
+import { emptyCell, reject } from './missing-values';
 
 export const stringOrderType = z
   .enum(['frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc'])

@@ -6,10 +6,10 @@
 // no more than chance would have it gives 0 throughout. A training row gets the statistic of the other folds' rows, so
 // that a tree cannot read the row's own label from it. The common categories also keep an index, since what a category
 // does together with another column does not show in its mean.
+import { memo } from '../../base/memo';
 import {
   denseVectors,
   estimatorOf,
-  memo,
   mixSeed,
   modelOf,
   readWeights,

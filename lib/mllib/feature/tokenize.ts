@@ -1,7 +1,7 @@
 // What both tokenizers share.
 import type { Frame, RowFailures } from '../core';
 import { handleInvalid, type ColumnPair } from './column-params';
-import { emptyCell } from './gaps';
+import { emptyCell } from './missing-values';
 import { TokensBuilder } from './tokens-builder';
 
 const handleEmpty = handleInvalid('an empty cell', 'give it no words');

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { memo } from '../../base/memo';
 import {
   estimatorOf,
-  memo,
   modelOf,
   readFeatures,
   toDense,
@@ -12,8 +12,8 @@ import {
 } from '../core';
 import { rowStart } from '../linalg/rows';
 import { columnPair, handleInvalid, oneColumn } from './column-params';
-import { emptyCell, reject } from './gaps';
 import { javaDouble, UNKNOWN_LEVEL } from './labels';
+import { emptyCell, reject } from './missing-values';
 import { vectorsToFit } from './rescale';
 import { forEachSlot } from './slot-values';
 import { singleSlots } from './slots';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { InputError, required, transformerOf, type Frame, type StageSpec } from '../core';
+import { InputError } from '../../base/errors';
+import { required, transformerOf, type Frame, type StageSpec } from '../core';
 import { oneColumn } from './column-params';
 
 const spec = {

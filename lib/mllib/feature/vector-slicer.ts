@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { suggest } from '../../base/errors';
 import {
   denseVectors,
   ParamError,
   sparseVectors,
-  suggest,
   transformerOf,
   type Frame,
   type StageSpec,

@@ -1,4 +1,5 @@
-import { InputError, type Vectors } from '../core';
+import { InputError } from '../../base/errors';
+import type { Vectors } from '../core';
 import { rowStart, squaredNormOfRow } from './rows';
 
 /** Gives the squared distance from any row to `point`. A sparse row costs only its stored values. */

@@ -1,14 +1,7 @@
 // What the models that multiply features by coefficients do when they predict.
-import {
-  denseVectors,
-  Frame,
-  InputError,
-  memo,
-  vectorColumn,
-  type DenseVectors,
-  type RowFailures,
-  type Vectors,
-} from '../core';
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
+import { denseVectors, Frame, vectorColumn, type DenseVectors, type RowFailures, type Vectors } from '../core';
 import { softmax } from '../linalg/arrays';
 import { multiplyRows } from '../linalg/products';
 import { dotRow, forEachInRow, rowStart } from '../linalg/rows';

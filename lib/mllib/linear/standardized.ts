@@ -1,4 +1,5 @@
-import { InputError, rowsWhere, type SlotGroup, type VectorColumn } from '../core';
+import { InputError } from '../../base/errors';
+import { rowsWhere, type SlotGroup, type VectorColumn } from '../core';
 import { columnMoments } from '../stat/moments';
 
 /** Coefficients on the features' own scale: a row for each intercept, row-major. */

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { estimatorOf, numberColumn, readInstances, type Frame, type ParamMap, type StageSpec } from '../core';
-import { addPrediction, weightedSum } from '../tree/combinations';
-import { fitForests, SINGLE_TREE } from '../tree/forest';
+import { fitForests, SINGLE_TREE } from '../tree/grow/forest';
 import { treeModelOf } from '../tree/model';
+import { addPrediction, weightedSum } from '../tree/predict/combinations';
+import { leafVariances, withVariances } from '../tree/predict/variances';
 import { treeParams, varianceParams } from '../tree/spark-params';
 import { depthOf } from '../tree/tree';
-import { leafVariances, withVariances } from '../tree/variances';
 
 const spec = {
   name: 'DecisionTreeRegressor',

@@ -2,7 +2,7 @@ import { ParamError, readInstances, requireFinite, type Frame, type Instances } 
 import { followPath, type Solution } from '../optim/objective';
 import { huberPath } from './huber';
 import { LeastSquares } from './least-squares';
-import type { LinearParams, LinearState } from './linear-regression';
+import type { LinearParams, LinearState } from './linear-spec';
 
 /** Up to here Spark solves the normal equations. */
 const MOST_NORMAL_FEATURES = 4096;

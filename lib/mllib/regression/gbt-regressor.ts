@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
-import { addPrediction, weightedSum } from '../tree/combinations';
-import { fitGbts } from '../tree/gbt';
+import { fitGbts } from '../tree/grow/gbt';
 import { singleTrees, treeModelOf } from '../tree/model';
+import { addPrediction, weightedSum } from '../tree/predict/combinations';
 import { gbtParams, treeParams } from '../tree/spark-params';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
 import {
   estimatorOf,
-  InputError,
   readInstances,
   required,
   type Frame,
@@ -9,11 +9,11 @@ import {
   type ParamsOf,
   type StageSpec,
 } from '../core';
-import { fitBoosters, type BoosterState, type Problem } from '../tree/booster';
-import { gamma, pinball, poisson, squaredError, type Loss } from '../tree/booster-losses';
 import { boosterParams, refusedBoosterParams } from '../tree/booster-params';
-import { addPrediction, weightedSum } from '../tree/combinations';
+import { fitBoosters, type BoosterState, type Problem } from '../tree/grow/booster';
+import { gamma, pinball, poisson, squaredError, type Loss } from '../tree/grow/booster-losses';
 import { treeModelOf } from '../tree/model';
+import { addPrediction, weightedSum } from '../tree/predict/combinations';
 
 const spec = {
   name: 'HistGradientBoostingRegressor',

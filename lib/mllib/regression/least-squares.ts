@@ -1,4 +1,6 @@
-import { InputError, memo, Random, rowsWhere, takeNumbers, takeVectors, type Instances } from '../core';
+import { InputError } from '../../base/errors';
+import { memo } from '../../base/memo';
+import { Random, rowsWhere, takeNumbers, takeVectors, type Instances } from '../core';
 import { dot, scale } from '../linalg/arrays';
 import { squaredLoss } from '../linear/losses';
 import { descend, meanLoss, withL2 } from '../linear/objective';

@@ -1,5 +1,4 @@
 import type { Table } from 'apache-arrow';
-import { z } from 'zod';
 import {
   estimatorOf,
   fromArrow,
@@ -9,44 +8,13 @@ import {
   type Explainable,
   type Frame,
   type ParamMap,
-  type ParamsOf,
-  type StageSpec,
   type Vectors,
 } from '../core';
-import { seed } from '../core/shared-params';
 import { fitGrid } from '../linear/fit-grid';
-import { elasticNetParam, linearParams } from '../linear/params';
 import { linearTerms, marginsOf, predictOne, rejectGaps, singleMargin } from '../linear/scoring';
 import { fitLinear } from './fit-linear';
-import type { Inference } from './least-squares';
+import { spec, type LinearState } from './linear-spec';
 import { LinearRegressionSummary } from './summary';
-
-const spec = {
-  name: 'LinearRegression',
-  summary: 'Least squares with an elastic-net penalty, or robust regression with the Huber loss.',
-  params: {
-    solver: z
-      .enum(['auto', 'normal', 'l-bfgs', 'sgd'])
-      .default('auto')
-      .describe('The normal equations, L-BFGS or stochastic gradient descent; `auto` chooses between the first two.'),
-    loss: z.enum(['squaredError', 'huber']).default('squaredError').describe('What an error costs.'),
-    epsilon: z.number().gt(1).default(1.35).describe('The scaled error beyond which the Huber loss grows linearly.'),
-    elasticNetParam,
-    ...linearParams,
-    stepSize: z.number().positive().default(1).describe('The first step of `sgd`; step t is this divided by √t.'),
-    miniBatchFraction: z.number().gt(0).max(1).default(1).describe('The share of the rows in each step of `sgd`.'),
-    seed,
-  },
-} satisfies StageSpec;
-
-export type LinearParams = ParamsOf<typeof spec>;
-
-export interface LinearState {
-  readonly coefficients: Float64Array;
-  readonly intercept: number;
-  readonly scale?: number;
-  readonly training?: { readonly objectiveHistory: readonly number[] } & Partial<Inference>;
-}
 
 export class LinearRegression extends estimatorOf(spec) {
   fitFrame(frame: Frame): LinearRegressionModel {

@@ -1,7 +1,7 @@
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
-import { addPrediction, weightedSum } from '../tree/combinations';
-import { fitForests } from '../tree/forest';
+import { fitForests } from '../tree/grow/forest';
 import { singleTrees, treeModelOf } from '../tree/model';
+import { addPrediction, weightedSum } from '../tree/predict/combinations';
 import { forestParams, treeParams, varianceParams } from '../tree/spark-params';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor';
 

@@ -1,11 +1,14 @@
 import type { Table } from 'apache-arrow';
-import { describeSlot, memo } from '../core';
+import { memo } from '../../base/memo';
+import { describeSlot, type Model } from '../core';
 import { readFilled } from '../evaluation/evaluators';
 import { residualMetric, residualsOf } from '../evaluation/residuals';
 import { Summary, tableOfNumbers } from '../evaluation/summary';
 import { numberMoments } from '../stat/moments';
 import { twoSidedPValue } from '../stat/student-t';
-import type { LinearRegressionModel } from './linear-regression';
+import type { LinearState, spec } from './linear-spec';
+
+type Summarized = Model<typeof spec, LinearState> & LinearState & { numFeatures: number };
 
 export interface CoefficientRow {
   readonly feature: string;
@@ -16,7 +19,7 @@ export interface CoefficientRow {
 }
 
 /** A linear regression's errors on some rows. The summary of an unpenalised, exact fit also tests each coefficient. */
-export class LinearRegressionSummary extends Summary<LinearRegressionModel> {
+export class LinearRegressionSummary extends Summary<Summarized> {
   get rootMeanSquaredError(): number {
     return this.metric('rmse');
   }

@@ -1,4 +1,5 @@
-import { denseVectors, memo, type Vectors } from '../core';
+import { memo } from '../../base/memo';
+import { denseVectors, type Vectors } from '../core';
 import { addRow, rowStart } from '../linalg/rows';
 
 /** Of each slot, over the rows whose weight is above 0. The arrays are shared: never change them. */

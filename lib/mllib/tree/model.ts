@@ -1,7 +1,7 @@
 // What every model of trees has in common.
+import { memo } from '../../base/memo';
 import {
   Frame,
-  memo,
   Model,
   modelOf,
   readFeatures,
@@ -16,12 +16,12 @@ import {
 } from '../core';
 import { javaDouble } from '../feature/labels';
 import { oneRow, predictOne } from '../linear/scoring';
-import { predictEnsemble } from './compiled-ensemble';
 import { describeTree } from './debug-string';
-import { leafNumbers, type Ensemble } from './ensemble';
+import { predictEnsemble } from './predict/compiled-ensemble';
+import { leafNumbers, type Ensemble } from './predict/ensemble';
+import { TreeShap } from './predict/tree-shap';
 import type { columnParams } from './spark-params';
 import { depthOf, type Tree } from './tree';
-import { TreeShap } from './tree-shap';
 import { averageUnseen, type SeenLevels } from './unseen';
 
 export interface TreeState {

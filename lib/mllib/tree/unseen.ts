@@ -5,7 +5,7 @@
 // walked here, after the kernels have scored the whole batch.
 import type { DenseVectors, Instances, VectorColumn, Vectors } from '../core';
 import { memoWeighted } from '../stat/moments';
-import { withRow, type Ensemble, type Term } from './ensemble';
+import { withRow, type Ensemble, type Term } from './predict/ensemble';
 import { goesLeft } from './tree';
 
 /** Where a vector holds a category: as an index in one slot, or one-hot in `width` slots from there. */

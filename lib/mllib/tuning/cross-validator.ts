@@ -1,14 +1,6 @@
 import { z } from 'zod';
-import {
-  estimatorOf,
-  InputError,
-  modelOf,
-  Random,
-  type Frame,
-  type Model,
-  type ParamMap,
-  type StageSpec,
-} from '../core';
+import { InputError } from '../../base/errors';
+import { estimatorOf, modelOf, Random, type Frame, type Model, type ParamMap, type StageSpec } from '../core';
 import { numberMoments } from '../stat/moments';
 import { paramMapsOf, validate, validatorParams, type Tuned } from './validation';
 

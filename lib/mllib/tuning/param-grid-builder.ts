@@ -1,4 +1,5 @@
-import { InputError, type Param, type ParamMap } from '../core';
+import { InputError } from '../../base/errors';
+import type { Param, ParamMap } from '../core';
 
 /** Builds every combination of some parameters' values. */
 export class ParamGridBuilder {

@@ -1,10 +1,10 @@
 // What CrossValidator and TrainValidationSplit share: trying a grid on splits of the rows, and refitting the best.
 import { z } from 'zod';
+import { InputError } from '../../base/errors';
 import {
   Estimator,
   Evaluator,
   fittedBy,
-  InputError,
   ParamError,
   required,
   rowsWhere,

@@ -1,9 +1,9 @@
 import {
+  BinaryClassificationEvaluator,
   collect,
   createDataFrame,
   CrossValidator,
   LogisticRegression,
-  BinaryClassificationEvaluator,
   ParamGridBuilder,
   Pipeline,
   RegexTokenizer,

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { populationCovariance } from '../../../lib/mllib/stat/covariance';
 import { columnMoments } from '../../../lib/mllib/stat/moments';
+import { sortedOrder } from '../../../lib/mllib/stat/sorted-order';
 import { twoSidedPValue } from '../../../lib/mllib/stat/student-t';
 import { LAYOUTS, vectorsOf } from '../../support/numeric';
 import { expectClose } from '../../support/spark';
-import { sortedOrder } from '../../../lib/mllib/stat/sorted-order';
 
 const cell = fc.oneof(fc.constant(0), fc.integer({ min: -9, max: 99 }));
 const weighted = fc.array(fc.tuple(fc.tuple(cell, cell, cell), fc.nat(3)), {

@@ -4,7 +4,7 @@ import {
   HistGradientBoostingRegressor as Regressor,
 } from '../../../lib/mllib';
 import { Random } from '../../../lib/mllib/core';
-import { findThresholds, tally } from '../../../lib/mllib/tree/thresholds';
+import { findThresholds, tally } from '../../../lib/mllib/tree/binning/thresholds';
 import { frameOf, mean, mixedTable, predictionsOf, rmse } from './tables';
 
 /** Two groups of rows, which one feature tells apart. */

@@ -3,9 +3,10 @@ import fc from 'fast-check';
 import * as mllib from '../../../lib/mllib';
 import { Random } from '../../../lib/mllib/core';
 import { binFeatures } from '../../../lib/mllib/tree/binning';
-import { Grower, type Cut } from '../../../lib/mllib/tree/grower';
-import { LEAST_CROWD_ROWS, RowOrder, type Span } from '../../../lib/mllib/tree/row-order';
-import { openWorkspace } from '../../../lib/mllib/tree/workspace';
+import type { Cut } from '../../../lib/mllib/tree/grow/cut';
+import { Grower } from '../../../lib/mllib/tree/grow/grower';
+import { LEAST_CROWD_ROWS, RowOrder, type Span } from '../../../lib/mllib/tree/grow/row-order';
+import { openWorkspace } from '../../../lib/mllib/tree/grow/workspace';
 import { frameOf, MIXED_LEVELS, mixedTable } from './tables';
 
 afterEach(() => jest.restoreAllMocks());

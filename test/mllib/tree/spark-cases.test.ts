@@ -1,5 +1,5 @@
-import { checkSparkCase } from '../../support/spark';
 import { describeShared } from '../../support/shared';
+import { checkSparkCase } from '../../support/spark';
 
 /** The lines of a debug string, each as its words and numbers. */
 const tokens = (lines: string[]) =>

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import * as arrow from 'apache-arrow';
-import { valueCells, type Cells, type NumberCells } from '../../cells/cells';
+import { valueCells, type Cells, type NumberCells } from '../../schema/cells/cells';
 import type { Units } from '../format';
 import { isVectorStruct } from '../nested';
 

@@ -1,13 +1,13 @@
 // Arrow IPC, as a file (Feather 2) or a stream. The result has the upload's record batches with columns added.
 import type { FileHandle } from 'node:fs/promises';
 import * as arrow from 'apache-arrow';
-import { InputError, messageOf } from '../../../mllib/core/errors';
-import type { Cells } from '../../cells/cells';
-import { distinctNames, matchNames, namesGivingWay } from '../../names';
+import { InputError, messageOf } from '../../../base/errors';
+import type { Cells } from '../../schema/cells/cells';
+import { distinctNames, matchNames, namesGivingWay } from '../../schema/names';
+import { appendTypedValues, storedTypeOf, type StoredType, type TypedValue } from '../../sinks/typed-values';
 import type { Content } from '../content';
 import { BATCH_ROWS, type Format, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
 import { nestedColumns } from '../nested';
-import { appendTypedValues, storedTypeOf, type StoredType, type TypedValue } from '../typed-values';
 import { cellsOf, memberPaths, plainCells } from './cells';
 import { registerCodecs } from './codecs';
 import { refuseUnsupported } from './support';

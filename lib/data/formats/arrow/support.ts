@@ -1,5 +1,5 @@
 // Valid Arrow that the JavaScript library cannot read. It takes such files for damaged, or misreads their bytes.
-import { InputError } from '../../../mllib/core/errors';
+import { InputError } from '../../../base/errors';
 
 // Field numbers and type numbers from Arrow's Message.fbs and Schema.fbs.
 const MESSAGE = { type: 1, header: 2 };

@@ -1,5 +1,5 @@
 import * as arrow from 'apache-arrow';
-import type { StoredType } from '../typed-values';
+import type { StoredType } from '../../sinks/typed-values';
 
 export const ARROW_TYPES: Record<StoredType, arrow.DataType> = {
   number: new arrow.Float64(),

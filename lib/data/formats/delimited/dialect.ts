@@ -1,8 +1,9 @@
 // How a text file is laid out, judged from its first rows.
-import { InputError } from '../../../mllib/core/errors';
-import { textAt } from '../../cells/cells';
+import { InputError } from '../../../base/errors';
+import { counted } from '../../../base/text';
 import { DATA_LIMITS } from '../../limits';
-import { counted, distinctNames } from '../../names';
+import { textAt } from '../../schema/cells/cells';
+import { distinctNames } from '../../schema/names';
 import type { Content } from '../content';
 import { chooseCodec, type Codec } from '../encoding';
 import type { Hints } from '../format';

@@ -1,5 +1,5 @@
 // `cat` leaves each file's header among the rows. Every row is asked, so most are ruled out by three bytes.
-import { textAt } from '../../cells/cells';
+import { textAt } from '../../schema/cells/cells';
 import type { Codec } from '../encoding';
 import { columnOf, type Records } from './scan';
 

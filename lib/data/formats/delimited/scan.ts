@@ -1,6 +1,6 @@
 // Finds the rows and cells of delimited text in its bytes, and copies nothing.
-import type { SpanCells } from '../../cells/cells';
 import { DATA_LIMITS } from '../../limits';
+import type { SpanCells } from '../../schema/cells/cells';
 import type { Codec } from '../encoding';
 import type { Taken, Window } from '../windows';
 

@@ -1,5 +1,5 @@
+import { counted } from '../../../base/text';
 import type { RowFailures } from '../../../mllib/core/frame';
-import { counted } from '../../names';
 import type { Range } from '../../types';
 import type { Content } from '../content';
 import { notesOnEncoding } from '../encoding';

@@ -1,12 +1,13 @@
 // A table that is one JSON object. It is held whole, and its result is its own text with cells put in.
-import { InputError } from '../../../mllib/core/errors';
+import { InputError } from '../../../base/errors';
+import { quoted } from '../../../base/text';
 import { DATA_LIMITS, describeBytes } from '../../limits';
-import { distinctNames, namesGivingWay, quoted } from '../../names';
+import { distinctNames, namesGivingWay } from '../../schema/names';
+import { appendTypedValues, type TypedValue } from '../../sinks/typed-values';
 import type { Content } from '../content';
 import { notesOnEncoding, type Codec } from '../encoding';
 import { BATCH_ROWS, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
 import { jsonCells, nestedColumns, Shape, type NestedColumn } from '../nested';
-import { appendTypedValues, type TypedValue } from '../typed-values';
 import { layoutOf, type Layout } from './layouts';
 import { parseObject } from './parse';
 import { edited, endOfObject, STRING, tokensOf } from './syntax';

@@ -1,9 +1,9 @@
-import { InputError } from '../../../mllib/core/errors';
+import { InputError } from '../../../base/errors';
+import { writeRecords } from '../../sinks/mirror/json';
 import { chooseCodec } from '../encoding';
 import type { Format, ShardJob } from '../format';
 import { JsonDocument, writeDocument } from './document';
 import { JsonSource, wrapperOf } from './source';
-import { writeRecords } from './write';
 
 export const json: Format<JsonSource | JsonDocument> = {
   async open(content, hints) {

@@ -1,11 +1,11 @@
 // The ways in which one JSON object holds a whole table, by the names that pandas' `to_json` gives them.
-import { asVector } from '../../cells/vectors';
-import { matchNames } from '../../names';
-import { isObject, memberOf, type JsonObject } from '../../objects';
+import { isObject, memberOf, type JsonObject } from '../../../base/objects';
+import { asVector } from '../../schema/cells/vectors';
+import { matchNames } from '../../schema/names';
+import type { TypedValue } from '../../sinks/typed-values';
 import type { Codec } from '../encoding';
 import type { Hints } from '../format';
 import { countExpected } from '../header';
-import type { TypedValue } from '../typed-values';
 import { appending, literal, renaming, stringIn, type Edit, type Token } from './syntax';
 
 /** The columns that scoring adds. */

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../../objects';
+import { isObject, type JsonObject } from '../../../base/objects';
 import { STRING } from './syntax';
 
 const STRING_OR_ODDITY = new RegExp(String.raw`${STRING}|NaN|-?Infinity|-?\d[\d.eE+-]*`, 'g');

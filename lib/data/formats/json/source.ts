@@ -1,9 +1,9 @@
 // JSON Lines, an array of objects, such an array under a key, or objects one after another.
-import { InputError } from '../../../mllib/core/errors';
+import { InputError } from '../../../base/errors';
+import { memberOf, type JsonObject } from '../../../base/objects';
 import type { RowFailures } from '../../../mllib/core/frame';
 import { DATA_LIMITS } from '../../limits';
-import { matchNames } from '../../names';
-import { memberOf, type JsonObject } from '../../objects';
+import { matchNames } from '../../schema/names';
 import type { Range } from '../../types';
 import type { Content } from '../content';
 import { notesOnEncoding, type Codec } from '../encoding';

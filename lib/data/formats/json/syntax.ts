@@ -1,6 +1,6 @@
 // JSON as text, for finding a place in it and for changing it without touching the rest.
 // That text is the file's bytes as Latin-1, which carries any of them through a string unchanged.
-import { namesGivingWay } from '../../names';
+import { namesGivingWay } from '../../schema/names';
 import type { Codec } from '../encoding';
 
 export const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;

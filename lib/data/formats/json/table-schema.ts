@@ -1,8 +1,8 @@
 // The Table Schema that pandas' `table` layout puts before the rows. Its reader drops every key that is not listed there.
-import { isObject } from '../../objects';
+import { isObject } from '../../../base/objects';
+import { storedTypeOf, type StoredType } from '../../sinks/typed-values';
 import type { OutputColumn } from '../../types';
 import type { Codec } from '../encoding';
-import { storedTypeOf, type StoredType } from '../typed-values';
 import { parseWrapper } from './parse';
 import type { JsonSource } from './source';
 import { appending, decoded, edited, keysGivingWay, literal, renaming, tokensOf, type Edit } from './syntax';

@@ -1,6 +1,6 @@
 // Writes bzip2, for which npm has decoders but no maintained encoder. Each block goes through the format's five steps:
 // run lengths, the Burrows-Wheeler transform (where the time goes), move-to-front, runs of zeros, and Huffman codes.
-import { ByteWriter } from '../blocks';
+import { ByteWriter } from '../../../base/blocks';
 
 /** Run lengths may add a quarter, and a block of level 1 holds 100,000 bytes. */
 const BLOCK_BYTES = 79_000;

@@ -1,7 +1,7 @@
 // Zstandard and bzip2, which Node lacks. In both, frames that follow each other are one file.
 import type { SourceFile } from '../../types';
 import { checkExpansion, damagedData, readRange } from '../streams';
-import type { Packer, Packing } from '.';
+import type { Packer, Packing } from './packing';
 
 /** Takes the file's next bytes, and at its end none. It hands over all that they unpack to before it returns. */
 type Decoder = (bytes: Buffer | undefined) => void;

@@ -1,9 +1,9 @@
-import { InputError } from '../../../mllib/core/errors';
-import { counted } from '../../names';
-import { refuseDeltaTables, selectFiles } from '../../select-files';
+import { InputError } from '../../../base/errors';
+import { counted } from '../../../base/text';
+import { refuseDeltaTables, selectFiles } from '../../sources/select-files';
 import type { SourceFile } from '../../types';
 import { Archive, createArchiveWriter } from '../zip';
-import type { Packing } from '.';
+import type { Packing } from './packing';
 
 const DOCUMENTATION = /(^|\/)(readme|licen[cs]e|citation)[^/]*$|\.(md|pdf|html?|docx?|rtf|names)$/i;
 

@@ -1,5 +1,5 @@
 // A Parquet footer, as far as moving column chunks from one file to another needs it.
-import { InputError } from '../../../mllib/core/errors';
+import { InputError } from '../../../base/errors';
 import { DATA_LIMITS } from '../../limits';
 import type { Range, SourceFile } from '../../types';
 import { readRange } from '../streams';

@@ -1,7 +1,7 @@
+import { checkParquetJoin, finishParquet, writeParquet } from '../../sinks/mirror/parquet';
 import type { Format } from '../format';
 import { readFooter } from './footer';
 import { ParquetSource } from './source';
-import { checkParquetJoin, finishParquet, writeParquet } from './write';
 
 export const parquet: Format<ParquetSource> = {
   async open(content) {

@@ -1,9 +1,9 @@
 // The columns that scoring adds, as Parquet: optional, flat and plainly encoded.
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { scratchFolder } from '../../scratch';
-import { ByteWriter, type Blocks } from '../blocks';
-import type { StoredType, TypedValue } from '../typed-values';
+import { ByteWriter, type Blocks } from '../../../base/blocks';
+import type { StoredType, TypedValue } from '../../sinks/typed-values';
+import { scratchFolder } from '../../temporary-files';
 import { ELEMENT, META } from './footer';
 import { encodeStruct, pushVarint, Struct, Wire } from './thrift';
 

@@ -1,7 +1,7 @@
 // Writers keep a second copy of the schema among a file's keys and values, and their readers trust it.
 import type { DataType, Field, Schema } from 'apache-arrow';
+import type { StoredType } from '../../sinks/typed-values';
 import type { Units } from '../format';
-import type { StoredType } from '../typed-values';
 import { Wire, type Struct } from './thrift';
 
 export interface ResultColumn {

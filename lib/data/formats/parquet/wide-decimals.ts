@@ -1,5 +1,5 @@
 // DuckDB misreads most decimals of more than 38 digits, so it is shown those as plain bytes, and they are read here.
-import { textAt, type Cells } from '../../cells/cells';
+import { textAt, type Cells } from '../../schema/cells/cells';
 import { ELEMENT } from './footer';
 import type { Struct } from './thrift';
 

@@ -1,7 +1,7 @@
-import { InputError } from '../../../mllib/core/errors';
+import { InputError } from '../../../base/errors';
+import { writeWorkbook } from '../../sinks/mirror/xlsx';
 import type { Format } from '../format';
 import { openSheet, type SheetSource } from './source';
-import { writeWorkbook } from './write';
 
 export const xlsx: Format<SheetSource> = {
   open: openSheet,

@@ -1,7 +1,7 @@
 // One worksheet is the table.
-import { InputError, suggest } from '../../../mllib/core/errors';
-import { valueCells, type Cells } from '../../cells/cells';
-import { distinctNames, matchNames } from '../../names';
+import { InputError, suggest } from '../../../base/errors';
+import { valueCells, type Cells } from '../../schema/cells/cells';
+import { distinctNames, matchNames } from '../../schema/names';
 import type { Content } from '../content';
 import type { Hints, RawBatch, Source } from '../format';
 import { countExpected, findHeading, HEADER_SEARCH_ROWS, noteOnHeaderless, seemsHeaderless } from '../header';

@@ -1,9 +1,9 @@
 // The parts of a workbook that give its cells their meaning, and the rows of a worksheet.
 import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
-import { InputError, messageOf } from '../../../mllib/core/errors';
-import { DAY, momentText, timeText } from '../../cells/cells';
+import { InputError, messageOf } from '../../../base/errors';
 import { DATA_LIMITS, describeBytes } from '../../limits';
+import { DAY, momentText, timeText } from '../../schema/cells/cells';
 import type { Archive } from '../zip';
 import { areaOf, columnNumber, type Area } from './references';
 

@@ -1,12 +1,13 @@
 import { html, nothing } from 'lit-html';
 import type { ModelSummary, RegisteredModel, Rescore, Scoring, Version } from '../../../api/resources';
-import { dateTime, metricName, none, number, plural, score } from '../../format';
+import { dateTime, metricName, none, number, score } from '../../../base/format';
+import { counted } from '../../../base/text';
 import { badge, facts, notice, section, table, type Column, type Content } from '../shared/parts';
 import { json, path, request, type Listing } from './api';
 import { dropZone } from './drop-zone';
 import { isScoring, scoringTable } from './scorings';
 import { trends } from './trends';
-import { Action, Pager, empty, heading, trainLink, type Screen, type View } from './view';
+import { Action, empty, heading, Pager, trainLink, type Screen, type View } from './view';
 
 export function modelsView(screen: Screen): View<Listing<ModelSummary>> {
   const pager = new Pager<ModelSummary>(screen, 'models');
@@ -116,7 +117,7 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
           nothing,
           facts([
             champion ? `Version ${champion.version} is the champion` : '',
-            plural(model.versions.length, 'version'),
+            counted(model.versions.length, 'version'),
           ]),
         ),
         champion

@@ -1,12 +1,12 @@
 import { html, nothing } from 'lit-html';
 import type { Run } from '../../../api/resources';
+import { dateTime, elapsed, metricName, none, score } from '../../../base/format';
 import type { RunReport } from '../../types';
 import { runReport } from '../run/report';
 import { progressBar, statusBadge } from '../run/status';
-import { dateTime, elapsed, metricName, none, score } from '../../format';
 import { table, type Content } from '../shared/parts';
 import { download, json, path, request, type Listing } from './api';
-import { Action, Pager, empty, heading, trainLink, type Screen, type View } from './view';
+import { Action, empty, heading, Pager, trainLink, type Screen, type View } from './view';
 
 function outcome(run: Run): Content {
   if (run.status === 'running') return progressBar(run.progress);

@@ -1,10 +1,11 @@
 import { html, nothing } from 'lit-html';
 import type { Scoring } from '../../../api/resources';
+import { dateTime, elapsed, metricName, none, number, percent, score } from '../../../base/format';
+import { counted } from '../../../base/text';
 import { statusBadge } from '../run/status';
-import { dateTime, elapsed, metricName, none, number, percent, plural, score } from '../../format';
 import { badge, facts, notice, section, stat, table, type Content } from '../shared/parts';
 import { download, json, path, type Listing } from './api';
-import { Action, Pager, empty, heading, type Screen, type View } from './view';
+import { Action, empty, heading, Pager, type Screen, type View } from './view';
 
 const headlineMetrics = [
   'areaUnderROC',
@@ -37,7 +38,7 @@ function outcome(scoring: Scoring): Content {
       .slice(0, 1)
       .map((metric) => html`<small>${target}: ${metricName(metric)} ${score(values[metric])}</small>`),
   );
-  return html`${plural(rows.scored, 'row')}${rows.failed ? html`, <span class="error">${number(rows.failed)} failed</span>` : nothing}${results}`;
+  return html`${counted(rows.scored, 'row')}${rows.failed ? html`, <span class="error">${number(rows.failed)} failed</span>` : nothing}${results}`;
 }
 
 export function scoringTable(scorings: Scoring[]): Content {
@@ -114,7 +115,7 @@ function results({ rows, notes, metrics, drift, output }: Scoring): Content {
     rows.failed
       ? notice(
           'warn',
-          `${plural(rows.failed, 'row')} could not be scored`,
+          `${counted(rows.failed, 'row')} could not be scored`,
           'Each keeps its place in the result, with the reason in score_error.',
         )
       : nothing,

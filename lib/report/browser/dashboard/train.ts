@@ -1,8 +1,8 @@
 import { html, nothing } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
+import { counted } from '../../../base/text';
 import type { Draft } from '../../../explore/draft-schema';
 import { warningList } from '../explore/warnings';
-import { plural } from '../../format';
 import { noteList, type Content } from '../shared/parts';
 import { json, path } from './api';
 import { dropZone } from './drop-zone';
@@ -54,7 +54,7 @@ export function trainView(screen: Screen): View<void> {
           <option value="" disabled .selected=${live(target === '')}>Choose a column</option>
           ${columns.map(
             ({ name, type, distinct }) =>
-              html`<option value=${name}>${name} (${type}, ${plural(distinct, 'value')})</option>`,
+              html`<option value=${name}>${name} (${type}, ${counted(distinct, 'value')})</option>`,
           )}
         </select>
       </label>
@@ -83,7 +83,7 @@ export function trainView(screen: Screen): View<void> {
       const zone = dropZone({
         prompt: file ? 'Drop another file' : 'Drop a file here',
         hint: file
-          ? `Now using ${file.data.split('/').pop()}: ${plural(file.draft.rows, 'row')}, ${plural(file.draft.columns.length, 'column')}`
+          ? `Now using ${file.data.split('/').pop()}: ${counted(file.draft.rows, 'row')}, ${counted(file.draft.columns.length, 'column')}`
           : 'CSV, TSV, Parquet, JSON or Excel, with the column to predict in it',
         folder: 'datasets/uploads',
         action: uploading,

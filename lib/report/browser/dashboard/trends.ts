@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Scoring, Version } from '../../../api/resources';
+import { dateTime, metricName, score } from '../../../base/format';
 import { chart, guide, ink, xAxis, yAxis } from '../shared/chart';
-import { dateTime, metricName, score } from '../../format';
 import { figure, type Content } from '../shared/parts';
 
 function trend(

@@ -1,6 +1,6 @@
 import type * as Plot from '@observablehq/plot';
+import { isMoment, typedValue } from '../../../base/format';
 import type { ColumnType } from '../../../data/types';
-import { isMoment, typedValue } from '../../format';
 
 /** What an axis needs to show a column of this type. */
 export function scaleOf(type: ColumnType): Plot.ScaleOptions {

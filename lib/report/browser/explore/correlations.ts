@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { none, shorten } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { Correlations } from '../../../explore/types';
-import { none, plural, shorten } from '../../format';
 import { scroller, section, type Content } from '../shared/parts';
 
 function cell(r: number | null, title: string): TemplateResult {
@@ -30,6 +31,6 @@ export function correlationSection({ columns, matrix, rows }: Correlations, allR
       </tr>
     </tfoot>
   </table>`;
-  const lead = `Pearson's r between the number columns${rows < allRows ? `, on a sample of ${plural(rows, 'row')}` : ''}.`;
+  const lead = `Pearson's r between the number columns${rows < allRows ? `, on a sample of ${counted(rows, 'row')}` : ''}.`;
   return section('Correlations', lead, html`<div class="card snug">${scroller('Correlations', grid)}</div>`);
 }

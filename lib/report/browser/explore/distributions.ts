@@ -1,7 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { nothing, type TemplateResult } from 'lit-html';
+import { number, percent, typedValue } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { ColumnSummary, Histogram, ValueCount } from '../../../explore/types';
-import { number, percent, plural, typedValue } from '../../format';
 import { chart, ink, wholeTick, xAxis, yAxis } from '../shared/chart';
 import { bars, figure, type Bar, type Content } from '../shared/parts';
 import { scaleOf } from './axes';
@@ -14,7 +15,7 @@ function histogramChart({ name, type }: ColumnSummary, { start, step, counts }: 
     const [from, to] = [start + bin * step, start + (bin + 1) * step];
     const range = single ? typedValue(type, from) : `${typedValue(type, from)} to under ${typedValue(type, to)}`;
     const shift = single ? 0.5 : 0;
-    return { from: from - shift, to: to - shift, count, title: `${range}\n${plural(count, 'row')}` };
+    return { from: from - shift, to: to - shift, count, title: `${range}\n${counted(count, 'row')}` };
   });
   return chart(`Histogram of ${name}`, () => ({
     height: 150,
@@ -42,9 +43,9 @@ export function distributionFigure(column: ColumnSummary, histogram: Histogram |
   const { name, count, gaps, distinct, values } = column;
   const drawing = histogram ? histogramChart(column, histogram) : values && countBars(column, values);
   const hints = [
-    plural(distinct, 'value'),
+    counted(distinct, 'value'),
     gaps ? `${percent(gaps / (gaps + count))} empty` : '',
-    histogram?.outside ? `${plural(histogram.outside, 'outlier')} not drawn` : '',
+    histogram?.outside ? `${counted(histogram.outside, 'outlier')} not drawn` : '',
   ];
   return drawing ? figure(name, hints.filter(Boolean).join(' · '), drawing) : nothing;
 }

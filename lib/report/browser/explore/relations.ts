@@ -1,7 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { html, type TemplateResult } from 'lit-html';
+import { number, percent, shorten, typedValue } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { Box, ColumnSummary, Relation } from '../../../explore/types';
-import { number, percent, plural, shorten, typedValue } from '../../format';
 import { chart, ink, legend, palette, xAxis, yAxis } from '../shared/chart';
 import { badge, figure } from '../shared/parts';
 import { scaleOf } from './axes';
@@ -37,7 +38,7 @@ function boxChart({ boxes }: Kind<'boxes'>, { name, type }: ColumnSummary): Temp
   const reach = ({ q1, q3 }: Box): number => (allFlat ? Infinity : 1.5 * (q3 - q1));
   const title = (box: Box): string =>
     [
-      `${box.group}: ${plural(box.count, 'row')}`,
+      `${box.group}: ${counted(box.count, 'row')}`,
       ...(['min', 'q1', 'median', 'q3', 'max'] as const).map((key) => `${key} ${typedValue(type, box[key])}`),
     ].join('\n');
   const y = (_: Box, at: number): number => at;
@@ -71,7 +72,7 @@ function shareChart({ column, groups, classes, counts }: Kind<'shares'>, target:
       group,
       label,
       share: count / total,
-      title: `${groups[group]}: ${target.name} is ${classes[label]} in ${percent(count / total)} of ${plural(total, 'row')}`,
+      title: `${groups[group]}: ${target.name} is ${classes[label]} in ${percent(count / total)} of ${counted(total, 'row')}`,
     }));
   });
   const drawing = chart(`Shares of ${target.name} by ${column}`, () => ({
@@ -113,7 +114,7 @@ export function relationFigure(
     `Strength ${relation.strength.toFixed(2)} · ${text}${isCut ? ' · commonest values only' : ''}`;
   switch (relation.kind) {
     case 'scatter':
-      return figure(title, hint(`${plural(relation.x.length, 'row')} drawn`), scatterChart(relation, column, target));
+      return figure(title, hint(`${counted(relation.x.length, 'row')} drawn`), scatterChart(relation, column, target));
     case 'shares':
       return figure(title, hint(`${target.name} in each group`), shareChart(relation, target));
     case 'boxes':

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit-html';
+import { counted } from '../../../base/text';
 import type { Warning } from '../../../explore/types';
-import { plural } from '../../format';
 import { notice, type Content } from '../shared/parts';
 
 export function warningList(warnings: Warning[], target: string | null): Content {
@@ -13,7 +13,7 @@ export function warningList(warnings: Warning[], target: string | null): Content
     return found.length ? notice(kind === 'giveaway' ? 'warn' : 'plain', title(found.length), list) : nothing;
   };
   return [
-    group('giveaway', (count) => `${plural(count, 'column')} ${count === 1 ? 'gives' : 'give'} ${target} away`),
-    group('unusable', (count) => `${plural(count, 'column')} of no use to a model`),
+    group('giveaway', (count) => `${counted(count, 'column')} ${count === 1 ? 'gives' : 'give'} ${target} away`),
+    group('unusable', (count) => `${counted(count, 'column')} of no use to a model`),
   ];
 }

@@ -1,9 +1,9 @@
 import '../styles/index.css';
 import '../styles/controls.css';
 import { html, nothing, render } from 'lit-html';
-import { modelView, modelsView } from '../dashboard/models';
-import { runView, runsView } from '../dashboard/runs';
-import { scoringView, scoringsView } from '../dashboard/scorings';
+import { modelsView, modelView } from '../dashboard/models';
+import { runsView, runView } from '../dashboard/runs';
+import { scoringsView, scoringView } from '../dashboard/scorings';
 import { trainView } from '../dashboard/train';
 import type { Screen, View } from '../dashboard/view';
 import { Visit } from '../dashboard/visit';

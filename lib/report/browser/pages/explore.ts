@@ -1,7 +1,8 @@
 import '../styles/index.css';
 import { html, nothing } from 'lit-html';
+import { isMoment, none, number, percent, shorten, typedValue } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { ColumnSummary, Exploration } from '../../../explore/types';
-import { isMoment, none, number, percent, plural, shorten, typedValue } from '../../format';
 import { correlationSection } from '../explore/correlations';
 import { distributionFigure } from '../explore/distributions';
 import { relationFigure } from '../explore/relations';
@@ -78,10 +79,10 @@ showPage('Exploration', source, [
   html`<h1>${source}</h1>`,
   facts([
     rows.kept < rows.read
-      ? `${number(rows.kept)} of ${plural(rows.read, 'row')} pass the filter`
-      : plural(rows.kept, 'row'),
-    plural(columns.length, 'column'),
-    `${plural(columns.filter(({ gaps }) => gaps).length, 'column')} with gaps`,
+      ? `${number(rows.kept)} of ${counted(rows.read, 'row')} pass the filter`
+      : counted(rows.kept, 'row'),
+    counted(columns.length, 'column'),
+    `${counted(columns.filter(({ gaps }) => gaps).length, 'column')} with gaps`,
   ]),
   warningList(warnings, target),
   noteList(notes),

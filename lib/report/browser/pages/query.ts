@@ -1,8 +1,9 @@
 import '../styles/index.css';
 import * as Plot from '@observablehq/plot';
 import { html, nothing } from 'lit-html';
-import { none, number, plural, shorten } from '../../format';
-import type { QueryChart } from '../../types';
+import { none, number, shorten } from '../../../base/format';
+import { counted } from '../../../base/text';
+import type { QueryChart } from '../../../explore/types';
 import { chart, ink, legend, palette, xAxis, yAxis } from '../shared/chart';
 import { facts, pageData, scroller, section, showPage, table, type Column } from '../shared/parts';
 
@@ -70,7 +71,7 @@ const tableColumns = columns.map((name, at): Column<unknown[]> => ({
 const subject = `${yName} by ${x.name}`;
 showPage('Query', subject, [
   html`<h1>${subject}</h1>`,
-  facts([source, plural(rows.length, 'row')]),
+  facts([source, counted(rows.length, 'row')]),
   html`<div class="card">
     ${series.length > 1 ? legend(series.map((name, at) => [name, colours[at]])) : nothing}
     ${chart(subject, kind === 'bar' ? barPlot : pointPlot)}

@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { metricName, none, paramValue, score } from '../../../base/format';
 import type { ModelOutcome, TargetOutcome } from '../../../training/types';
 import { chart, ink } from '../shared/chart';
-import { metricName, none, paramValue, score } from '../../format';
 import { badge, table, type Column, type Content } from '../shared/parts';
 
 type Entry = [name: string, model: ModelOutcome];

@@ -1,7 +1,8 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Run } from '../../../api/resources';
+import { number } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { RowCounts } from '../../../training/types';
-import { number, plural } from '../../format';
 import { bars, figure, section, type Bar } from '../shared/parts';
 
 function rowSteps({ read, filtered, sampled, kept, train, test }: RowCounts): Bar[] {
@@ -32,8 +33,8 @@ export function dataSection({ features, leftOut }: Run, rows: RowCounts): Templa
     'Data',
     '',
     html`<div class="grid fill">
-      ${figure('Rows', dropped ? `${plural(dropped, 'row')} dropped.` : 'No row was dropped.', bars(rowSteps(rows)))}
-      ${figure('Columns', `${plural(features.length, 'feature')}${leftOut.length ? `, and ${leftOut.length} left out` : ''}.`, columns)}
+      ${figure('Rows', dropped ? `${counted(dropped, 'row')} dropped.` : 'No row was dropped.', bars(rowSteps(rows)))}
+      ${figure('Columns', `${counted(features.length, 'feature')}${leftOut.length ? `, and ${leftOut.length} left out` : ''}.`, columns)}
     </div>`,
   );
 }

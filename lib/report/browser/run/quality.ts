@@ -1,9 +1,10 @@
 // How a model did on the test rows.
 import * as Plot from '@observablehq/plot';
 import { html, type TemplateResult } from 'lit-html';
+import { number, percent, score } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { Curve, Diagnostics, ModelOutcome } from '../../../training/types';
 import { chart, guide, ink, xAxis, yAxis } from '../shared/chart';
-import { number, percent, plural, score } from '../../format';
 import { bars, figure, scroller } from '../shared/parts';
 
 type Part<Name extends keyof Diagnostics> = NonNullable<Diagnostics[Name]>;
@@ -34,7 +35,7 @@ function curveFigure(
 function calibrationFigure(bins: Part<'calibration'>): TemplateResult {
   const position = { x: 'predicted', y: 'observed' };
   const title = (bin: (typeof bins)[number]): string =>
-    `${plural(bin.rows, 'row')}: predicted ${percent(bin.predicted)}, observed ${percent(bin.observed)}`;
+    `${counted(bin.rows, 'row')}: predicted ${percent(bin.predicted)}, observed ${percent(bin.observed)}`;
   return figure(
     'Calibration',
     'Dashed: probabilities that hold.',

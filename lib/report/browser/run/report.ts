@@ -1,7 +1,8 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { dateTime, elapsed, metricName } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { TargetOutcome, TrialResult } from '../../../training/types';
 import type { RunReport } from '../../types';
-import { dateTime, elapsed, metricName, plural } from '../../format';
 import { facts, noteList, scroller, section, type Content } from '../shared/parts';
 import { leaderboard, ranked } from './leaderboard';
 import { dataSection } from './lineage';
@@ -84,7 +85,7 @@ export function runReport({ run, targets, trials, spans, recipe }: RunReport, ac
           statusBadge(run.status),
           dateTime(run.createdAt),
           elapsed(run),
-          run.rows ? plural(run.rows.kept, 'row') : '',
+          run.rows ? counted(run.rows.kept, 'row') : '',
           html`<span class="minor">Run ${run.id}</span>`,
         ])}
       </div>

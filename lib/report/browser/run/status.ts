@@ -1,6 +1,6 @@
 import { html, type TemplateResult } from 'lit-html';
 import type { Run } from '../../../api/resources';
-import { number } from '../../format';
+import { number } from '../../../base/format';
 import { badge, type Tone } from '../shared/parts';
 
 const statuses: Record<Run['status'], [Tone, string]> = {

@@ -1,8 +1,9 @@
 import * as Plot from '@observablehq/plot';
 import { html, type TemplateResult } from 'lit-html';
+import { duration } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { Span } from '../../../training/types';
 import { chart, ink, legend, xAxis } from '../shared/chart';
-import { duration, plural } from '../../format';
 import { section } from '../shared/parts';
 
 const steps: Record<Span['step'], [label: string, colour: string]> = {
@@ -34,7 +35,7 @@ export function timeline(spans: Span[]): TemplateResult {
   const lanes = [...new Map(placed.map((span) => [span.lane, workers.indexOf(span.worker) + 1]))];
   const workerOf = new Map(lanes);
   const laneHeight = Math.max(4, Math.min(26, 400 / lanes.length));
-  const summary = `${plural(spans.length, 'step')} on ${plural(workers.length, 'worker')}: ${duration(work)} of work in ${duration(elapsed)}.`;
+  const summary = `${counted(spans.length, 'step')} on ${counted(workers.length, 'worker')}: ${duration(work)} of work in ${duration(elapsed)}.`;
   const drawing = chart(summary, () => ({
     height: lanes.length * laneHeight + 48,
     marginTop: 8,

@@ -1,8 +1,8 @@
 import * as Plot from '@observablehq/plot';
 import type { TemplateResult } from 'lit-html';
+import { metricName, paramValue, score, shorten } from '../../../base/format';
 import type { Params, TargetOutcome, TrialResult } from '../../../training/types';
 import { chart, ink, xAxis, yAxis } from '../shared/chart';
-import { metricName, paramValue, score, shorten } from '../../format';
 import { figure } from '../shared/parts';
 
 interface Candidate {

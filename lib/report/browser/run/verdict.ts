@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { Promotion, Run } from '../../../api/resources';
+import { metricName, score } from '../../../base/format';
 import type { TargetOutcome } from '../../../training/types';
-import { metricName, score } from '../../format';
 import { notice, stat, type Content } from '../shared/parts';
 import { progressBar } from './status';
 

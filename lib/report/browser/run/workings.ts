@@ -1,9 +1,10 @@
 // What a model learned.
 import * as Plot from '@observablehq/plot';
 import { html, nothing, type TemplateResult } from 'lit-html';
+import { number, percent } from '../../../base/format';
+import { counted } from '../../../base/text';
 import type { Diagnostics, TreeSketch } from '../../../training/types';
 import { chart, ink, wholeTick, xAxis, yAxis } from '../shared/chart';
-import { number, percent, plural } from '../../format';
 import { bars, figure, scroller } from '../shared/parts';
 
 const mostBars = 12;
@@ -14,7 +15,7 @@ function treeNode({ text, rows, children }: TreeSketch, branch?: 'yes' | 'no'): 
   return html`<li>
     ${branch ? html`<small class="branch">${branch}</small>` : nothing}
     <div class="node ${children ? '' : 'leaf'}" title=${text}>
-      <span>${text}</span>${rows == null ? nothing : html`<small>${plural(Math.round(rows), 'row')}</small>`}
+      <span>${text}</span>${rows == null ? nothing : html`<small>${counted(Math.round(rows), 'row')}</small>`}
     </div>
     ${
       children

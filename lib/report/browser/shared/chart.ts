@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { html, type TemplateResult } from 'lit-html';
-import { tick } from '../../format';
+import { tick } from '../../../base/format';
 
 export const ink = {
   accent: 'var(--accent)',

@@ -1,9 +1,0 @@
-import { storage } from '../lib/store';
-import type { Failure } from './outcome';
-
-export async function endRescore({ rescoreId, failure }: { rescoreId: string; failure?: Failure }): Promise<void> {
-  await storage().rescores.update(rescoreId, () => ({
-    status: failure ? 'failed' : 'succeeded',
-    error: failure?.message ?? null,
-  }));
-}

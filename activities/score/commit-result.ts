@@ -1,0 +1,83 @@
+import { destinationOf } from '../../lib/app/claims';
+import { requireUnchanged } from '../../lib/app/datasets';
+import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
+import { loadScorer } from '../../lib/app/scorers';
+import { InputError } from '../../lib/base/errors';
+import type { ShardNote } from '../../lib/data';
+import { finishResult } from '../../lib/scoring/shards/shard';
+import { RunningTallies, summarize, type Tallies } from '../../lib/scoring/tallies';
+import { storage } from '../../lib/store';
+import type { MetricRow } from '../../lib/store/metrics';
+
+/** `stale`: a shard's border was guessed wrong, or another writer discarded the blocks. `incomplete`: a shard failed. */
+export type Commit = 'committed' | 'stale' | 'incomplete';
+
+interface Shards {
+  notes: ShardNote[];
+  blockIds: string[];
+  tallies: Tallies;
+}
+
+/** Makes the result visible, whole and at once, and records its figures. */
+export async function commitResult(pass: Pass): Promise<Commit> {
+  const { blobs, scorings, metrics } = storage();
+  const scoring = await openScoring(pass.scoringId);
+  const { id, model, version, input } = scoring;
+  const { plan, files } = await scratchOf(id).get('plan', pass.pass);
+  const shards = await gatherShards(pass, plan.shardCount);
+  if (typeof shards === 'string') return shards;
+
+  const scorer = await loadScorer(blobs, model, version);
+  const summary = summarize(scorer, shards.tallies);
+  const { maxErrorFraction } = scorer.spec;
+  const { read, failed } = summary.rows;
+  if (failed > maxErrorFraction * read || (failed > 0 && failed === read)) {
+    await scorings.update(id, () => ({ rows: summary.rows }));
+    const { row, reason } = shards.tallies.firstFailure ?? {};
+    const problem =
+      failed === read
+        ? `No row of ${input} could be scored.`
+        : `${failed} of the ${read} rows of ${input} could not be scored, more than the recipe's maxErrorFraction of ${maxErrorFraction}.`;
+    throw new InputError(`${problem} The first is row ${row}: ${reason}`);
+  }
+
+  const destination = destinationOf(scoring);
+  const ending = await finishResult(
+    files.map((file) => blobs.openFile(file)),
+    plan,
+    shards.notes,
+  );
+  if (ending.length > 0) {
+    shards.blockIds.push(blockId(pass, plan.shardCount, 0));
+    await blobs.stageBlock(destination, blockId(pass, plan.shardCount, 0), ending);
+  }
+  // Checked after staging: if a newer upload's result lands in between, it discards these blocks, so it is never overwritten.
+  await requireUnchanged(blobs, input, scoring.etag);
+  if (!(await blobs.commitBlocks(destination, shards.blockIds, plan.contentType, { scoring: id }))) return 'stale';
+
+  const rows = scorer.spec.targets.flatMap(({ name: target, best }) =>
+    Object.entries(Object.hasOwn(summary.metrics, target) ? summary.metrics[target] : {}).map(
+      ([metric, value]): MetricRow => ({ kind: 'scoring', version, target, model: best, metric, value, input }),
+    ),
+  );
+  await Promise.all([
+    metrics.write(model, { scoringId: id }, rows),
+    scorings.update(id, () => ({ ...summary, notes: [...plan.notes, ...summary.notes] })),
+  ]);
+  return 'committed';
+}
+
+/** In order, since after a shard that ended off its border the others, and their failures, mean nothing. */
+async function gatherShards(pass: Pass, count: number): Promise<Shards | Exclude<Commit, 'committed'>> {
+  const [notes, blockIds]: [ShardNote[], string[]] = [[], []];
+  const tallies = new RunningTallies();
+  for (let index = 0; index < count; index++) {
+    const shard = await scratchOf(pass.scoringId).find('shard', pass.pass, index);
+    if (!shard) return 'incomplete';
+    if (shard.note.misaligned) return 'stale';
+    notes.push(shard.note);
+    for (let block = 0; block < shard.blocks; block++) blockIds.push(blockId(pass, index, block));
+    tallies.add(shard.tallies);
+  }
+  return { notes, blockIds, tallies: tallies.total() };
+}

@@ -1,0 +1,34 @@
+import { destinationOf } from '../../lib/app/claims';
+import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
+import { loadScorer } from '../../lib/app/scorers';
+import type { Batch, OutputValues } from '../../lib/data';
+import { scoreShard as readAndWrite } from '../../lib/scoring/shards/shard';
+import { RunningTallies, tallyBatch } from '../../lib/scoring/tallies';
+import { storage } from '../../lib/store';
+
+/** Scores one range of the input, and stages its part of the result. */
+export async function scoreShard({ index, ...pass }: Pass & { index: number }): Promise<void> {
+  const { blobs } = storage();
+  const scratch = scratchOf(pass.scoringId);
+  const scoring = await openScoring(pass.scoringId);
+  const { plan, files } = await scratch.get('plan', pass.pass);
+  const scorer = (await loadScorer(blobs, scoring.model, scoring.version)).explaining(scoring.explain);
+  const tallies = new RunningTallies();
+  let blocks = 0;
+
+  const score = (batch: Batch): OutputValues[] => {
+    const scored = scorer.score(batch);
+    tallies.add(tallyBatch(scorer, batch, scored));
+    return scored.values;
+  };
+  const stage = (block: Uint8Array): Promise<void> =>
+    blobs.stageBlock(destinationOf(scoring), blockId(pass, index, blocks++), block);
+  const note = await readAndWrite(
+    files.map((file) => blobs.openFile(file)),
+    plan,
+    index,
+    score,
+    stage,
+  );
+  await scratch.put('shard', [pass.pass, index], { note, blocks, tallies: tallies.total() });
+}

@@ -1,0 +1,16 @@
+import { openRun, startSpan, withFrame } from '../../lib/app/open-run';
+import { saveModel } from '../../lib/mllib';
+import { refit } from '../../lib/training';
+
+export async function refitModel({ runId, index }: { runId: string; index: number }): Promise<void> {
+  const endSpan = startSpan('refit');
+  const { files, recipe, plan } = await openRun(runId);
+  const chosen = (await files.scratch.get('refits'))[index];
+  const { model, served, outcome } = await withFrame(runId, (frame) => refit(recipe, plan, frame, chosen));
+  await files.scratch.put('fitted', [index], {
+    outcome,
+    saved: model && saveModel(model),
+    served: served && saveModel(served),
+    span: endSpan(chosen.label),
+  });
+}

@@ -1,0 +1,116 @@
+import pMap from 'p-map';
+import type { Run, Version } from '../../lib/api/resources';
+import { openRun, PARALLEL_READS, readTrials, startSpan, updateRun, withFrame } from '../../lib/app/open-run';
+import type { RunDetails, RunFiles } from '../../lib/app/run-files';
+import { VersionFolder } from '../../lib/app/versions';
+import { mapValues } from '../../lib/base/collections';
+import { FANFOLD_VERSION } from '../../lib/base/fanfold-version';
+import { loadModel, type PipelineModel } from '../../lib/mllib';
+import { learnBaseline } from '../../lib/scoring/drift-baseline';
+import { storage } from '../../lib/store';
+import type { MetricRow } from '../../lib/store/metrics';
+import { conclude, trainingRows, type Refit, type Refitted } from '../../lib/training';
+import type { Span } from '../../lib/training/types';
+
+/** Picks each target's best model, and stores all of them as one version, whose number it gives. */
+export async function registerVersion({ runId, round }: { runId: string; round: number }): Promise<number> {
+  const endSpan = startSpan('register');
+  const { blobs, registry, metrics } = storage();
+  const { files, recipe, plan, span: prepareSpan } = await openRun(runId);
+  const [tuned, fitted, data, { trainedRows }, recipeText] = await Promise.all([
+    readTrials(files, round),
+    readRefits(files),
+    files.scratch.get('data'),
+    files.scratch.get('rows'),
+    files.readRecipe(),
+  ]);
+  const { spec, models, targets, notes, warnings, baseline } = await withFrame(runId, (frame) => {
+    const conclusion = conclude(recipe, plan, frame, tuned.trials, fitted);
+    return { ...conclusion, baseline: learnBaseline(frame, trainingRows(frame), plan.kinds, conclusion) };
+  });
+
+  // From here on the run cannot be cancelled.
+  await updateRun(runId, ({ progress: { total } }) => ({ progress: { stage: 'registering', done: total, total } }));
+  const version = await registry.allocate(recipe.name, runId);
+  const lineage: Version = {
+    version,
+    createdAt: new Date().toISOString(),
+    origin: 'run',
+    runId,
+    fanfoldVersion: FANFOLD_VERSION,
+    seed: recipe.seed,
+    data: { path: recipe.data, etag: data.etag, rows: plan.rows.read },
+    targets: withoutDiagnostics(targets),
+  };
+  const spans = [prepareSpan, ...tuned.spans, ...fitted.map(({ span }) => span), endSpan('Register the version')];
+  const details: RunDetails = { targets, trials: tuned.trials, spans };
+  await Promise.all([
+    new VersionFolder(blobs, recipe.name, version).write(lineage, {
+      spec,
+      models,
+      baseline,
+      recipe: recipeText,
+      trainedRows,
+    }),
+    files.writeDetails(details),
+    metrics.write(recipe.name, { runId }, metricRows(version, details)),
+  ]);
+  await registry.publish(recipe.name, lineage);
+  await updateRun(runId, () => ({
+    version,
+    targets: lineage.targets,
+    warnings,
+    notes: [...warnings, ...plan.notes, ...notes],
+  }));
+  return version;
+}
+
+async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span: Span })[]> {
+  const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
+  const read = async (refit: Refit, index: number): Promise<Refitted & { span: Span }> => {
+    const { outcome, saved, served, span } = await scratch.get('fitted', index);
+    return { refit, outcome, model: load(saved), served: load(served), span };
+  };
+  return pMap(await scratch.get('refits'), read, { concurrency: PARALLEL_READS });
+}
+
+function withoutDiagnostics(targets: RunDetails['targets']): Run['targets'] {
+  return mapValues(targets, (target) => ({
+    ...target,
+    models: mapValues(target.models, ({ diagnostics, ...model }) => model),
+  }));
+}
+
+function metricRows(version: number, { targets, trials }: RunDetails): MetricRow[] {
+  const tuning = trials.flatMap(({ target, model, params, candidate, round, fold, value }): MetricRow[] =>
+    value === undefined
+      ? []
+      : [
+          {
+            kind: 'trial',
+            version,
+            target,
+            model,
+            metric: targets[target].metric,
+            value,
+            params: JSON.stringify(params),
+            candidate,
+            round,
+            fold,
+          },
+        ],
+  );
+  const testing = Object.entries(targets).flatMap(([target, { models }]) =>
+    Object.entries(models).flatMap(([model, { test }]) =>
+      Object.entries(test).map(([metric, value]): MetricRow => ({
+        kind: 'test',
+        version,
+        target,
+        model,
+        metric,
+        value,
+      })),
+    ),
+  );
+  return [...tuning, ...testing];
+}

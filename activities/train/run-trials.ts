@@ -1,0 +1,18 @@
+import { openRun, startSpan, withFrame } from '../../lib/app/open-run';
+import { runTrials as runBatch } from '../../lib/training';
+
+export async function runTrials({
+  runId,
+  round,
+  index,
+}: {
+  runId: string;
+  round: number;
+  index: number;
+}): Promise<void> {
+  const endSpan = startSpan('trial');
+  const { files, recipe, plan } = await openRun(runId);
+  const batch = (await files.scratch.get('batches', round))[index];
+  const results = await withFrame(runId, (frame) => runBatch(recipe, plan, frame, batch));
+  await files.scratch.put('trials', [round, index, batch.trials.length], { results, span: endSpan(batch.label) });
+}

@@ -1,0 +1,81 @@
+// A scoring's id is made from its input's path and ETag and the model's version, so each is claimed once.
+import { isMarker } from '../data/sources/select-files';
+import type { Storage } from '../store';
+import type { BlobStat } from '../store/blobs';
+import { digest } from '../store/keys';
+import type { ScoringRecord } from '../store/records';
+
+export interface Claim {
+  model: string;
+  /** Null while the model has no champion. */
+  version: number | null;
+  input: string;
+  etag: string;
+  explain?: number;
+  rescoreId?: string;
+}
+
+/** After this many starts, a file whose failure looked like a passing one waits until someone asks for it. */
+const MOST_UNASKED_ATTEMPTS = 5;
+
+/** The model that an upload in `incoming` is for, or nothing for a marker or a folder. */
+export function modelOfUpload({ path }: BlobStat): string | undefined {
+  if (isMarker(path) || path.endsWith('/')) return undefined;
+  const [, folder, ...rest] = path.split('/');
+  return rest.length > 0 ? folder : '';
+}
+
+/** The scoring of this claim: a new one, the one it has had, or that one opened again after a passing failure. */
+export async function claimScoring(storage: Storage, claim: Claim, isAsked: boolean = false): Promise<ScoringRecord> {
+  const { scorings } = storage;
+  const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain);
+  const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
+  const mayRetry = ({ status, mayPass, attempts }: ScoringRecord): boolean =>
+    status === 'failed' && mayPass && (isAsked || attempts < MOST_UNASKED_ATTEMPTS);
+  if (!mayRetry(scoring)) return scoring;
+  return scorings.update(id, (current) =>
+    mayRetry(current)
+      ? { status: 'running', error: null, endedAt: null, attempts: current.attempts + 1, rescoreId: claim.rescoreId }
+      : undefined,
+  );
+}
+
+/**
+ * `datasets/jan.csv` and `incoming/<name>/datasets/jan.csv` would share a result path. The first to come keeps it, and
+ * the other gets a folder of its own.
+ */
+async function withOwnPath({ resultOwners }: Storage, scoring: ScoringRecord): Promise<ScoringRecord> {
+  const { model, version, input, explain } = scoring;
+  const [usual, folder] = [destinationOf(scoring), `scored/${model}/v${version}/`];
+  // Only a path with a folder can be reached in two ways.
+  if (version === null || !usual.includes('/', folder.length)) return scoring;
+  const mine = digest(input.replace(/\/+$/, ''), explain);
+  const { owner } = await resultOwners.add({ id: digest(usual), owner: mine });
+  return owner === mine ? scoring : { ...scoring, destination: `${folder}${mine}/${usual.slice(folder.length)}` };
+}
+
+function newScoring(id: string, claim: Claim): ScoringRecord {
+  return {
+    id,
+    ...claim,
+    status: 'running',
+    createdAt: new Date().toISOString(),
+    endedAt: null,
+    error: null,
+    output: null,
+    rows: { read: 0, scored: 0, failed: 0 },
+    notes: [],
+    metrics: {},
+    drift: null,
+    attempts: 1,
+    mayPass: false,
+  };
+}
+
+/** Where a scoring's result goes: under the version, at its path within the model's `incoming` folder or else its whole path. */
+export function destinationOf({ model, version, input, explain, destination }: ScoringRecord): string {
+  if (destination) return destination;
+  const folder = `incoming/${model}/`;
+  const path = input.startsWith(folder) && input !== folder ? input.slice(folder.length) : input;
+  return `scored/${model}/v${version}/${explain === undefined ? '' : `explain-${explain}/`}${path.replace(/\/+$/, '')}`;
+}

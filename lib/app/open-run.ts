@@ -1,0 +1,92 @@
+// What the activities of a run share: its files, and its plan and rows, which a worker keeps between activities.
+import { hostname } from 'node:os';
+import { tableFromIPC } from 'apache-arrow';
+import { LRUCache } from 'lru-cache';
+import pMap from 'p-map';
+import { InputError } from '../base/errors';
+import { fromArrow, type Frame } from '../mllib/core';
+import { releaseKernels } from '../mllib/tree/kernels';
+import type { Recipe } from '../recipe';
+import { storage } from '../store';
+import type { RunRecord } from '../store/records';
+import type { TrainingPlan } from '../training';
+import type { Span, TrialResult } from '../training/types';
+import { RunFiles } from './run-files';
+
+export interface OpenRun {
+  files: RunFiles;
+  recipe: Recipe;
+  plan: TrainingPlan;
+  /** That of preparing. */
+  span: Span;
+}
+
+const IDLE_MS = 15_000;
+export const PARALLEL_READS = 8;
+
+export const frames = new LRUCache<string, Frame>({ max: 1, ttl: IDLE_MS, ttlAutopurge: true, updateAgeOnGet: true });
+
+/** Changes the run's record. A run that was cancelled, or has ended, stops the activity here. */
+export async function updateRun(
+  runId: string,
+  change: (run: RunRecord) => Partial<RunRecord> | undefined,
+): Promise<RunRecord> {
+  const run = await storage().runs.update(runId, (current) =>
+    current.status === 'running' ? change(current) : undefined,
+  );
+  if (run.status !== 'running') throw new InputError(`The run has ended: it is ${run.status}.`);
+  return run;
+}
+
+export async function requireRunning(runId: string): Promise<RunFiles> {
+  await updateRun(runId, () => undefined);
+  return new RunFiles(storage().blobs, runId);
+}
+
+export async function openRun(runId: string): Promise<OpenRun> {
+  const files = await requireRunning(runId);
+  return { files, ...(await files.scratch.get('plan')) };
+}
+
+/** Runs work on the prepared rows, and keeps them for the next activity. */
+export async function withFrame<Result>(runId: string, work: (frame: Frame) => Result): Promise<Result> {
+  const frame = frames.get(runId) ?? (await readFrame(runId));
+  try {
+    return work(frame);
+  } finally {
+    releaseKernels();
+    // Idle time counts from now, however long the work took.
+    frames.set(runId, frame);
+  }
+}
+
+async function readFrame(runId: string): Promise<Frame> {
+  frames.clear();
+  const { tablePath } = new RunFiles(storage().blobs, runId);
+  const bytes = await storage().blobs.read(tablePath);
+  if (!bytes) throw new Error(`${tablePath} is not in storage.`);
+  return fromArrow(tableFromIPC(bytes));
+}
+
+/** The trials of all rounds before `round`, in the order planned. */
+export async function readTrials(
+  { scratch }: RunFiles,
+  round: number,
+): Promise<{ trials: TrialResult[]; spans: Span[] }> {
+  const [trials, spans]: [TrialResult[], Span[]] = [[], []];
+  for (let earlier = 0; earlier < round; earlier++) {
+    const batches = await scratch.get('batches', earlier);
+    const stored = await pMap(batches, (batch, index) => scratch.get('trials', earlier, index, batch.trials.length), {
+      concurrency: PARALLEL_READS,
+    });
+    trials.push(...stored.flatMap(({ results }) => results));
+    spans.push(...stored.map(({ span }) => span));
+  }
+  return { trials, spans };
+}
+
+/** Starts the clock for the report's timeline. */
+export function startSpan(step: Span['step']): (label: string) => Span {
+  const start = Date.now();
+  return (label) => ({ step, label, worker: `${hostname()}/${process.pid}`, start, end: Date.now() });
+}

@@ -1,0 +1,73 @@
+import type { Run } from '../api/resources';
+import type { Recipe } from '../recipe';
+import type { Blobs } from '../store/blobs';
+import { fromDocument, toDocument } from '../store/format';
+import { Scratch } from '../store/scratch';
+import type { Refit, TrainingPlan, TrialBatch } from '../training';
+import type { ModelOutcome, Span, TargetOutcome, TrialResult } from '../training/types';
+import type { DataFiles } from './datasets';
+
+/** The positions after each kind: `round`, `index` in the fan-out, and `fits` so that a listing can count progress. */
+interface RunItems {
+  data: DataFiles;
+  plan: { recipe: Recipe; plan: TrainingPlan; span: Span };
+  rows: { trainedRows: Float64Array; testPositions: Int32Array };
+  /** round */
+  batches: TrialBatch[];
+  /** round, index, fits */
+  trials: { results: TrialResult[]; span: Span };
+  refits: Refit[];
+  /** index */
+  fitted: { outcome: ModelOutcome; saved?: string; served?: string; span: Span };
+}
+
+/** What the report draws beyond the run itself. */
+export interface RunDetails {
+  targets: Record<string, TargetOutcome>;
+  trials: TrialResult[];
+  spans: Span[];
+}
+
+/** A run's blobs: its recipe and details stay in `runs/<id>/`, and the rest is scratch. */
+export class RunFiles {
+  readonly scratch: Scratch<RunItems>;
+  /** The prepared rows, as Arrow IPC. */
+  readonly tablePath: string;
+  private readonly folder: string;
+
+  constructor(
+    private readonly blobs: Blobs,
+    runId: string,
+  ) {
+    this.folder = `runs/${runId}`;
+    this.scratch = new Scratch(blobs, runId);
+    this.tablePath = `${this.scratch.folder}/table.arrow`;
+  }
+
+  writeRecipe(text: string): Promise<void> {
+    return this.blobs.writeOnce(`${this.folder}/recipe.yaml`, text);
+  }
+
+  async readRecipe(): Promise<string> {
+    return (await this.blobs.read(`${this.folder}/recipe.yaml`))?.toString() ?? '';
+  }
+
+  writeDetails(details: RunDetails): Promise<void> {
+    return this.blobs.write(`${this.folder}/details.json`, toDocument(details));
+  }
+
+  async readDetails(): Promise<RunDetails> {
+    const path = `${this.folder}/details.json`;
+    const bytes = await this.blobs.read(path);
+    return bytes ? fromDocument(path, bytes) : { targets: {}, trials: [], spans: [] };
+  }
+
+  /** The stored progress moves only between fan-outs; within one, the results that have arrived tell. */
+  async liveProgress({ status, progress }: Run): Promise<Run['progress']> {
+    if (status !== 'running' || (progress.stage !== 'tuning' && progress.stage !== 'refitting')) return progress;
+    const isTuning = progress.stage === 'tuning';
+    const arrived = await this.scratch.positions(isTuning ? 'trials' : 'fitted');
+    const done = isTuning ? arrived.reduce((sum, [, , fits]) => sum + fits, 0) : progress.done + arrived.length;
+    return { ...progress, done: Math.min(Math.max(done, progress.done), progress.total) };
+  }
+}

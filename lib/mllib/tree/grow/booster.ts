@@ -1,0 +1,149 @@
+// Second-order, leaf-wise gradient boosting, as in LightGBM and scikit-learn's HistGradientBoosting.
+import { mixSeed, Random, rowsWhere, type Instances } from '../../core';
+import { sum } from '../../linalg/arrays';
+import { binFeatures } from '../binning';
+import { EARLY_STOPPING_ABOVE_ROWS, type BoosterParams } from '../booster-params';
+import { firstTrees, type TreeState } from '../model';
+import { flattenTree, type Tree } from '../tree';
+import { findSeenLevels } from '../unseen';
+import { meanOver, type Loss } from './booster-losses';
+import { fitInGroups } from './fit-in-groups';
+import { Grower } from './grower';
+import { RowSampler } from './sampling';
+import { gapAwareSplit } from './splits';
+
+export interface BoosterState extends TreeState {
+  /** Where each output starts from. The trees serve the outputs in turn. */
+  readonly baseline: readonly number[];
+}
+
+export interface Problem extends Instances {
+  readonly loss: Loss;
+  /** Whether the labels are classes, each of which gives its share of the held-out rows. */
+  readonly stratified: boolean;
+}
+
+/** The least curvature on each side of a split, for rows of weight 1. */
+const LEAST_CURVATURE = 1e-3;
+
+/** Boosters that differ only in `maxIter` are the first rounds of the longest. */
+export function fitBoosters<Params extends BoosterParams>(
+  settings: readonly Params[],
+  problemOf: (params: Params) => Problem,
+): BoosterState[] {
+  return fitInGroups(settings, ['maxIter'], (group) => {
+    const longest = boost(problemOf(group[0]), {
+      ...group[0],
+      maxIter: Math.max(...group.map(({ maxIter }) => maxIter)),
+    });
+    return group.map(({ maxIter }) => firstTrees(longest, maxIter * longest.baseline.length));
+  });
+}
+
+function boost(problem: Problem, params: BoosterParams): BoosterState {
+  const { weights, loss } = problem;
+  const { trained, heldOut, unused } = divideRows(problem, params);
+  const baseline = loss.baseline(trained, problem);
+
+  const sampler = new RowSampler(params.subsample, false, weights, unused);
+  const grower = boosterGrower(problem, params, baseline.length);
+  const { labels, scores, moments, draws } = grower.workspace;
+  labels.set(problem.labels);
+  scores.forEach((outputScores, output) => outputScores.fill(baseline[output]));
+  const trees: Tree[] = [];
+  const errors: number[] = [];
+  for (let round = 0; round < params.maxIter; round++) {
+    if (heldOut.length > 0) errors.push(meanOver(heldOut, weights, (row) => loss.of(labels, scores, row)));
+    if (hasStalled(errors, params)) break;
+    sampler.draw(mixSeed(params.seed, round, 0), draws);
+    const writeMoments = loss.derive(labels, scores);
+    scores.forEach((outputScores, output) => {
+      writeMoments(output, moments);
+      if (weights) weigh(moments, weights);
+      const { root, leaves } = grower.grow(mixSeed(params.seed, trees.length, 1));
+      for (const leaf of leaves) {
+        if (loss.leafValue) leaf.node.value = [loss.leafValue(grower.drawnRowsOf(leaf), problem, outputScores)];
+      }
+      grower.addToScores(leaves, params.learningRate, outputScores);
+      trees.push(flattenTree(root));
+    });
+  }
+  const seenLevels = findSeenLevels(problem, params);
+  const treeWeights = trees.map(() => params.learningRate);
+  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline, seenLevels };
+}
+
+function boosterGrower({ features, labels, weights }: Problem, params: BoosterParams, scoreCount: number): Grower {
+  const binned = binFeatures(features, {
+    maxBins: params.maxBins,
+    rule: 'balanced',
+    leastEntries: params.minSamplesLeaf,
+  });
+  const l2 = params.l2Regularization;
+  const minWeight = LEAST_CURVATURE * (weights ? sum(weights) / labels.length : 1);
+  return new Grower(binned, {
+    classCount: 0,
+    maxDepth: params.maxDepth ?? Infinity,
+    maxLeaves: params.maxLeafNodes,
+    minCount: params.minSamplesLeaf,
+    minWeight,
+    minGain: 0,
+    l2,
+    guardCategories: true,
+    absentFollowMost: params.handleUnseen === 'average',
+    randomThresholds: params.splitter === 'random',
+    featuresPerNode: Math.ceil(params.maxFeatures * binned.features.length),
+    scoreCount,
+    describeNode: ({ count, weight, sums }) => ({ weight: count, value: [sums[0] / Math.max(weight + l2, minWeight)] }),
+    describeSplit: gapAwareSplit,
+  });
+}
+
+/** `unused` is the held-out rows and those of no weight. */
+function divideRows(problem: Problem, params: BoosterParams): Record<'trained' | 'heldOut' | 'unused', Int32Array> {
+  const { labels, weights } = problem;
+  const weighty = rowsWhere(labels.length, (row) => !weights || weights[row] > 0);
+  const stopsEarly =
+    params.earlyStopping === 'auto' ? weighty.length > EARLY_STOPPING_ABOVE_ROWS : params.earlyStopping;
+  const isHeld = new Uint8Array(labels.length);
+  if (stopsEarly) markHeldOut(isHeld, weighty, problem.stratified ? labels : undefined, params);
+  const isTrained = (row: number): boolean => !isHeld[row] && (!weights || weights[row] > 0);
+  return {
+    trained: rowsWhere(labels.length, isTrained),
+    heldOut: rowsWhere(labels.length, (row) => isHeld[row] === 1),
+    unused: rowsWhere(labels.length, (row) => !isTrained(row)),
+  };
+}
+
+/** Selection sampling of each class's share, rounded down so that every class keeps a row to train on. */
+function markHeldOut(
+  isHeld: Uint8Array,
+  rows: Int32Array,
+  classes: Float64Array | undefined,
+  params: BoosterParams,
+): void {
+  const classOf = (index: number): number => (classes ? classes[rows[index]] | 0 : 0);
+  const unseen: number[] = [];
+  for (let index = 0; index < rows.length; index++) unseen[classOf(index)] = (unseen[classOf(index)] ?? 0) + 1;
+  const wanted = unseen.map((count) => Math.floor(count * params.validationFraction));
+  const random = new Random(params.seed);
+  for (let index = 0; index < rows.length; index++) {
+    if (random.below(unseen[classOf(index)]--) >= wanted[classOf(index)]) continue;
+    wanted[classOf(index)]--;
+    isHeld[rows[index]] = 1;
+  }
+}
+
+/** Whether none of the last `nIterNoChange` errors is better than the one before them. */
+function hasStalled(errors: readonly number[], { nIterNoChange, tol }: BoosterParams): boolean {
+  if (errors.length <= nIterNoChange) return false;
+  const [reference, ...recent] = errors.slice(-nIterNoChange - 1);
+  return recent.every((error) => error >= reference - tol);
+}
+
+function weigh(moments: Float64Array, weights: Float64Array): void {
+  for (let row = 0; row < weights.length; row++) {
+    moments[2 * row] *= weights[row];
+    moments[2 * row + 1] *= weights[row];
+  }
+}

@@ -1,0 +1,239 @@
+// The one tree grower, for single trees, forests and both kinds of booster.
+import { scramble } from '../../core';
+import type { BinnedFeature, BinnedFeatures } from '../binning';
+import { LEAST_ROWS_FOR_PACKS } from '../binning/packed-bins';
+import { loadKernels } from '../kernels';
+import type { Split, TreeNode } from '../tree';
+import type { Cut, Summary } from './cut';
+import { RowOrder, type Span } from './row-order';
+import { chanceAt } from './sampling';
+import { openWorkspace, type Criterion, type Workspace } from './workspace';
+
+export interface GrowthRules extends Criterion {
+  readonly maxDepth: number;
+  /** With a limit, the leaf that gains most is split first. */
+  readonly maxLeaves: number;
+  /** The least gain for each unit of a node's weight. */
+  readonly minGain: number;
+  readonly featuresPerNode: number;
+
+  describeNode(summary: Summary): Pick<TreeNode, 'value' | 'weight'>;
+  describeSplit(feature: BinnedFeature, cut: Cut): Split;
+}
+
+export interface Leaf {
+  readonly node: TreeNode;
+  readonly summary: Summary;
+  readonly drawn: Span;
+  readonly undrawn: Span;
+  readonly depth: number;
+  /** Follows from the path to the node, so that a shallow tree is the top of a deep one. */
+  readonly seed: number;
+}
+
+interface Candidate {
+  readonly leaf: Leaf;
+  readonly cut: Cut;
+  /** Kept if there is room, so that one child's can be found by subtraction. */
+  readonly histogram?: number;
+}
+
+/** With fewer of the features at each node, summing those alone beats summing all for half of the nodes. */
+const LEAST_SHARE_FOR_SUBTRACTION = 0.4;
+const LEAST_ROWS_FOR_SUBTRACTION = 200;
+const MOST_HISTOGRAMS = 256;
+const NO_ROWS: Span = [0, 0];
+const NO_SIDES = [NO_ROWS, NO_ROWS];
+
+export class Grower {
+  readonly workspace: Workspace;
+  private readonly kernels = loadKernels();
+  private readonly order: RowOrder;
+  private readonly features: readonly BinnedFeature[];
+  private readonly featuresPerNode: number;
+  /** A smaller node sums only the features that it may split on, and so do its children. */
+  private readonly leastRowsToSubtract: number;
+  private freeHistograms: number[] = [];
+  private candidates: Candidate[] = [];
+
+  /** A grower holds the kernels' memory, so it is of no use once another is made or a model has predicted. */
+  constructor(
+    binned: BinnedFeatures,
+    private readonly rules: GrowthRules,
+  ) {
+    this.features = binned.features;
+    this.featuresPerNode = Math.min(rules.featuresPerNode, this.features.length);
+    const subtracts = !!binned.rowStarts || this.featuresPerNode >= this.features.length * LEAST_SHARE_FOR_SUBTRACTION;
+    this.leastRowsToSubtract = subtracts ? LEAST_ROWS_FOR_SUBTRACTION : Infinity;
+    const waiting = rules.maxLeaves < Infinity ? rules.maxLeaves : rules.maxDepth;
+    this.workspace = openWorkspace(binned, rules, subtracts ? Math.min(waiting + 1, MOST_HISTOGRAMS) : 1);
+    this.order = new RowOrder(this.workspace);
+  }
+
+  /** Grows a tree on the workspace's `moments` and `draws`. The leaves' spans hold until the next one. */
+  grow(seed: number): { root: TreeNode; leaves: Leaf[] } {
+    const { moments, draws, spareBins, report, histograms } = this.workspace;
+    const { maxLeaves } = this.rules;
+    this.kernels.quantize(moments.byteOffset, draws.byteOffset, spareBins.byteOffset, report.byteOffset);
+    const root = this.makeLeaf(this.readSummary(0), ...this.order.start(), 0, seed);
+    const leaves = [root];
+    this.freeHistograms = [...histograms];
+    this.candidates = [];
+    this.consider(root);
+    for (let count = 2; count <= maxLeaves && this.candidates.length > 0; count++) {
+      const candidate = this.takeCandidate();
+      const [left, right] = this.split(candidate);
+      leaves.push(left, right);
+      if (count < maxLeaves) this.considerChildren(left, right, candidate.histogram);
+    }
+    return { root: root.node, leaves: leaves.filter(({ node }) => !node.split) };
+  }
+
+  drawnRowsOf({ drawn }: Leaf): Int32Array {
+    return this.order.rowsOf(drawn);
+  }
+
+  /** Adds each leaf's value, times `factor`, to its rows' entries in one of the workspace's `scores`. */
+  addToScores(leaves: readonly Leaf[], factor: number, scores: Float64Array): void {
+    const { marks, steps } = this.workspace;
+    const { order, kernels } = this;
+    // A mark is a byte, so a large tree takes several turns, in which 0 adds nothing. In a single turn, 0 can stand for
+    // the rows that are not listed.
+    const unlisted = leaves.length < steps.length ? leaves.find(({ drawn }) => !order.isListed(drawn)) : undefined;
+    steps[0] = unlisted ? unlisted.node.value[0] * factor : 0;
+    for (let first = 0; first < leaves.length; first += steps.length - 1) {
+      marks.fill(0);
+      leaves.slice(first, first + steps.length - 1).forEach((leaf, index) => {
+        steps[index + 1] = leaf.node.value[0] * factor;
+        if (leaf === unlisted) return;
+        for (const span of [leaf.drawn, leaf.undrawn])
+          kernels.markRows(...order.addressesOf(span), index + 1, marks.byteOffset);
+      });
+      kernels.addSteps(marks.byteOffset, steps.byteOffset, scores.length, scores.byteOffset);
+    }
+  }
+
+  private takeCandidate(): Candidate {
+    const { candidates } = this;
+    let best = candidates.length - 1;
+    if (this.rules.maxLeaves < Infinity) {
+      for (let index = best - 1; index >= 0; index--)
+        if (candidates[index].cut.gain >= candidates[best].cut.gain) best = index;
+    }
+    return candidates.splice(best, 1)[0];
+  }
+
+  private split({ leaf, cut }: Candidate): [Leaf, Leaf] {
+    const { node, drawn, undrawn, depth, seed } = leaf;
+    // Only boosting needs to know where the rows end up, and then those that were not drawn as well.
+    const { scoreCount: tracksRows, maxDepth } = this.rules;
+    const feature = this.features[cut.feature];
+    const drawnSides = tracksRows || depth + 1 < maxDepth ? this.order.split(drawn, cut, feature) : NO_SIDES;
+    const undrawnSides = tracksRows ? this.order.split(undrawn, cut, feature) : NO_SIDES;
+    const left = this.makeLeaf(cut.left, drawnSides[0], undrawnSides[0], depth + 1, scramble(~seed));
+    const right = this.makeLeaf(cut.right, drawnSides[1], undrawnSides[1], depth + 1, scramble(seed + 1));
+    node.split = this.rules.describeSplit(feature, cut);
+    node.gain = cut.gain / (node.weight ?? 1);
+    node.left = left.node;
+    node.right = right.node;
+    return [left, right];
+  }
+
+  private considerChildren(left: Leaf, right: Leaf, parentHistogram?: number): void {
+    const [smaller, larger] = left.summary.count <= right.summary.count ? [left, right] : [right, left];
+    if (parentHistogram === undefined || !this.canSplit(larger)) {
+      if (parentHistogram !== undefined) this.freeHistograms.push(parentHistogram);
+      this.consider(larger);
+      this.consider(smaller);
+      return;
+    }
+    const histogram = this.fill(smaller, this.workspace.allFeatures, this.features.length);
+    this.kernels.subtractHistogram(parentHistogram, histogram);
+    this.consider(larger, parentHistogram);
+    this.consider(smaller, histogram);
+  }
+
+  /** Makes the leaf a candidate if some split of it gains. One histogram always stays free for the next to use. */
+  private consider(leaf: Leaf, known?: number): void {
+    let histogram = known;
+    let cut: Cut | undefined;
+    const subtracts = leaf.summary.count >= this.leastRowsToSubtract;
+    if (this.canSplit(leaf)) {
+      const { allFeatures } = this.workspace;
+      const chosen = this.chooseFeatures(leaf.seed);
+      histogram ??= subtracts
+        ? this.fill(leaf, allFeatures, allFeatures.length)
+        : this.fill(leaf, chosen, this.featuresPerNode);
+      cut = this.findCut(leaf, histogram, chosen);
+      if (cut && cut.gain / leaf.summary.weight < this.rules.minGain) cut = undefined;
+    }
+    const keeps = cut && subtracts && this.freeHistograms.length > 0;
+    if (cut) this.candidates.push({ leaf, cut, histogram: keeps ? histogram : undefined });
+    if (!keeps && histogram !== undefined) this.freeHistograms.push(histogram);
+  }
+
+  private canSplit({ summary, depth }: Leaf): boolean {
+    const { maxDepth, minCount, classCount } = this.rules;
+    const isPure = classCount > 0 && summary.sums.includes(summary.weight);
+    return depth < maxDepth && summary.count >= 2 * minCount && !isPure && this.features.length > 0;
+  }
+
+  /** Selection sampling, which keeps the features in order. */
+  private chooseFeatures(seed: number): Int32Array {
+    const { allFeatures, chosenFeatures } = this.workspace;
+    if (this.featuresPerNode === allFeatures.length) return allFeatures;
+
+    for (let feature = 0, count = 0; count < this.featuresPerNode; feature++) {
+      if (chanceAt(seed, feature) * (allFeatures.length - feature) < this.featuresPerNode - count)
+        chosenFeatures[count++] = feature;
+    }
+    return chosenFeatures;
+  }
+
+  private fill({ drawn }: Leaf, features: Int32Array, count: number): number {
+    const histogram = this.freeHistograms.pop() as number;
+    const { spareBins, hasPacks } = this.workspace;
+    const [start, end] = this.order.addressesOf(drawn);
+    if (hasPacks && count === this.features.length && drawn[1] - drawn[0] >= LEAST_ROWS_FOR_PACKS)
+      this.kernels.fillFromPacks(histogram, start, end);
+    else this.kernels.fillHistogram(histogram, start, end, features.byteOffset, count, spareBins.byteOffset);
+    return histogram;
+  }
+
+  private findCut({ drawn, seed }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
+    // The search reads the rows only of nodes far smaller than a crowd, which are always listed.
+    const feature = this.kernels.findSplit(
+      histogram,
+      this.order.addressOf(drawn[0]),
+      this.order.addressOf(drawn[1]),
+      chosen.byteOffset,
+      this.featuresPerNode,
+      seed,
+    );
+    if (feature < 0) return undefined;
+    const { report, goesLeft } = this.workspace;
+    const { binCount, binOfLevel } = this.features[feature];
+    return {
+      feature,
+      gain: report[0],
+      lastLeftBin: report[1],
+      gapsLeft: goesLeft[binCount - 1] === 1,
+      goesLeft: binOfLevel && goesLeft.slice(0, binCount),
+      left: this.readSummary(2),
+      right: this.readSummary(1 + report.length / 2),
+    };
+  }
+
+  private readSummary(start: number): Summary {
+    const { report } = this.workspace;
+    const sums = [report[start + 2]];
+    for (let index = 1; index < this.rules.classCount; index++) sums.push(report[start + 2 + index]);
+    return { count: report[start], weight: report[start + 1], sums };
+  }
+
+  private makeLeaf(summary: Summary, drawn: Span, undrawn: Span, depth: number, seed: number): Leaf {
+    const { value, weight } = this.rules.describeNode(summary);
+    const node = { value, weight, gain: 0, split: undefined, left: undefined, right: undefined };
+    return { node, summary, drawn, undrawn, depth, seed };
+  }
+}

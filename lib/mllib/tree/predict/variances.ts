@@ -1,0 +1,29 @@
+// The variance of the labels in a regression tree's nodes. Growing needs only their sums, so it is measured afterwards.
+import type { Instances, Vectors } from '../../core';
+import { leafOf, type Tree } from '../tree';
+import { withRow } from './ensemble';
+
+export function withVariances(tree: Tree, { features, labels, weights }: Instances): Tree {
+  const squares = new Float64Array(tree.feature.length);
+  leavesOf(tree, features.vectors).forEach((leaf, row) => {
+    squares[leaf] += (weights ? weights[row] : 1) * (labels[row] - tree.value[leaf]) ** 2;
+  });
+  for (let node = squares.length - 1; node >= 0; node--) {
+    if (tree.feature[node] >= 0)
+      squares[node] = squares[node + 1] + squares[tree.right[node]] + tree.gain[node] * tree.weight[node];
+  }
+  return { ...tree, impurity: squares.map((sum, node) => sum / tree.weight[node]) };
+}
+
+/** The variance in each row's leaf; a gap if the tree does not know it. */
+export function leafVariances(tree: Tree, vectors: Vectors): Float64Array {
+  return Float64Array.from(leavesOf(tree, vectors), (leaf) => tree.impurity?.[leaf] ?? NaN);
+}
+
+function leavesOf(tree: Tree, vectors: Vectors): Int32Array {
+  const leaves = new Int32Array(vectors.rowCount);
+  for (let row = 0; row < leaves.length; row++) {
+    withRow(vectors, row, (values, offset) => (leaves[row] = leafOf(tree, values, offset)));
+  }
+  return leaves;
+}

@@ -1,0 +1,96 @@
+import pMap from 'p-map';
+import { InputError } from '../../base/errors';
+import { loadFormat } from '../../data/formats/detect';
+import { resultPacking, type Hints } from '../../data/formats/format';
+import { bindInput, uploadHints } from '../../data/schema/scoring/binding';
+import { Input, type Member } from '../../data/sources/input';
+import type { NeededColumns, Piece, ScoringPlan, ScoringRequest, SourceFile, TableSpec } from '../../data/types';
+
+const SHARD_BYTES = { least: 8 * 2 ** 20, most: 32 * 2 ** 20 };
+/** With fewer shards than this, workers would idle while the last ones end. */
+const ENOUGH_SHARDS = 10;
+/** What opening one more file costs, as a share of a shard. */
+const FILE_WEIGHT = 1 / 200;
+
+export interface PlanOptions {
+  /** Find the borders by reading everything, after a shard has reported that a guessed one was wrong. */
+  exact?: boolean;
+  shardBytes?: number;
+}
+
+/** Every opening of an upload must have the same hints, or it may be read in another way. */
+export function hintsFor(spec: TableSpec, needed: NeededColumns): Hints {
+  const { upload, ...hints } = uploadHints(spec, needed);
+  const categories = spec.columns.flatMap(({ seen }) => seen?.categories ?? []);
+  return { ...hints, upload: upload && { ...upload, categories } };
+}
+
+/** Checks that the upload can be scored, and cuts it into shards. The same files give the same plan. */
+export async function planScoring(
+  files: readonly SourceFile[],
+  request: ScoringRequest,
+  { exact = false, shardBytes = shardBytesFor(files) }: PlanOptions = {},
+): Promise<ScoringPlan> {
+  const input = await Input.open(files, hintsFor(request.spec, request.needed));
+  const [first] = input.members;
+  const stranger = input.members.find(({ format }) => format !== first.format);
+  if (stranger)
+    throw new InputError(
+      `${input.path} and ${files[stranger.index].path} are in different formats, so they cannot make one result. Score them apart.`,
+    );
+  const binding = await bindInput(input, request.spec, request.needed);
+  const format = await loadFormat(first.format);
+  const mustJoin = input.members.length > 1 && format.checkJoin?.(input.members.map(({ source }) => source));
+  const packing = resultPacking(format, first.source.content);
+  // Shards can neither make one zip nor be followed by a packed footer.
+  const isOneShard = mustJoin || packing?.name === 'zip' || (packing && format.finish);
+
+  const pieces = await pMap(input.members, (member) => cut(member, shardBytes, exact), { concurrency: 4 });
+  const shards = pack(pieces.flat(), isOneShard ? Infinity : shardBytes);
+  return {
+    version: 1,
+    shardCount: shards.length,
+    contentType: (packing ?? first.source).contentType,
+    notes: input.notes,
+    format: first.format,
+    request,
+    names: [...input.names],
+    resultNames: [...(files.length > 1 ? input.ownNames : first.source.names)],
+    binding,
+    shards,
+  };
+}
+
+function shardBytesFor(files: readonly SourceFile[]): number {
+  const evenShare = Math.ceil(files.reduce((sum, { size }) => sum + size, 0) / ENOUGH_SHARDS);
+  return Math.min(SHARD_BYTES.most, Math.max(SHARD_BYTES.least, evenShare));
+}
+
+type Weighed = Piece & { weight: number };
+
+async function cut({ index, source }: Member, shardBytes: number, exact: boolean): Promise<Weighed[]> {
+  const ranges = (await source.split?.(shardBytes, exact)) ?? [];
+  const pieces: Weighed[] = ranges.map(({ weight, ...range }) => ({ file: index, range, weight }));
+  if (pieces.length === 0)
+    pieces.push({ file: index, weight: source.content.file.size * (source.content.packing ? 5 : 1) });
+  pieces[0].weight = Math.max(pieces[0].weight, shardBytes * FILE_WEIGHT);
+  return pieces;
+}
+
+/** Neighbouring pieces share a shard while they fit, and those of one file become one range. */
+function pack(pieces: readonly Weighed[], shardBytes: number): Piece[][] {
+  const shards: Piece[][] = [];
+  let room = 0;
+  for (const { weight, ...piece } of pieces) {
+    if (weight > room || shards.length === 0) {
+      shards.push([]);
+      room = shardBytes;
+    }
+    const shard = shards[shards.length - 1];
+    const last = shard.at(-1);
+    if (last?.file === piece.file && last.range && piece.range) last.range.end = piece.range.end;
+    else shard.push(piece);
+    room -= weight;
+  }
+  return shards;
+}

@@ -1,0 +1,224 @@
+// The kinds of model in the default search. They err in different ways, which is what makes a blend of them good.
+import type { ForestParams } from '../mllib/tree/spark-params';
+import { everyPoint } from '../recipe/candidates';
+import type { Workload } from '../training/search/cost';
+import type { Params } from '../training/types';
+
+interface Allowance {
+  workload: Workload;
+  /** For one fit on all training rows. */
+  seconds: number;
+  secondsOf(params: Params): number;
+  /** Whether the folds are fitted on all their rows. */
+  seesAllRows: boolean;
+}
+
+export interface Strategy {
+  name: string;
+  /** It runs even where it is over its budget. */
+  essential?: boolean;
+  /** It follows a trend beyond its training rows by itself. */
+  extrapolates?: boolean;
+  /** The settings, beside every other one, that learn a skewed label's logarithm. Boosters chase its few large values. */
+  favoursLog?(position: number): boolean;
+  /** Its part of the budget. */
+  part(workload: Workload): number;
+  estimator(workload: Workload): string;
+  /** The likeliest first. Each is one candidate, or the steps of one booster from the shortest to the longest. */
+  settings(allowance: Allowance): Params[][];
+}
+
+const suffix = ({ classifies }: Workload): string => (classifies ? 'Classifier' : 'Regressor');
+const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
+
+type BoosterSetting = [
+  maxLeafNodes: number,
+  minSamplesLeaf: number,
+  maxFeatures: number,
+  subsample: number,
+  l2Regularization: number,
+];
+
+const DEEP: BoosterSetting[] = [
+  [31, 20, 0.6, 0.9, 1],
+  [127, 3, 0.3, 0.8, 1],
+  [20, 2, 0.5, 1, 0.1],
+  [31, 100, 1, 1, 10],
+  [63, 8, 0.9, 0.6, 1],
+  [255, 20, 0.6, 0.9, 5],
+];
+
+const SHALLOW: BoosterSetting[] = [
+  [8, 2, 1, 1, 0.1],
+  [6, 8, 0.6, 0.7, 1],
+  [10, 30, 1, 0.8, 10],
+  [4, 2, 0.3, 0.6, 1],
+];
+
+/** With random thresholds, many such trees add up to smooth curves where others make steps. */
+const SMOOTH: BoosterSetting[] = [
+  [4, 5, 0.5, 0.7, 1],
+  [8, 5, 0.5, 0.7, 1],
+  [2, 5, 0.5, 0.7, 1],
+];
+
+const FEWEST_ROUNDS = 60;
+const FASTEST_RATE = 0.3;
+/** Below this many rows a booster is done after fewer, smaller steps, and the best thresholds tend to follow the noise. */
+const SMALL_TABLE = 2000;
+const STEPS = [1 / 16, 1 / 8, 1 / 4, 1 / 2, 1];
+const ROWS_TO_STOP_BY = 20_000;
+
+type Splitter = ForestParams['splitter'];
+
+interface TreeKind {
+  setting: BoosterSetting;
+  splitter: Splitter;
+}
+
+const splitting = (splitter: Splitter, table: BoosterSetting[]): TreeKind[] =>
+  table.map((setting) => ({ setting, splitter }));
+
+interface Boosting {
+  /** The likeliest first. */
+  kinds: TreeKind[];
+  smallTableKinds: TreeKind[];
+  mostRounds: number;
+  /** The rounds times the learning rate. It is covered in as many rounds as the time allows. */
+  distance: number;
+}
+
+function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): Strategy['settings'] {
+  return ({ workload: { rows }, seconds, secondsOf, seesAllRows }) =>
+    (rows < SMALL_TABLE ? smallTableKinds : kinds)
+      .filter(({ setting: [, minSamplesLeaf] }, position) => position === 0 || minSamplesLeaf * 20 <= rows)
+      .map(({ setting: [maxLeafNodes, leafRows, maxFeatures, subsample, l2Regularization], splitter }) => {
+        const minSamplesLeaf = clamp(Math.floor(rows / 20), 1, leafRows);
+        const shape = { maxLeafNodes, minSamplesLeaf, maxFeatures, subsample, l2Regularization, splitter };
+        const scale = rows < SMALL_TABLE ? 0.5 : 1;
+        const affordable = (100 * seconds) / secondsOf({ ...shape, maxIter: 100 });
+        const rounds = clamp(Math.floor(affordable / 40) * 40, FEWEST_ROUNDS, scale * mostRounds);
+        const learningRate = Number(
+          Math.min(FASTEST_RATE, (scale * distance) / Math.sqrt(rounds * scale * mostRounds)).toPrecision(2),
+        );
+        // Cross-validation finds the number of rounds without holding rows back, but only for as many rows as it sees.
+        if (seesAllRows)
+          return STEPS.map((step) => ({
+            ...shape,
+            learningRate,
+            earlyStopping: false,
+            maxIter: Math.round(step * rounds),
+          }));
+        const validationFraction = Number(clamp(ROWS_TO_STOP_BY / rows, 0.05, 0.1).toPrecision(1));
+        return [
+          { ...shape, learningRate, earlyStopping: true, validationFraction, nIterNoChange: 30, maxIter: rounds },
+        ];
+      });
+}
+
+type ForestSetting = [minInstancesPerNode: number, featureSubsetStrategy: number, splitter: Splitter];
+
+const FORESTS: ForestSetting[] = [
+  [2, 0.4, 'best'],
+  [1, 0.5, 'random'],
+  [3, 0.9, 'random'],
+  [6, 0.6, 'best'],
+  [1, 0.2, 'best'],
+  [15, 0.4, 'best'],
+];
+
+/** The numbers that a forest may hold, which keeps its saved form to some 20 MB. */
+const FOREST_SIZE = 2_000_000;
+const FEWEST_TREES = 30;
+const ENOUGH_TREES = 80;
+const MOST_TREES = 200;
+const ROWS_OF_A_TREE = 120_000;
+
+function forests({ workload: { rows, outputs, hasText, treeSlots }, seconds, secondsOf }: Allowance): Params[][] {
+  const subsamplingRate = Number(Math.min(1, ROWS_OF_A_TREE / rows).toPrecision(1));
+  const fullTreeSize = 1.5 * rows * subsamplingRate * (4 + outputs);
+  // The kind of tree matters more than their number, so time is left to try several, above all on few rows.
+  const fitTime = seconds / (subsamplingRate < 1 ? 1.5 : 4);
+  const leastLeaf = Math.max(1, Math.round((ENOUGH_TREES * fullTreeSize) / FOREST_SIZE));
+  return FORESTS.filter(([leafRows], position) => position === 0 || leafRows * 20 <= rows).map(
+    ([leafRows, share, splitter]) => {
+      const minInstancesPerNode = leafRows * leastLeaf;
+      // Of many features a tree needs only a few to choose from, unless most of them are rare words.
+      const featureSubsetStrategy = Number(
+        (hasText ? share / 2 : share * Math.min(1, 6 / Math.sqrt(treeSlots))).toPrecision(2),
+      );
+      const shape = {
+        maxDepth: 30,
+        maxBins: 255,
+        minInstancesPerNode,
+        featureSubsetStrategy,
+        splitter,
+        bootstrap: splitter === 'best',
+        subsamplingRate,
+      };
+      const affordable = Math.min(
+        (100 * fitTime) / secondsOf({ ...shape, numTrees: 100 }),
+        (FOREST_SIZE * minInstancesPerNode) / fullTreeSize,
+      );
+      return [{ ...shape, numTrees: clamp(Math.floor(affordable / 10) * 10, FEWEST_TREES, MOST_TREES) }];
+    },
+  );
+}
+
+function linearModels({ workload: { linearSlots, treeSlots, hasText } }: Allowance): Params[][] {
+  const standardized = [...everyPoint({ regParam: [0.01, 0.0001, 0.1, 1] }), { regParam: 0.01, elasticNetParam: 0.8 }];
+  // Standardizing lifts rare words and categories to the level of common ones, where they should be shrunk the most.
+  const raw = everyPoint({
+    standardization: [false],
+    standardizeNumbers: [true],
+    regParam: hasText ? [0.01, 0.1, 0.001] : [0.0003, 0.003],
+  });
+  const candidates = hasText
+    ? [...raw, ...standardized]
+    : linearSlots > treeSlots
+      ? standardized.toSpliced(1, 0, ...raw)
+      : standardized;
+  return candidates.map((params) => [params]);
+}
+
+export const STRATEGIES: readonly Strategy[] = [
+  {
+    name: 'boosted',
+    favoursLog: (position) => position > 0,
+    essential: true,
+    part: ({ hasText }) => (hasText ? 0.3 : 0.4),
+    estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
+    settings: boosters({
+      kinds: splitting('best', DEEP),
+      smallTableKinds: splitting('random', DEEP),
+      mostRounds: 640,
+      distance: 20,
+    }),
+  },
+  {
+    name: 'shallow',
+    favoursLog: () => true,
+    part: ({ hasText }) => (hasText ? 0.15 : 0.24),
+    estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
+    settings: boosters({
+      kinds: [...splitting('best', SHALLOW), ...splitting('random', SMOOTH)],
+      smallTableKinds: [...splitting('random', SMOOTH), ...splitting('best', SHALLOW)],
+      mostRounds: 960,
+      distance: 60,
+    }),
+  },
+  {
+    name: 'forest',
+    part: ({ hasText }) => (hasText ? 0.1 : 0.3),
+    estimator: (workload) => `RandomForest${suffix(workload)}`,
+    settings: forests,
+  },
+  {
+    name: 'linear',
+    extrapolates: true,
+    essential: true,
+    part: ({ hasText }) => (hasText ? 0.45 : 0.06),
+    estimator: ({ classifies }) => (classifies ? 'LogisticRegression' : 'LinearRegression'),
+    settings: linearModels,
+  },
+];

@@ -1,0 +1,195 @@
+// Fits an entrant's candidates on some rows, and applies them to others.
+import { memo } from '../../base/memo';
+import {
+  Estimator,
+  Frame,
+  numberColumn,
+  Pipeline,
+  PipelineModel,
+  type PipelineStage,
+  type Transformer,
+} from '../../mllib/core';
+import type { TargetTransform } from '../../mllib/regression/transformed-target';
+import { LRUCache } from 'lru-cache';
+import { predict } from '../../tasks/prediction';
+import { Encoding } from '../../recipe/encoding';
+import { buildPipeline, columnsNamed, fitColumns } from '../../recipe/pipeline';
+import type { ModelRecipe, Recipe } from '../../recipe/schema';
+import type { Entrant } from '../search/search-plan';
+import { groupBy } from '../../base/collections';
+import { evenSample, type Sides } from './rows';
+import { scoresOf, type Scores } from './scores';
+import { restoringStage, transformLabel, type LabelOptions } from './target-transform';
+import type { Params, TargetPlan, TrainingPlan } from '../types';
+
+/** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
+const CACHE_BYTES = 48e6;
+/** Enough training rows to tell by how much a model of the logarithm falls short of the mean. */
+const ROWS_FOR_FACTOR = 2000;
+
+export interface Run {
+  recipe: Recipe;
+  plan: TrainingPlan;
+  frame: Frame;
+}
+
+export interface Fit {
+  model: PipelineModel;
+  /** Of the held-out rows. */
+  scores(): Scores;
+}
+
+interface Encoded {
+  stages: readonly Transformer[];
+  train: Frame;
+  /** How the label in `train` was changed. */
+  transform?: TargetTransform;
+  /** Made when it is first needed, by which time the columns that led to `train` have been freed. */
+  heldOut?: Frame;
+}
+
+/** The columns that a fitted model reads. */
+export function inputsOf(plan: TrainingPlan, model: ModelRecipe): string[] {
+  return [...new Set([...plan.features, ...columnsNamed(model)])];
+}
+
+function select(frame: Frame, names: readonly string[]): Frame {
+  return Frame.of(
+    frame.rowCount,
+    names.map((name) => [name, frame.column(name)]),
+  );
+}
+
+/** Some rows as scoring would see them: without labels, and with none dropped or refused by a stage. */
+export function asNewRows(frame: Frame, inputs: readonly string[], rows: Int32Array): Frame {
+  return select(frame, inputs).take(rows).keepingFailures(new Map());
+}
+
+/** `sidesKey` names the rows, so that their encoding can be kept for the next call. */
+export function fitCandidates(
+  run: Run,
+  target: TargetPlan,
+  entrant: Entrant,
+  candidates: Params[],
+  sides: Sides,
+  sidesKey: string,
+): Fit[] {
+  const split = candidates.map(({ transform, trend, ...params }, at) => ({
+    options: { transform, trend },
+    params,
+    at,
+  }));
+  const fits = new Array<Fit>(candidates.length);
+  for (const alike of groupBy(split, ({ options }) => options)) {
+    const isTransformed = entrant.isDefault && target.task === 'regression';
+    const options = isTransformed ? (alike[0].options as LabelOptions) : undefined;
+    const settings = alike.map(({ params }) => params);
+    fitOnOneLabel(run, target, entrant, settings, sides, sidesKey, options).forEach(
+      (fit, position) => (fits[alike[position].at] = fit),
+    );
+  }
+  return fits;
+}
+
+function fitOnOneLabel(
+  run: Run,
+  target: TargetPlan,
+  entrant: Entrant,
+  candidates: Params[],
+  sides: Sides,
+  sidesKey: string,
+  options?: LabelOptions,
+): Fit[] {
+  const { recipe, plan, frame } = run;
+  const { model, style } = entrant;
+  const inputs = inputsOf(plan, model);
+  const labelCol = target.task === 'clustering' ? undefined : target.name;
+  const forFitting = [labelCol, target.weightCol, ...fitColumns(model)].filter((name) => name !== undefined);
+  const { categorical, text, seed } = recipe;
+  const context = {
+    features: plan.features,
+    columns: inputs,
+    categorical,
+    text,
+    seed,
+    style,
+    labelCol,
+    weightCol: target.weightCol,
+  };
+  const { stages, paramMapOf } = buildPipeline(model, context);
+  const paramMaps = candidates.map(paramMapOf);
+  const varied = new Set(paramMaps.flatMap((paramMap) => [...paramMap.keys()].map(({ parent }) => parent)));
+  const firstVaried = stages.findIndex((stage, at) => varied.has(stage) || at === stages.length - 1);
+  const [fixed, rest] = [stages.slice(0, firstVaried), stages.slice(firstVaried)];
+
+  // The columns between the user's and the features take as much memory again, so they go as soon as they can.
+  const trim = (rows: Frame, others: string[]): Frame =>
+    rest.length > 1 ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
+  const training = (rows: Int32Array): Frame => select(frame, [...inputs, ...forFitting]).take(rows);
+  const encode = (): Encoded => {
+    const given = training(sides.train);
+    const changed = options && transformLabel(given, target.name, options, context);
+    const { fitted, rows } = fitInTurn(fixed, changed?.rows ?? given);
+    return { stages: fitted, train: trim(rows, forFitting), transform: changed?.state };
+  };
+  const key = JSON.stringify([
+    sidesKey,
+    options,
+    forFitting,
+    rest[0].params.featuresCol,
+    fixed.map(({ spec, params }) => [spec.name, params]),
+  ]);
+  const encoded = rest.length > 1 ? encode() : remember(frame, key, sides, encode);
+  const encoder = new PipelineModel({}, { stages: encoded.stages });
+  const heldOut = (): Frame =>
+    (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, sides.heldOut)), []));
+
+  return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail): Fit => {
+    const fitted = new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) });
+    const restore =
+      encoded.transform &&
+      restoringStage(encoded.transform, fitted, training(evenSample(sides.train, ROWS_FOR_FACTOR)), target);
+    if (!restore) return { model: fitted, scores: () => scoresOf(predict(tail, heldOut()), tail, target) };
+    const scores = (): Scores => {
+      const { predictionCol } = restore.params;
+      const { prediction } = predict(tail, heldOut());
+      const rows = asNewRows(frame, inputs, sides.heldOut).with(predictionCol, numberColumn(prediction));
+      return { prediction: restore.transformFrame(rows).numbers(predictionCol).values };
+    };
+    return { model: new PipelineModel({}, { stages: [...fitted.stages, restore] }), scores };
+  });
+}
+
+/** Unlike a Pipeline, this keeps the rows that come out, so that no stage transforms them twice. */
+function fitInTurn(stages: PipelineStage[], input: Frame): { fitted: Transformer[]; rows: Frame } {
+  const fitted: Transformer[] = [];
+  let rows = input;
+  for (const each of stages) {
+    for (const stage of each instanceof Encoding ? each.stagesFor(rows) : [each]) {
+      const transformer = stage instanceof Estimator ? stage.fitFrame(rows) : stage;
+      fitted.push(transformer);
+      rows = transformer.transformFrame(rows);
+    }
+  }
+  return { fitted, rows };
+}
+
+function flatten(stages: readonly Transformer[]): Transformer[] {
+  return stages.flatMap((stage) => (stage instanceof PipelineModel ? flatten(stage.stages) : [stage]));
+}
+
+function remember(frame: Frame, key: string, sides: Sides, encode: () => Encoded): Encoded {
+  // An entry takes eight bytes, one for its bin, and if sparse four for its slot.
+  const bytesOf = (rows: Frame): number =>
+    rows.names.reduce((sum, name) => {
+      const column = rows.column(name);
+      if (column.kind !== 'vector') return sum + 8 * rows.rowCount;
+      return sum + (column.vectors.layout === 'dense' ? 9 : 13) * column.vectors.values.length;
+    }, 1);
+  const cache = memo(frame, 'encoded folds', () => new LRUCache<string, Encoded>({ maxSize: CACHE_BYTES }));
+  const encoded = cache.get(key) ?? encode();
+  cache.set(key, encoded, {
+    size: Math.ceil(bytesOf(encoded.train) * (1 + sides.heldOut.length / sides.train.length)),
+  });
+  return encoded;
+}

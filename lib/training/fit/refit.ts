@@ -1,0 +1,83 @@
+import { InputError } from '../../base/errors';
+import type { Frame, PipelineModel } from '../../mllib/core';
+import type { Recipe } from '../../recipe/schema';
+import { describePredictions } from '../../tasks/diagnostics';
+import { describeModel } from '../diagnostics/describe-model';
+import { fitSeconds, workloadOf } from '../search/cost';
+import { inLabelUnits } from '../search/label-units';
+import { standingsOf } from '../search/ranking';
+import { contestOf, contestsOf, named } from '../search/search-plan';
+import type { ModelOutcome, Refit, TrainingPlan, TrialResult } from '../types';
+import { asNewRows, fitCandidates, inputsOf, type Fit } from './fitting';
+import { allRows, evenSample, testSides, type Sides } from './rows';
+import { allMetrics, truthOf } from './scores';
+
+/** Enough training rows to tell how much each feature varies. */
+const DESCRIBED_ROWS = 20_000;
+
+/** Each model with its best candidate, longest fit first. One that no trial judged gets its first candidate. */
+export function planRefits(recipe: Recipe, plan: TrainingPlan, results: TrialResult[]): Refit[] {
+  const refits = contestsOf(recipe, plan).flatMap(({ target, entrants }) =>
+    entrants.map(({ name, model, candidates }) => {
+      const { params, cv, folds, tuned } = standingsOf(target, name, results).at(0) ?? {
+        params: candidates[0],
+        cv: null,
+        folds: [],
+      };
+      const seconds = fitSeconds(model, params, workloadOf(plan.shape, target, target.trainRows));
+      return {
+        seconds,
+        refit: {
+          target: target.name,
+          model: name,
+          label: `${target.name}: ${name}`,
+          estimator: model.estimator,
+          params: { ...params, ...tuned?.params },
+          cv,
+          folds,
+        },
+      };
+    }),
+  );
+  return refits.sort((left, right) => right.seconds - left.seconds).map(({ refit }) => refit);
+}
+
+export interface FinalFit {
+  outcome: ModelOutcome;
+  /** Fitted on the training rows, and measured on the test rows. Absent where the outcome has an `error`. */
+  model?: PipelineModel;
+  /** With a time split, the same fitted on the test rows too: they are the latest, and most like those to be scored. */
+  served?: PipelineModel;
+}
+
+/** Fits a model on all training rows and measures it on the test rows. Bad input gives an outcome with an `error`. */
+export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned: Refit): FinalFit {
+  const { target, entrants } = contestOf(recipe, plan, planned.target);
+  const entrant = named(entrants, planned.model);
+  const { estimator, cv, folds } = planned;
+  // A trial's parameters are in the label's units already.
+  const params = cv === null ? inLabelUnits({ recipe, plan, frame }, target, entrant, planned.params) : planned.params;
+  const outcome = {
+    estimator,
+    params: { ...entrant.model.params, ...params },
+    cv,
+    folds,
+    test: {},
+  };
+  try {
+    const sides = testSides(frame, target);
+    const fitOn = (rows: Sides, key: string): Fit =>
+      fitCandidates({ recipe, plan, frame }, target, entrant, [params], rows, JSON.stringify([target.name, key]))[0];
+    const fit = fitOn(sides, 'training');
+    const truth = truthOf(frame, target, sides.heldOut);
+    const scores = fit.scores();
+    const sample = asNewRows(frame, inputsOf(plan, entrant.model), evenSample(sides.train, DESCRIBED_ROWS));
+    const diagnostics = { ...describePredictions(target, truth, scores), ...describeModel(target, fit.model, sample) };
+    const learnsLatest = recipe.splitBy?.time !== undefined && sides.heldOut.length > 0;
+    const served = learnsLatest ? fitOn(allRows(frame, target), 'all').model : undefined;
+    return { model: fit.model, served, outcome: { ...outcome, test: allMetrics(target, truth, scores), diagnostics } };
+  } catch (error) {
+    if (error instanceof InputError) return { outcome: { ...outcome, error: error.message } };
+    throw error;
+  }
+}

@@ -1,0 +1,57 @@
+import type { Column, NumberColumn, TextColumn } from '../../mllib/core';
+import { countWords } from '../../mllib/feature/unspaced-text';
+import type { ColumnProfile } from './usable';
+
+/** Counting the distinct numbers of a long column is slow, so it stops here unless the column could be an id. */
+const MOST_COUNTED = 1000;
+const WORD_SAMPLE = 500;
+
+export function profileColumn(name: string, column: Column, rowCount: number): ColumnProfile {
+  if (column.kind === 'number') return profileNumbers(name, column);
+  if (column.kind === 'text') return profileText(name, column);
+  return { name, type: 'vector', filled: rowCount, gaps: 0, distinct: rowCount };
+}
+
+function profileNumbers(name: string, { values, origin }: NumberColumn): ColumnProfile {
+  const seen = new Set<number>();
+  let [filled, min, max] = [0, Infinity, -Infinity];
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (Number.isNaN(value)) continue;
+    filled++;
+    if (value < min) min = value;
+    if (value > max) max = value;
+    if (seen.size < MOST_COUNTED) seen.add(value);
+  }
+  const couldBeId = origin === 'integer' && seen.size === MOST_COUNTED && max - min >= filled / 2;
+  const distinct = couldBeId ? countDistinct(values) : seen.size;
+  return { name, type: origin ?? 'number', filled, gaps: values.length - filled, distinct, min, max };
+}
+
+function countDistinct(values: Float64Array): number {
+  return values
+    .toSorted()
+    .reduce((count, value, at, sorted) => (Number.isNaN(value) || value === sorted[at - 1] ? count : count + 1), 0);
+}
+
+function profileText(name: string, { codes, dictionary }: TextColumn): ColumnProfile {
+  const used = new Uint8Array(dictionary.length);
+  let filled = 0;
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] < 0) continue;
+    filled++;
+    used[codes[row]] = 1;
+  }
+  const texts = dictionary.filter((_text, code) => used[code]);
+  const step = Math.ceil(texts.length / WORD_SAMPLE);
+  const sample = texts.filter((_text, at) => at % step === 0);
+  const words = sample.reduce((sum, text) => sum + countWords(text), 0);
+  return {
+    name,
+    type: 'text',
+    filled,
+    gaps: codes.length - filled,
+    distinct: texts.length,
+    meanWords: words / (sample.length || 1),
+  };
+}

@@ -1,0 +1,160 @@
+// Which columns a run reads, and which of them it learns from.
+import { keyError, keyName } from '../../base/key-errors';
+import type { TableRequest, TableSpec } from '../../data/types';
+import type { Frame } from '../../mllib/core';
+import { labelColumns } from '../../recipe/check';
+import { isTemporal, OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
+import { columnsNamed, fitColumns } from '../../recipe/pipeline';
+import type { Recipe } from '../../recipe/schema';
+import type { Distribution } from '../../scoring/types';
+import type { FeatureShape, LeftOutColumn, TrainingPlan } from '../types';
+import { profileColumn } from './column-statistics';
+import { ROW_NUMBER, whyUnusable, type ColumnProfile } from './usable';
+
+type Wanted = TableRequest['wanted'];
+
+const under = (key: string, names: readonly (string | undefined)[] = []): Wanted =>
+  names.filter((name) => name !== undefined).map((name) => ({ name, key }));
+
+/** The columns that steer fitting and are not learnt from. */
+function steeringColumns({ weightCol, splitBy, targets }: Recipe): Wanted {
+  const ofTargets = Object.entries(targets).flatMap(([target, { weightCol, models }]) => [
+    ...under(keyName(['targets', target, 'weightCol']), [weightCol]),
+    ...Object.entries(models).flatMap(([name, model]) =>
+      under(keyName(['targets', target, 'models', name, 'params']), fitColumns(model)),
+    ),
+  ]);
+  return [...under('weightCol', [weightCol]), ...under('splitBy.group', [splitBy?.group]), ...ofTargets];
+}
+
+function stageColumns({ targets }: Recipe): Wanted {
+  return Object.entries(targets).flatMap(([target, { models }]) =>
+    Object.entries(models).flatMap(([name, model]) =>
+      under(keyName(['targets', target, 'models', name, 'stages']), columnsNamed(model)),
+    ),
+  );
+}
+
+/** Every column that the recipe names, with the key that names it. */
+export function wantedColumns(recipe: Recipe): Wanted {
+  const wanted = [
+    ...under('targets', labelColumns(recipe)),
+    ...under('features', recipe.features),
+    ...under('exclude', recipe.exclude),
+    ...under('categorical', recipe.categorical),
+    ...under('text', recipe.text),
+    ...under('splitBy.time', [recipe.splitBy?.time]),
+    ...steeringColumns(recipe),
+    ...stageColumns(recipe),
+  ];
+  const reserved = wanted.find(({ name }) => name.startsWith(OWN_PREFIX));
+  if (reserved)
+    throw keyError(
+      [reserved.key],
+      `names that start with "${OWN_PREFIX}" are Fanfold's own. Rename "${reserved.name}" with derive.`,
+    );
+  return [...new Map(wanted.toReversed().map((column) => [column.name, column])).values()].reverse();
+}
+
+export function chooseFeatures(
+  recipe: Recipe,
+  table: TableSpec,
+  frame: Frame,
+): { features: string[]; leftOut: LeftOutColumn[]; shape: FeatureShape } {
+  const labels = labelColumns(recipe);
+  for (const { name, key } of [
+    ...under('features', recipe.features),
+    ...under('text', recipe.text),
+    ...stageColumns(recipe),
+  ]) {
+    const label = inputsOf(table, name).find((input) => labels.includes(input));
+    if (label)
+      throw keyError(
+        [key],
+        `"${name}" is derived from the target "${label}", which a new row does not have. Take it out.`,
+      );
+  }
+  const notText = recipe.text.find((name) => frame.column(name).kind !== 'text');
+  if (notText)
+    throw keyError(['text'], `"${notText}" does not hold text. Take it out, or set its type with read.types.`);
+
+  const considered = recipe.features ? [...new Set([...recipe.features, ...recipe.text])] : frame.names;
+  const profiles = considered.map((name) => profileColumn(name, frame.column(name), frame.rowCount));
+  const leftOut = recipe.features ? [] : leaveOut(recipe, table, profiles);
+  const dropped = new Set(leftOut.map(({ column }) => column));
+  const chosen = profiles.filter(({ name }) => !dropped.has(name));
+  const models = Object.values(recipe.targets).map((target) => Object.values(target.models));
+  if (
+    chosen.length === 0 &&
+    !models.every((list) => list.length > 0 && list.every((model) => columnsNamed(model).length > 0))
+  ) {
+    const reasons = leftOut.slice(0, 10).map(({ column, reason }) => ` "${column}" is ${reason}.`);
+    throw keyError(['features'], `there is no column to learn from.${reasons.join('')} List the columns to use.`);
+  }
+  return { features: chosen.map(({ name }) => name), leftOut, shape: shapeOf(recipe, frame, chosen) };
+}
+
+function inputsOf(table: TableSpec, column: string): string[] {
+  return table.derive.find(({ name }) => name === column)?.inputs ?? [column];
+}
+
+function leaveOut(recipe: Recipe, table: TableSpec, profiles: ColumnProfile[]): LeftOutColumn[] {
+  const labels = labelColumns(recipe);
+  const steering = steeringColumns(recipe);
+  const reasonFor = (profile: ColumnProfile): string | undefined => {
+    const { name } = profile;
+    if (labels.includes(name)) return 'a target';
+    if (recipe.text.includes(name)) return undefined;
+    if (recipe.exclude.includes(name)) return 'named by exclude';
+    const role = steering.find((column) => column.name === name);
+    if (role) return `named by ${role.key}`;
+    const inputs = inputsOf(table, name);
+    const related = labels.find((label) => inputsOf(table, label).some((input) => inputs.includes(input)));
+    if (related)
+      return inputs.includes(related)
+        ? `derived from the target "${related}"`
+        : `part of what the target "${related}" is derived from`;
+    if (name.startsWith(OWN_PREFIX)) return "named like one of Fanfold's own columns";
+    const isTime = name === recipe.splitBy?.time && profile.distinct > 1;
+    return isTime || recipe.categorical.includes(name) ? undefined : whyUnusable(profile, table.header);
+  };
+  const leftOut = profiles.flatMap((profile) => {
+    const reason = reasonFor(profile);
+    return reason ? [{ column: profile.name, reason }] : [];
+  });
+  // A counter may be a true measure, such as the day of a series, and surely is if there is nothing else.
+  return leftOut.length === profiles.length ? leftOut.filter(({ reason }) => reason !== ROW_NUMBER) : leftOut;
+}
+
+export function kindsOf(recipe: Recipe, frame: Frame, features: string[]): TrainingPlan['kinds'] {
+  const kindOf = (name: string): Distribution['kind'] => {
+    const column = frame.column(name);
+    if (column.kind === 'text')
+      return recipe.text.includes(name) || !features.includes(name) ? 'presence' : 'categories';
+    if (column.kind !== 'number') return 'presence';
+    if (recipe.categorical.includes(name) || column.origin === 'boolean') return 'categories';
+    return isTemporal(column.origin) ? 'presence' : 'numbers';
+  };
+  return Object.fromEntries(
+    [...features, ...stageColumns(recipe).map(({ name }) => name)].map((name) => [name, kindOf(name)]),
+  );
+}
+
+const DATE_SLOTS = 8;
+/** A guess at the vocabulary, as a multiple of the square root of all words: Heaps' law. */
+const VOCABULARY_GROWTH = 15;
+
+function shapeOf(recipe: Recipe, frame: Frame, profiles: ColumnProfile[]): FeatureShape {
+  const widths = profiles.map(
+    ({ name, type, distinct, filled, meanWords = 1 }): [tree: number, linear: number, entries: number] => {
+      const column = frame.column(name);
+      if (column.kind === 'vector')
+        return [column.vectors.size, column.vectors.size, column.vectors.values.length / frame.rowCount];
+      if (recipe.text.includes(name)) return [TREE_WORDS, VOCABULARY_GROWTH * Math.sqrt(filled * meanWords), meanWords];
+      if (type === 'text' || recipe.categorical.includes(name)) return [1, distinct, 1];
+      return isTemporal(type) ? [DATE_SLOTS, 4 * DATE_SLOTS, DATE_SLOTS] : [1, 1, 1];
+    },
+  );
+  const total = (part: number): number => Math.ceil(widths.reduce((sum, width) => sum + width[part], 0)) || 1;
+  return { treeSlots: total(0), linearSlots: total(1), linearEntries: total(2), hasText: recipe.text.length > 0 };
+}

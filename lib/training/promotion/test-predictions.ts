@@ -1,0 +1,97 @@
+import { CategoryMatcher } from '../../data/schema/cells/categories';
+import { denseVectors, sparseVectors, takeNumbers, takeVectors, type DenseVectors, type Frame } from '../../mllib/core';
+import { silhouette } from '../../mllib/evaluation/silhouette';
+import { metricOf } from '../../mllib/evaluation/tally';
+import { forEachInRow } from '../../mllib/linalg/rows';
+import { readLabels } from '../../scoring/labels';
+import type { TargetSpec } from '../../scoring/types';
+import { metricTaskOf, type Predicted } from '../../tasks/prediction';
+
+/** A class that the candidate does not have: no label matches it. */
+const UNSEEN_CLASS = -1;
+
+/** A silhouette needs the feature vectors themselves, so it is measured on no more rows than this. */
+export const MOST_CLUSTERED_ROWS = 50_000;
+
+/** One model's answers for the test rows, with classes in the candidate's order. */
+export class Answers {
+  readonly prediction: Float64Array;
+  readonly label: Float64Array;
+  readonly weight: Float64Array;
+  private probability?: DenseVectors;
+  private score?: Float64Array;
+  private readonly features = { size: 0, offsets: [0], indices: [] as number[], values: [] as number[] };
+  private readonly classOf: number[];
+
+  constructor(
+    readonly own: TargetSpec,
+    readonly judged: TargetSpec,
+    private readonly rowCount: number,
+  ) {
+    this.prediction = new Float64Array(rowCount).fill(NaN);
+    this.label = this.prediction.slice();
+    this.weight = new Float64Array(rowCount).fill(1);
+    // A label may be read as 1 by one version, and as true, "1" or "Yes" by another.
+    const names = (judged.classes ?? []).map(({ value }) => String(value));
+    const matcher = new CategoryMatcher([...names, '']);
+    this.classOf = (own.classes ?? []).map(({ value }) => {
+      const found = matcher.find(String(value));
+      return found.length === 1 ? names.indexOf(found[0]) : UNSEEN_CLASS;
+    });
+  }
+
+  add(start: number, { frame, prediction, probability, score }: Predicted, featuresCol?: string): void {
+    const { classOf, rowCount, own, judged } = this;
+    this.prediction.set(own.classes ? prediction.map((index) => classOf[index]) : prediction, start);
+    if (score)
+      (this.score ??= new Float64Array(rowCount)).set(classOf[1] === 1 ? score : score.map((value) => -value), start);
+    if (probability && judged.classes) {
+      const { size, values } = (this.probability ??= denseVectors(rowCount, judged.classes.length));
+      probability.values.forEach((share, at) => {
+        const judgedClass = classOf[at % probability.size];
+        if (judgedClass >= 0) values[(start + Math.floor(at / probability.size)) * size + judgedClass] += share;
+      });
+    }
+    if (own.task === 'clustering') this.addFeatures(frame, featuresCol ?? '', MOST_CLUSTERED_ROWS - start);
+    else if (own === judged) this.addLabels(start, frame);
+  }
+
+  measure(rows: Int32Array, { label, weight }: Answers): number {
+    const task = metricTaskOf(this.judged);
+    const take = (values: Float64Array): Float64Array => takeNumbers(values, rows);
+    if (task === 'clustering') {
+      const { size, offsets, indices, values } = this.features;
+      const vectors = sparseVectors(
+        size,
+        Int32Array.from(offsets),
+        Int32Array.from(indices),
+        Float64Array.from(values),
+      );
+      return silhouette(takeVectors(vectors, rows), take(this.prediction));
+    }
+    return metricOf(task, this.judged.metric, {
+      label: take(label),
+      weight: take(weight),
+      prediction: take(this.prediction),
+      score: this.score && take(this.score),
+      probability: this.probability && (takeVectors(this.probability, rows) as DenseVectors),
+    });
+  }
+
+  private addLabels(start: number, frame: Frame): void {
+    this.label.set(readLabels(this.own, frame.column(this.own.name)), start);
+    if (this.own.weightCol) this.weight.set(frame.numbers(this.own.weightCol).values, start);
+  }
+
+  private addFeatures(frame: Frame, featuresCol: string, room: number): void {
+    const { vectors } = frame.vectors(featuresCol);
+    const { offsets, indices, values } = Object.assign(this.features, { size: vectors.size });
+    for (let row = 0; row < Math.min(frame.rowCount, room); row++) {
+      forEachInRow(vectors, row, (slot, value) => {
+        indices.push(slot);
+        values.push(value);
+      });
+      offsets.push(indices.length);
+    }
+  }
+}

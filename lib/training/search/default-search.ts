@@ -1,0 +1,173 @@
+// The search that runs when a target lists no models: the strategies, sized to the data, then their blends.
+import { everyPoint } from '../../recipe/candidates';
+import type { ModelRecipe, Recipe } from '../../recipe/schema';
+import { STRATEGIES, type Strategy } from '../../tasks/model-families';
+import type { LabelOptions } from '../fit/target-transform';
+import type { Params, TargetPlan, TrainingPlan } from '../types';
+import { fitSeconds, foldRows, trialSeconds, workloadOf, type Workload } from './cost';
+import type { Contest, Entrant, Round } from './search-plan';
+
+/** The seconds of one core that all default searches of a run may take, by the cost model. */
+const BUDGET = 55;
+/** A small table has less to gain from a long search, and gets a second for this many cells. */
+const CELLS_A_SECOND = 1500;
+const LEAST_BUDGET = 8;
+/** The part of a strategy's budget for its refit. The rest is for tuning. */
+const REFIT_PART = 0.35;
+/** The part of the budget that one plain booster may take over all folds; beyond it, folds use fewer rows. */
+const FINAL_PART = 0.07;
+const FACTOR = 3;
+const FEWEST_TO_SCREEN = 3000;
+const MOST_CLUSTERS = 10;
+
+export function clusterCounts({ trainRows }: TargetPlan): number[] {
+  const most = Math.max(2, Math.min(MOST_CLUSTERS, Math.floor(trainRows / 6)));
+  return Array.from({ length: most - 1 }, (_, index) => index + 2);
+}
+
+const modelOf = (estimator: string, params: Params = {}): ModelRecipe => ({ estimator, params, grid: {}, stages: [] });
+
+interface Sizing {
+  target: TargetPlan;
+  /** Of all training rows. */
+  workload: Workload;
+  /** The share of each fold's rows in the last round. */
+  finalShare: number;
+  mostSettings: number;
+  /** Whether the rows to come are later than those trained on. */
+  forecasts: boolean;
+}
+
+export function portfolioOf(recipe: Recipe, plan: TrainingPlan, target: TargetPlan): Contest {
+  if (target.task === 'clustering') {
+    const candidates = everyPoint({ k: clusterCounts(target) });
+    const rounds = [{ candidates: candidates.length, share: 1 }];
+    return { target, entrants: [{ name: 'kmeans', model: modelOf('KMeans'), style: 'scaled', candidates, rounds }] };
+  }
+  const workload = workloadOf(plan.shape, target, target.trainRows);
+  const plain = modelOf(STRATEGIES[0].estimator(workload));
+  const forecasts = target.task === 'regression' && recipe.splitBy?.time !== undefined;
+  if (target.folds.length === 0)
+    return {
+      target,
+      entrants: [
+        {
+          name: STRATEGIES[0].name,
+          model: plain,
+          isDefault: true,
+          candidates: [forecasts ? { trend: true } : {}],
+          rounds: [],
+        },
+      ],
+    };
+
+  const searches = plan.targets.filter(({ name }) => Object.keys(recipe.targets[name].models).length === 0).length;
+  const cells = workload.rows * workload.treeSlots * workload.outputs;
+  const budget = Math.min(BUDGET / searches, LEAST_BUDGET + cells / CELLS_A_SECOND);
+  const affordable = (FINAL_PART * budget) / (target.folds.length * trialSeconds(plain, [{}], workload, target, 1));
+  const finalShare =
+    affordable > 0.7 ? 1 : Math.min(1, twoDigits(Math.max(affordable, FEWEST_TO_SCREEN / foldRows(target))));
+  const trials = (recipe.targets[target.name].search ?? recipe.search)?.trials;
+  const sizing = { target, workload, finalShare, mostSettings: trials ?? Infinity, forecasts };
+  const entrants = STRATEGIES.flatMap(
+    (strategy) => entrantOf(strategy, budget * strategy.part(workload), sizing) ?? [],
+  );
+
+  // All meet in the last round, so those that need fewer rounds sit some out.
+  const blendRound = Math.max(...entrants.map(({ rounds }) => rounds.length));
+  for (const { rounds } of entrants) {
+    while (rounds.length < blendRound) rounds.push({ candidates: 0, share: 1 });
+    rounds.push({ candidates: 1, share: finalShare });
+  }
+  return { target, entrants, blendRound };
+}
+
+const twoDigits = (value: number): number => Number(value.toPrecision(2));
+
+/** A strategy with the rounds that come before the last, or nothing if it is not worth its time on this table. */
+function entrantOf(
+  strategy: Strategy,
+  seconds: number,
+  { target, workload, finalShare, mostSettings, forecasts }: Sizing,
+): Entrant | undefined {
+  const model = modelOf(strategy.estimator(workload));
+  const refitSeconds = (params: Params): number => fitSeconds(model, params, workload);
+  const allowance = { workload, seconds: REFIT_PART * seconds, secondsOf: refitSeconds, seesAllRows: finalShare === 1 };
+  const settings = strategy
+    .settings(allowance)
+    .flatMap((steps, position) =>
+      (workload.classifies ? [{}] : labelOptionsOf(strategy, position, forecasts)).map((options) =>
+        steps.map((params) => ({ ...params, ...options })),
+      ),
+    )
+    .slice(0, mostSettings);
+  const longest = settings[0][settings[0].length - 1];
+  if (!strategy.essential && refitSeconds(longest) > 2 * seconds) return undefined;
+
+  const cost = (count: number, share: number): number =>
+    settings
+      .slice(0, count)
+      .reduce((sum, steps) => sum + target.folds.length * trialSeconds(model, steps, workload, target, share), 0);
+  const spare =
+    seconds -
+    refitSeconds(longest) -
+    target.folds.length * trialSeconds(model, [longest], workload, target, finalShare);
+  const rounds = screening(
+    settings.length,
+    settings[0].length > 1,
+    cost,
+    spare,
+    finalShare,
+    FEWEST_TO_SCREEN / foldRows(target),
+  );
+  return {
+    name: strategy.name,
+    model,
+    isDefault: true,
+    candidates: settings.slice(0, rounds.at(0)?.candidates ?? 1).flat(),
+    rounds,
+    stepsOf: 'maxIter',
+  };
+}
+
+/**
+ * The ways in which a regressor's setting is tried on the label. A logarithm is taken only of a label that it suits,
+ * so giving it to some settings of the trees costs the other labels nothing.
+ */
+function labelOptionsOf(
+  { essential, extrapolates, favoursLog }: Strategy,
+  position: number,
+  forecasts: boolean,
+): LabelOptions[] {
+  const log: LabelOptions = { transform: 'log' };
+  if (extrapolates) return position === 0 ? [{}, log] : [{}];
+  const scale = position % 2 === 1 ? log : {};
+  if (!forecasts) return [favoursLog?.(position) ? log : scale];
+  // Where there is time for one setting only, the models between them still try both.
+  const both = [{ ...scale, trend: true }, scale];
+  return essential ? both : both.reverse();
+}
+
+/** The most thorough screening that fits: every setting on all rows, else halving, else fewer settings on fewer rows. */
+function screening(
+  settings: number,
+  hasSteps: boolean,
+  cost: (count: number, share: number) => number,
+  seconds: number,
+  finalShare: number,
+  leastShare: number,
+): Round[] {
+  const shares = [1, 2].map((level) => twoDigits(finalShare / FACTOR ** level)).filter((share) => share >= leastShare);
+  const plans: Round[][] = [];
+  for (let candidates = settings; candidates > 1; candidates--) {
+    const survivors = { candidates: Math.ceil(candidates / FACTOR), share: finalShare };
+    plans.push([{ candidates, share: finalShare }]);
+    // Only a round on all rows can tell how many steps to take, even for a single survivor.
+    for (const share of shares)
+      plans.push([{ candidates, share }, ...(hasSteps || survivors.candidates > 1 ? [survivors] : [])]);
+    if (!hasSteps) for (const share of shares) plans.push([{ candidates, share }]);
+  }
+  const fits = (rounds: Round[]): boolean =>
+    rounds.reduce((sum, { candidates, share }) => sum + cost(candidates, share), 0) <= seconds;
+  return plans.find(fits) ?? (hasSteps ? [{ candidates: 1, share: finalShare }] : []);
+}

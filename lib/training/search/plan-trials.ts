@@ -1,0 +1,123 @@
+import { groupBy } from '../../base/collections';
+import { styleOf } from '../../recipe/pipeline';
+import type { Recipe } from '../../recipe/schema';
+import type { TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
+import { blendCandidates } from './blending';
+import { familiesOf, trialSeconds, workloadOf } from './cost';
+import { standingsOf } from './ranking';
+import { BLEND, contestsOf, named, type Contest, type Entrant } from './search-plan';
+
+/** Work that shares a fold and its encoding stays together up to this many seconds, and fans out above. */
+const SHARED_SECONDS = 3;
+/** Work shorter than this is not worth an activity of its own. */
+const SHORTEST_SECONDS = 0.25;
+const MOST_TRIALS = 250;
+
+interface Work {
+  trials: Trial[];
+  seconds: number;
+}
+
+/** The activities of one round of tuning, longest first. There are none once tuning is over. */
+export function planTrials(recipe: Recipe, plan: TrainingPlan, round: number, earlier: TrialResult[]): TrialBatch[] {
+  return contestsOf(recipe, plan)
+    .flatMap((contest) => pack(workOfRound(plan, contest, round, earlier), SHORTEST_SECONDS))
+    .sort((left, right) => right.seconds - left.seconds)
+    .map(({ trials }) => ({ label: labelOf(trials), trials }));
+}
+
+function workOfRound(plan: TrainingPlan, contest: Contest, round: number, earlier: TrialResult[]): Work[] {
+  const { target, entrants, blendRound } = contest;
+  const before = earlier.filter((result) => result.round < round);
+  const fields = entrants.map((entrant) => ({ entrant, field: fieldOf(contest, entrant, round, before) }));
+  const workload = workloadOf(plan.shape, target, target.trainRows);
+  return target.folds.flatMap((fold) => {
+    const work = fields.flatMap(({ entrant: { name, model, rounds }, field }) => {
+      if (field.length === 0) return [];
+      const { share } = rounds[round];
+
+      const trials = field.map((each): Trial => ({
+        target: target.name,
+        model: name,
+        ...each,
+        round,
+        fold,
+        ...(share < 1 && { share }),
+      }));
+      const families = familiesOf(model.estimator, trials).map((family) => ({
+        trials: family,
+        seconds: trialSeconds(
+          model,
+          family.map(({ params }) => params),
+          workload,
+          target,
+          share,
+        ),
+      }));
+      return pack(families, SHARED_SECONDS);
+    });
+    if (round !== blendRound || work.length < 2)
+      return groupBy(work, ({ trials }) => encodingOf(named(entrants, trials[0].model))).flatMap((alike) =>
+        pack(alike, SHARED_SECONDS),
+      );
+    // A blend is judged on its members' predictions, so they all run in one activity.
+    const members = work.map(({ trials }) => trials[0].model);
+    const blends = blendCandidates(members).map((params, candidate) => ({
+      target: target.name,
+      model: BLEND,
+      candidate,
+      params,
+      round,
+      fold,
+    }));
+    return [join([...work, { trials: blends, seconds: 0 }])];
+  });
+}
+
+function encodingOf({ model, style = styleOf(model) }: Entrant): unknown {
+  return [style, model.stages];
+}
+
+/** The candidates of an entrant that take part in a round. */
+function fieldOf(
+  { target }: Contest,
+  { name, candidates, rounds, stepsOf }: Entrant,
+  round: number,
+  before: TrialResult[],
+): Pick<Trial, 'candidate' | 'params'>[] {
+  if (round >= rounds.length) return [];
+  const isFirst = rounds.slice(0, round).every((earlier) => earlier.candidates === 0);
+  const ranked = isFirst
+    ? candidates.map((params, candidate) => ({ candidate, params }))
+    : standingsOf(target, name, before).map(({ candidate }) => ({ candidate, params: candidates[candidate] }));
+  const together = stepsOf !== undefined && round < rounds.length - 1;
+  return groupBy(ranked, ({ candidate, params }) => (together ? { ...params, [stepsOf]: null } : candidate))
+    .slice(0, rounds[round].candidates)
+    .flatMap((steps) => steps.map(({ candidate, params }) => ({ candidate, params })));
+}
+
+function join(parts: Work[]): Work {
+  return {
+    trials: parts.flatMap(({ trials }) => trials),
+    seconds: parts.reduce((sum, { seconds }) => sum + seconds, 0),
+  };
+}
+
+/** Joins neighbours for as long as they stay within the time. */
+function pack(parts: Work[], seconds: number): Work[] {
+  const packed: Work[] = [];
+  for (const part of parts) {
+    const last = packed.at(-1);
+    const fits =
+      last && last.seconds + part.seconds <= seconds && last.trials.length + part.trials.length <= MOST_TRIALS;
+    if (fits) packed[packed.length - 1] = join([last, part]);
+    else packed.push(part);
+  }
+  return packed;
+}
+
+function labelOf(trials: Trial[]): string {
+  const models = new Set(trials.map(({ model }) => model));
+  const folds = new Set(trials.map(({ fold }) => fold + 1));
+  return `${trials[0].target}: ${[...models].join(', ')}, fold${folds.size > 1 ? 's' : ''} ${[...folds].join(', ')}`;
+}

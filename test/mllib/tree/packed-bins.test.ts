@@ -1,0 +1,49 @@
+import fc from 'fast-check';
+import { Random } from '../../../lib/mllib/core';
+import { binFeatures } from '../../../lib/mllib/tree/binning';
+import { LEAST_ROWS_FOR_PACKS } from '../../../lib/mllib/tree/binning/packed-bins';
+import { openWorkspace } from '../../../lib/mllib/tree/grow/workspace';
+import { loadKernels } from '../../../lib/mllib/tree/kernels';
+import { frameOf } from './tables';
+
+test('packed rows sum to the very histogram that the columns give', () => {
+  const valueCount = fc.oneof(fc.integer({ min: 2, max: 6 }), fc.integer({ min: 2, max: 14 }), fc.constant(1000));
+  fc.assert(
+    fc.property(fc.array(valueCount, { minLength: 2, maxLength: 30, size: 'max' }), fc.nat(), (valueCounts, seed) => {
+      const random = new Random(seed);
+      const table = Array.from({ length: LEAST_ROWS_FOR_PACKS + random.below(3000) }, () =>
+        valueCounts.map((count) => (random.next() < 0.05 ? NaN : random.below(count))),
+      );
+      const binned = binFeatures(
+        frameOf(
+          table,
+          table.map(() => 0),
+        ).vectors('features'),
+        { maxBins: 255, rule: 'balanced' },
+      );
+      const workspace = openWorkspace(binned, { classCount: 0, minCount: 1, minWeight: 0 }, 2);
+      fc.pre(workspace.hasPacks);
+
+      const { moments, draws, rows, spareRows, spareBins, report, allFeatures, histograms } = workspace;
+      const [packed, plain] = histograms;
+      const kernels = loadKernels();
+      moments.forEach((_, at) => (moments[at] = random.next() - (at % 2 ? 0 : 0.5)));
+      draws.forEach((_, row) => (draws[row] = random.below(4)));
+      kernels.quantize(moments.byteOffset, draws.byteOffset, spareBins.byteOffset, report.byteOffset);
+      const end = rows.byteOffset + 4 * kernels.listRows(draws.byteOffset, rows.byteOffset, spareRows.byteOffset);
+      kernels.fillFromPacks(packed, rows.byteOffset, end);
+      kernels.fillHistogram(
+        plain,
+        rows.byteOffset,
+        end,
+        allFeatures.byteOffset,
+        allFeatures.length,
+        spareBins.byteOffset,
+      );
+      const bytesOf = (histogram: number) => Buffer.from(kernels.memory.buffer, histogram, plain - packed);
+      expect(bytesOf(plain).some(Boolean)).toBe(true);
+      expect(bytesOf(packed).compare(bytesOf(plain))).toBe(0);
+    }),
+    { numRuns: 60 },
+  );
+});
