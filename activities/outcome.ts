@@ -1,6 +1,6 @@
 export interface Failure {
   message: string;
-  /** Whether the cause may pass, as an outage does; bad input does not. */
+  /** Whether it is transient, as an outage is and bad input is not. Stored histories hold this name. */
   mayPass: boolean;
 }
 

@@ -4,7 +4,7 @@ import type { Problem } from '../lib/api/resources';
 import { InputError, messageOf } from '../lib/base/errors';
 
 const RETRY_DELAYS_MS = [200, 500, 1000, 2000];
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 const POLL_MS = { shortest: 100, longest: 1000, shareOfWait: 0.05, shareIfWoken: 0.25 };
 const PAGE_SIZE = 100;
 
@@ -36,7 +36,7 @@ export class Api {
     }
   }
 
-  /** Passing faults are retried, which a POST's Idempotency-Key makes harmless. */
+  /** Transient faults are retried, which a POST's Idempotency-Key makes harmless. */
   async text(method: string, path: string, body?: string | object): Promise<string> {
     const headers = new Headers(this.key ? { 'x-functions-key': this.key } : {});
     if (method === 'POST') headers.set('idempotency-key', randomUUID());
@@ -52,7 +52,7 @@ export class Api {
         });
       if (!answer) continue;
       if (answer.status < 300) return answer.text;
-      if (isLast || !PASSING_STATUSES.includes(answer.status))
+      if (isLast || !TRANSIENT_STATUSES.includes(answer.status))
         throw new Error(this.explain(answer.status, answer.text));
     }
   }

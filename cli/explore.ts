@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import { InputError } from '../lib/base/errors';
-import { isMoment, number, shorten, typedValue } from '../lib/base/format';
+import { isTemporal, number, shorten, typedValue } from '../lib/base/format';
 import { counted } from '../lib/base/text';
 import {
   asCsv,
@@ -14,7 +14,7 @@ import {
   nameFor,
   query,
   type QueryResult,
-  type Source,
+  type TableOptions,
 } from '../lib/explore';
 import type { ChartKind, ColumnSummary, Exploration } from '../lib/explore/types';
 import { renderExploration, renderQueryChart, type Page } from '../lib/report';
@@ -55,9 +55,9 @@ async function savePage({ html }: Page, file: string): Promise<string> {
 }
 
 function statistics({ type, numbers }: ColumnSummary): Record<string, number | string | null> {
-  const spelt = (value: number): number | string => (isMoment(type) ? typedValue(type, value) : value);
+  const spelt = (value: number): number | string => (isTemporal(type) ? typedValue(type, value) : value);
   const entries = (['mean', 'stddev', 'min', 'q1', 'median', 'q3', 'max'] as const).map((key) => {
-    const value = key === 'stddev' && isMoment(type) ? null : numbers?.[key];
+    const value = key === 'stddev' && isTemporal(type) ? null : numbers?.[key];
     return [key, value == null ? null : spelt(value)] as const;
   });
   return Object.fromEntries(entries);
@@ -73,7 +73,7 @@ function printExploration({ source, rows, columns, warnings, notes }: Exploratio
   const line = (column: ColumnSummary): Cell[] => {
     const { name, type, count, gaps, distinct } = column;
     const values = measures.map((key) => statistics(column)[key]);
-    // A moment's date alone keeps the table narrow.
+    // A timestamp's date alone keeps the table narrow.
     const shown = values.map((value) => (typeof value === 'string' ? value.split(' ')[0] : value));
     return [shorten(name, 60), type, count, gaps, distinct, ...shown];
   };
@@ -88,7 +88,7 @@ function printExploration({ source, rows, columns, warnings, notes }: Exploratio
   if (notes.length > 0) print(`\n${notes.join('\n')}`);
 }
 
-async function describe(source: Source, options: ExploreOptions): Promise<void> {
+async function describe(source: TableOptions, options: ExploreOptions): Promise<void> {
   const exploration = await explore(source, options.target);
   const page = await savePage(renderExploration(exploration), options.out ?? `${nameFor(source.name)}-explore.html`);
   const { rows, target, warnings, notes, correlations } = exploration;
@@ -121,7 +121,7 @@ async function printRows(result: QueryResult, format: ExploreOptions['format']):
   if (more) note(`These are the first ${number(MOST_TEXT_ROWS)} rows. --format csv prints them all.`);
 }
 
-function runQuery(source: Source, sql: string, { chart, format, json, out }: ExploreOptions): Promise<void> {
+function runQuery(source: TableOptions, sql: string, { chart, format, json, out }: ExploreOptions): Promise<void> {
   return query(source, sql, async (result) => {
     if (!chart && out === undefined) return printRows(result, json ? 'json' : format);
     const drawing = await chartOf(result, { source: source.name, sql }, chart === true ? undefined : chart);

@@ -1,14 +1,14 @@
 import { totalmem } from 'node:os';
 import path from 'node:path';
 import { localFiles } from '../lib/data';
-import type { Source } from '../lib/explore';
+import type { TableOptions } from '../lib/explore';
 import { RecipeFile } from './recipe-file';
 
 /** DuckDB holds a copy of the rows, and needs room to group them. */
 const SHARE_OF_MEMORY = 0.2;
 
 /** A file, folder or glob on this machine, to be read as the recipe in `recipeFile` says. */
-export async function localSource(file: string, recipeFile?: string): Promise<Source> {
+export async function localSource(file: string, recipeFile?: string): Promise<TableOptions> {
   const source = {
     name: path.basename(path.resolve(file)),
     files: await localFiles(file),

@@ -4,8 +4,8 @@ import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-s
 import { loadScorer } from '../../lib/app/scorers';
 import { InputError } from '../../lib/base/errors';
 import type { ShardNote } from '../../lib/data';
+import { RunningCounts, summarize, type ScoringCounts } from '../../lib/scoring/counts';
 import { finishResult } from '../../lib/scoring/shards/shard';
-import { RunningTallies, summarize, type Tallies } from '../../lib/scoring/tallies';
 import { storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
 
@@ -15,7 +15,7 @@ export type Commit = 'committed' | 'stale' | 'incomplete';
 interface Shards {
   notes: ShardNote[];
   blockIds: string[];
-  tallies: Tallies;
+  tallies: ScoringCounts;
 }
 
 /** Makes the result visible, whole and at once, and records its figures. */
@@ -70,7 +70,7 @@ export async function commitResult(pass: Pass): Promise<Commit> {
 /** In order, since after a shard that ended off its border the others, and their failures, mean nothing. */
 async function gatherShards(pass: Pass, count: number): Promise<Shards | Exclude<Commit, 'committed'>> {
   const [notes, blockIds]: [ShardNote[], string[]] = [[], []];
-  const tallies = new RunningTallies();
+  const tallies = new RunningCounts();
   for (let index = 0; index < count; index++) {
     const shard = await scratchOf(pass.scoringId).find('shard', pass.pass, index);
     if (!shard) return 'incomplete';

@@ -2,8 +2,8 @@ import { destinationOf } from '../../lib/app/claims';
 import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
 import { loadScorer } from '../../lib/app/scorers';
 import type { Batch, OutputValues } from '../../lib/data';
+import { countBatch, RunningCounts } from '../../lib/scoring/counts';
 import { scoreShard as readAndWrite } from '../../lib/scoring/shards/shard';
-import { RunningTallies, tallyBatch } from '../../lib/scoring/tallies';
 import { storage } from '../../lib/store';
 
 /** Scores one range of the input, and stages its part of the result. */
@@ -13,12 +13,12 @@ export async function scoreShard({ index, ...pass }: Pass & { index: number }): 
   const scoring = await openScoring(pass.scoringId);
   const { plan, files } = await scratch.get('plan', pass.pass);
   const scorer = (await loadScorer(blobs, scoring.model, scoring.version)).explaining(scoring.explain);
-  const tallies = new RunningTallies();
+  const tallies = new RunningCounts();
   let blocks = 0;
 
   const score = (batch: Batch): OutputValues[] => {
     const scored = scorer.score(batch);
-    tallies.add(tallyBatch(scorer, batch, scored));
+    tallies.add(countBatch(scorer, batch, scored));
     return scored.values;
   };
   const stage = (block: Uint8Array): Promise<void> =>

@@ -6,11 +6,11 @@ import { VersionFolder } from '../../lib/app/versions';
 import { mapValues } from '../../lib/base/collections';
 import { FANFOLD_VERSION } from '../../lib/base/fanfold-version';
 import { loadModel, type PipelineModel } from '../../lib/mllib';
-import { learnBaseline } from '../../lib/scoring/drift-baseline';
+import { learnDriftBaseline } from '../../lib/scoring/drift-baseline';
 import { storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
 import { conclude, trainingRows, type Refit, type Refitted } from '../../lib/training';
-import type { Span } from '../../lib/training/types';
+import type { ActivitySpan } from '../../lib/training/types';
 
 /** Picks each target's best model, and stores all of them as one version, whose number it gives. */
 export async function registerVersion({ runId, round }: { runId: string; round: number }): Promise<number> {
@@ -26,7 +26,7 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
   ]);
   const { spec, models, targets, notes, warnings, baseline } = await withFrame(runId, (frame) => {
     const conclusion = conclude(recipe, plan, frame, tuned.trials, fitted);
-    return { ...conclusion, baseline: learnBaseline(frame, trainingRows(frame), plan.kinds, conclusion) };
+    return { ...conclusion, baseline: learnDriftBaseline(frame, trainingRows(frame), plan.kinds, conclusion) };
   });
 
   // From here on the run cannot be cancelled.
@@ -65,9 +65,9 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
   return version;
 }
 
-async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span: Span })[]> {
+async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span: ActivitySpan })[]> {
   const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
-  const read = async (refit: Refit, index: number): Promise<Refitted & { span: Span }> => {
+  const read = async (refit: Refit, index: number): Promise<Refitted & { span: ActivitySpan }> => {
     const { outcome, saved, served, span } = await scratch.get('fitted', index);
     return { refit, outcome, model: load(saved), served: load(served), span };
   };

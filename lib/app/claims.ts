@@ -15,7 +15,7 @@ export interface Claim {
   rescoreId?: string;
 }
 
-/** After this many starts, a file whose failure looked like a passing one waits until someone asks for it. */
+/** After this many starts, a file whose failure looked like a transient one waits until someone asks for it. */
 const MOST_UNASKED_ATTEMPTS = 5;
 
 /** The model that an upload in `incoming` is for, or nothing for a marker or a folder. */
@@ -25,7 +25,7 @@ export function modelOfUpload({ path }: BlobStat): string | undefined {
   return rest.length > 0 ? folder : '';
 }
 
-/** The scoring of this claim: a new one, the one it has had, or that one opened again after a passing failure. */
+/** The scoring of this claim: a new one, the one it has had, or that one opened again after a transient failure. */
 export async function claimScoring(storage: Storage, claim: Claim, isAsked: boolean = false): Promise<ScoringRecord> {
   const { scorings } = storage;
   const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain);

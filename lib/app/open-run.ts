@@ -10,7 +10,7 @@ import type { Recipe } from '../recipe';
 import { storage } from '../store';
 import type { RunRecord } from '../store/records';
 import type { TrainingPlan } from '../training';
-import type { Span, TrialResult } from '../training/types';
+import type { ActivitySpan, TrialResult } from '../training/types';
 import { RunFiles } from './run-files';
 
 export interface OpenRun {
@@ -18,7 +18,7 @@ export interface OpenRun {
   recipe: Recipe;
   plan: TrainingPlan;
   /** That of preparing. */
-  span: Span;
+  span: ActivitySpan;
 }
 
 const IDLE_MS = 15_000;
@@ -72,8 +72,8 @@ async function readFrame(runId: string): Promise<Frame> {
 export async function readTrials(
   { scratch }: RunFiles,
   round: number,
-): Promise<{ trials: TrialResult[]; spans: Span[] }> {
-  const [trials, spans]: [TrialResult[], Span[]] = [[], []];
+): Promise<{ trials: TrialResult[]; spans: ActivitySpan[] }> {
+  const [trials, spans]: [TrialResult[], ActivitySpan[]] = [[], []];
   for (let earlier = 0; earlier < round; earlier++) {
     const batches = await scratch.get('batches', earlier);
     const stored = await pMap(batches, (batch, index) => scratch.get('trials', earlier, index, batch.trials.length), {
@@ -86,7 +86,7 @@ export async function readTrials(
 }
 
 /** Starts the clock for the report's timeline. */
-export function startSpan(step: Span['step']): (label: string) => Span {
+export function startSpan(step: ActivitySpan['step']): (label: string) => ActivitySpan {
   const start = Date.now();
   return (label) => ({ step, label, worker: `${hostname()}/${process.pid}`, start, end: Date.now() });
 }

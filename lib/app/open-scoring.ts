@@ -1,7 +1,7 @@
 // What the activities of a scoring share.
 import { InputError } from '../base/errors';
 import type { ScoringPlan, ShardNote } from '../data';
-import type { Tallies } from '../scoring/tallies';
+import type { ScoringCounts } from '../scoring/counts';
 import { storage } from '../store';
 import type { BlobStat } from '../store/blobs';
 import type { ScoringRecord } from '../store/records';
@@ -17,7 +17,7 @@ interface ScoringItems {
   /** pass */
   plan: { plan: ScoringPlan; files: BlobStat[] };
   /** pass, index */
-  shard: { note: ShardNote; blocks: number; tallies: Tallies };
+  shard: { note: ShardNote; blocks: number; tallies: ScoringCounts };
 }
 
 export function scratchOf(scoringId: string): Scratch<ScoringItems> {

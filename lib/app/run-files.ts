@@ -4,28 +4,28 @@ import type { Blobs } from '../store/blobs';
 import { fromDocument, toDocument } from '../store/format';
 import { Scratch } from '../store/scratch';
 import type { Refit, TrainingPlan, TrialBatch } from '../training';
-import type { ModelOutcome, Span, TargetOutcome, TrialResult } from '../training/types';
+import type { ActivitySpan, ModelOutcome, TargetOutcome, TrialResult } from '../training/types';
 import type { DataFiles } from './datasets';
 
 /** The positions after each kind: `round`, `index` in the fan-out, and `fits` so that a listing can count progress. */
 interface RunItems {
   data: DataFiles;
-  plan: { recipe: Recipe; plan: TrainingPlan; span: Span };
+  plan: { recipe: Recipe; plan: TrainingPlan; span: ActivitySpan };
   rows: { trainedRows: Float64Array; testPositions: Int32Array };
   /** round */
   batches: TrialBatch[];
   /** round, index, fits */
-  trials: { results: TrialResult[]; span: Span };
+  trials: { results: TrialResult[]; span: ActivitySpan };
   refits: Refit[];
   /** index */
-  fitted: { outcome: ModelOutcome; saved?: string; served?: string; span: Span };
+  fitted: { outcome: ModelOutcome; saved?: string; served?: string; span: ActivitySpan };
 }
 
 /** What the report draws beyond the run itself. */
 export interface RunDetails {
   targets: Record<string, TargetOutcome>;
   trials: TrialResult[];
-  spans: Span[];
+  spans: ActivitySpan[];
 }
 
 /** A run's blobs: its recipe and details stay in `runs/<id>/`, and the rest is scratch. */

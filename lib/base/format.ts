@@ -7,7 +7,7 @@ const significant = new Intl.NumberFormat(locale, { maximumSignificantDigits: 4 
 const padded = new Intl.NumberFormat(locale, { minimumSignificantDigits: 4, maximumSignificantDigits: 4 });
 const compact = new Intl.NumberFormat(locale, { notation: 'compact', maximumSignificantDigits: 6 });
 const precise = new Intl.NumberFormat(locale, { maximumSignificantDigits: 7, useGrouping: false });
-const moment = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
+const timestamp = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short' });
 
 export const none = '–';
 
@@ -42,7 +42,7 @@ export function percent(share: number): string {
   return `${Number((share * 100).toFixed(1))}%`;
 }
 
-export const dateTime = (instant: string): string => moment.format(new Date(instant));
+export const dateTime = (instant: string): string => timestamp.format(new Date(instant));
 
 export function duration(milliseconds: number): string {
   const seconds = Math.round(milliseconds / 1000);
@@ -85,12 +85,13 @@ export const metricName = (metric: string): string => metricNames.get(metric) ??
 export const elapsed = ({ createdAt, endedAt }: { createdAt: string; endedAt: string | null }): string =>
   endedAt ? duration(Date.parse(endedAt) - Date.parse(createdAt)) : '';
 
-export const isMoment = (type: ColumnType): boolean => type === 'date' || type === 'time' || type === 'timestamp';
+export const isTemporal = (type: string | undefined): boolean =>
+  type === 'date' || type === 'time' || type === 'timestamp';
 
 /** A number of a frame as its column's type spells it. */
 export function typedValue(type: ColumnType, value: Figure): string {
   if (value == null) return none;
-  if (!isMoment(type)) return Math.abs(value) < 1e4 && Number.isInteger(value) ? String(value) : number(value);
+  if (!isTemporal(type)) return Math.abs(value) < 1e4 && Number.isInteger(value) ? String(value) : number(value);
   const [date, time] = new Date(value).toISOString().slice(0, -5).split('T');
   return type === 'date' ? date : type === 'time' ? time : `${date} ${time}`;
 }

@@ -33,18 +33,18 @@ function sweep(): void {
   }
 }
 
-export function scratchRoot(): string {
+export function temporaryRoot(): string {
   return realpathSync(tmpdir());
 }
 
 /** A new private folder, which the caller removes. */
-export function scratchFolder(): { path: string; remove(): void } {
+export function temporaryFolder(): { path: string; remove(): void } {
   if (!isSwept) {
     isSwept = true;
     sweep();
     process.once('exit', () => inUse.forEach(remove));
   }
-  const path = join(scratchRoot(), `${PREFIX}${process.pid}-${randomUUID()}`);
+  const path = join(temporaryRoot(), `${PREFIX}${process.pid}-${randomUUID()}`);
   mkdirSync(path, { mode: 0o700 });
   inUse.add(path);
   return { path, remove: () => remove(path) };

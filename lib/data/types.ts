@@ -139,7 +139,7 @@ export interface LoadedTable extends RowIdentities {
   notes: string[];
 }
 
-/** The columns, of the file or derived, that scoring reads. A bad cell in an optional one is a gap, not a failure. */
+/** The columns, of the file or derived, that scoring reads. A bad cell in an optional one is a missing value, not a failure. */
 export interface NeededColumns {
   required: string[];
   optional: string[];
@@ -149,7 +149,7 @@ export interface NeededColumns {
 export interface Batch {
   /** Every required column, and those optional ones that the input has. */
   frame: Frame;
-  /** The rows that cannot be scored. Their cells in the frame are gaps. */
+  /** The rows that cannot be scored. Their cells in the frame are missing values. */
   failures: RowFailures;
   /** 1 where the row passes the spec's `filter`; absent when there is none, or the input lacks its columns. */
   passesFilter?: Uint8Array;

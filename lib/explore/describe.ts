@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors';
 import { notesOnMarkers } from '../training/prepare/markers';
 import { whyUnusable } from '../training/prepare/usable';
-import { findGiveaways } from './leakage';
+import { findTargetLeakage } from './leakage';
 import { summarise } from './summary';
 import type { Table } from './table';
 import type { ColumnSummary, Description, Warning } from './types';
@@ -26,8 +26,8 @@ export async function describeTable(table: Table, source: string, target?: strin
   const candidates = others.filter(
     ({ name, type }) => type !== 'vector' && !unusable.some(({ column }) => column === name),
   );
-  const reasons = target === undefined ? [] : [...findGiveaways(table.frame, target, candidates)];
-  const giveaways = reasons.map(([column, reason]): Warning => ({ column, kind: 'giveaway', reason }));
+  const reasons = target === undefined ? [] : [...findTargetLeakage(table.frame, target, candidates)];
+  const leaks = reasons.map(([column, reason]): Warning => ({ column, kind: 'giveaway', reason }));
 
   const { rows, notes } = table.loaded;
   return {
@@ -35,7 +35,7 @@ export async function describeTable(table: Table, source: string, target?: strin
     rows: { read: rows.read, kept: table.frame.rowCount },
     target: target ?? null,
     columns,
-    warnings: [...giveaways, ...unusable],
+    warnings: [...leaks, ...unusable],
     notes: [...notes, ...notesOnMarkers(table.frame, table.frame.names)],
   };
 }

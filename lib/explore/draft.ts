@@ -10,7 +10,7 @@ import { findTrend, trendNote } from '../training/prepare/trend';
 import { FREE_TEXT } from '../training/prepare/usable';
 import { describeTable } from './describe';
 import type { Draft } from './draft-schema';
-import { Table, type Source } from './table';
+import { Table, type TableOptions } from './table';
 import type { ColumnSummary, Description } from './types';
 
 export interface DraftOptions {
@@ -144,7 +144,7 @@ function rarerClass({ classes, column }: Label): string | undefined {
 }
 
 /** A file is read without a header where its first row looks like data, or where the target is named by position. */
-async function withHeaderSettled(source: Source, target?: string): Promise<Source> {
+async function withHeaderSettled(source: TableOptions, target?: string): Promise<TableOptions> {
   const { read = {}, files } = source;
   if (read.header !== undefined || read.columns) return source;
   const { names, seemsHeaderless } = await Input.open(files, { read, expected: target === undefined ? [] : [target] });
@@ -153,7 +153,7 @@ async function withHeaderSettled(source: Source, target?: string): Promise<Sourc
 }
 
 /** Without a target it only lists the columns. */
-export async function draft(given: Source, options: DraftOptions): Promise<Draft> {
+export async function draft(given: TableOptions, options: DraftOptions): Promise<Draft> {
   const source = await withHeaderSettled(given, options.target);
   return Table.use(source, async (table) => {
     const { frame, loaded } = table;

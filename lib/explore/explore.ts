@@ -1,9 +1,9 @@
-import { isMoment } from '../base/format';
+import { isTemporal } from '../base/format';
 import { correlations } from './correlations';
 import { describeTable } from './describe';
 import { histogram } from './histogram';
 import { relation, type Described } from './relations';
-import { Table, type Source } from './table';
+import { Table, type TableOptions } from './table';
 import type { Exploration, Histogram, Relation } from './types';
 
 /** What keeps the page of a very wide table small and readable. */
@@ -12,7 +12,7 @@ const MOST_COMPARED = 500;
 const MOST_RELATIONS = 36;
 const MOST_CORRELATED = 24;
 
-export function explore(source: Source, target?: string): Promise<Exploration> {
+export function explore(source: TableOptions, target?: string): Promise<Exploration> {
   return Table.use(source, async (table) => {
     const description = await describeTable(table, source.name, target);
     const { columns, warnings } = description;
@@ -47,7 +47,7 @@ export function explore(source: Source, target?: string): Promise<Exploration> {
     const ranked = aim
       ? [aim.field, ...relations.map(({ column }) => table.field(column))]
       : others.map(({ field }) => field);
-    const numeric = ranked.filter(({ type }) => type !== 'text' && !isMoment(type));
+    const numeric = ranked.filter(({ type }) => type !== 'text' && !isTemporal(type));
     return {
       ...description,
       distributions: drawn.map(({ field }) => field.name),

@@ -1,4 +1,4 @@
-import { isMoment } from '../base/format';
+import { isTemporal } from '../base/format';
 import type { Field, Table } from './table';
 import type { ColumnSummary, Histogram, Quartiles } from './types';
 
@@ -15,7 +15,7 @@ function coreRange({ min, q1, q3, max }: Quartiles): [number, number] {
 /** A round width, so that no bar holds more possible values than its neighbour. */
 function binWidth({ type }: Field, range: number, bins: number): number {
   const least = Math.max(range / bins, type === 'integer' ? 1 : type === 'date' ? DAY : 0);
-  if (isMoment(type)) return TIME_STEPS.find((step) => step >= least) ?? Math.ceil(least / (7 * DAY)) * 7 * DAY;
+  if (isTemporal(type)) return TIME_STEPS.find((step) => step >= least) ?? Math.ceil(least / (7 * DAY)) * 7 * DAY;
   const power = 10 ** Math.floor(Math.log10(least));
   return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
 }

@@ -3,4 +3,4 @@ export { explore } from './explore';
 export { firstRows, query, type QueryResult } from './query';
 export { chartOf } from './query-chart';
 export { asCsv, asJson, cellText } from './query-text';
-export type { Source } from './table';
+export type { TableOptions } from './table';

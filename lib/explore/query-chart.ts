@@ -34,7 +34,7 @@ export async function chartOf(
   const label = (cell: Json): string => (cell === null ? '(empty)' : cellText(cell));
   const position = (cell: Json): number | string => {
     if (x.type === 'text') return label(cell);
-    return cell === null ? NaN : x.type === 'moment' ? milliseconds(cellText(cell)) : Number(cell);
+    return cell === null ? NaN : x.type === 'timestamp' ? milliseconds(cellText(cell)) : Number(cell);
   };
   const points = rows
     .flatMap((row) =>

@@ -10,11 +10,11 @@ import {
 import { InputError } from '../base/errors';
 import { sqlComplaint, sqlName } from '../data/sql/database';
 import { storedAs } from '../data/sql/exchange';
-import { Table, type Source } from './table';
+import { Table, type TableOptions } from './table';
 
 export interface QueryResult {
   /** Their names are made distinct. */
-  columns: { name: string; type: 'number' | 'moment' | 'text' }[];
+  columns: { name: string; type: 'number' | 'timestamp' | 'text' }[];
   batches: AsyncIterable<Json[][]>;
 }
 
@@ -22,7 +22,7 @@ const NUMBER = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL)(\([
 
 function kindOf(type: DuckDBType): QueryResult['columns'][number]['type'] {
   if (NUMBER.test(type.toString())) return 'number';
-  return /^(DATE|TIMESTAMP[\w ]*)$/.test(type.toString()) ? 'moment' : 'text';
+  return /^(DATE|TIMESTAMP[\w ]*)$/.test(type.toString()) ? 'timestamp' : 'text';
 }
 
 /** As JSON, but with counts and decimals as numbers wherever a number holds them. */
@@ -38,7 +38,7 @@ const refuse = (error: unknown): never => {
 };
 
 export function query<Result>(
-  source: Source,
+  source: TableOptions,
   sql: string,
   use: (result: QueryResult) => Promise<Result>,
 ): Promise<Result> {

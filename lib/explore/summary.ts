@@ -1,5 +1,5 @@
 import { typedValue } from '../base/format';
-import { profileColumn } from '../training/prepare/column-statistics';
+import { columnStatistics } from '../training/prepare/column-statistics';
 import type { Field, Table } from './table';
 import type { ColumnSummary, ValueCount } from './types';
 
@@ -41,7 +41,7 @@ export async function summarise(table: Table, field: Field): Promise<ColumnSumma
 
   const summary: ColumnSummary = { name, type, count, gaps: rowCount - count, distinct };
   if (count === 0) return summary;
-  if (type === 'text') summary.meanWords = profileColumn(name, table.frame.column(name), rowCount).meanWords;
+  if (type === 'text') summary.meanWords = columnStatistics(name, table.frame.column(name), rowCount).meanWords;
   else summary.numbers = { mean, stddev, min, q1: middle[0], median: middle[1], q3: middle[2], max };
   if (isGrouped(summary)) summary.values = await valueCounts(table, field);
   return summary;

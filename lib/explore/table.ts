@@ -8,7 +8,7 @@ import { appendColumns, storedAs } from '../data/sql/exchange';
 import type { ColumnSpec, LoadedTable, SourceFile, TableRequest } from '../data/types';
 import type { Column, Frame } from '../mllib/core';
 
-export interface Source extends Pick<TableRequest, 'read' | 'derive' | 'filter' | 'byteBudget'> {
+export interface TableOptions extends Pick<TableRequest, 'read' | 'derive' | 'filter' | 'byteBudget'> {
   /** What to call the data in a title. */
   name: string;
   files: SourceFile[];
@@ -44,7 +44,7 @@ export class Table {
     }));
   }
 
-  static async use<Result>(source: Source, work: (table: Table) => Promise<Result>): Promise<Result> {
+  static async use<Result>(source: TableOptions, work: (table: Table) => Promise<Result>): Promise<Result> {
     const { files, read, derive, filter, byteBudget } = source;
     const request = { read, derive, filter, byteBudget, seed: 0, wanted: [], keepOthers: true, labels: [] };
     const loaded = await readTable(files, { ...request, skipFingerprints: true });

@@ -17,7 +17,7 @@ export interface ValueCount {
 export interface ColumnSummary {
   name: string;
   type: ColumnType;
-  /** The cells that are not gaps. */
+  /** The cells that are not missing values. */
   count: number;
   gaps: number;
   distinct: number;
@@ -89,7 +89,7 @@ export interface QueryChart {
   source: string;
   sql: string;
   kind: ChartKind;
-  x: { name: string; type: 'number' | 'moment' | 'text' };
+  x: { name: string; type: 'number' | 'timestamp' | 'text' };
   yName: string;
   points: { x: number | string; y: number | null; series: string }[];
   columns: string[];

@@ -30,7 +30,7 @@ export type Cell = number | string | boolean | Date | number[] | string[] | Spar
 /** Up to this size a collected vector is a list with all its zeros. */
 const MOST_LISTED_SLOTS = 1024;
 
-/** A table from plain rows. A list of numbers is a vector; null and a missing key are gaps. */
+/** A table from plain rows. A list of numbers is a vector; null and a missing key are missing values. */
 export function createDataFrame(rows: readonly object[]): Table {
   const names = new Set(rows.flatMap((row) => Object.keys(row)));
   const cellsOf = (name: string): unknown[] =>

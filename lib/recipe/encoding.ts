@@ -1,6 +1,7 @@
 // The stages that turn the user's columns into the one vector that an estimator reads.
 import { z } from 'zod';
 import { InputError } from '../base/errors';
+import { isTemporal } from '../base/format';
 import {
   estimatorOf,
   Pipeline,
@@ -34,7 +35,7 @@ const spec = {
     outputCol: z.string().default('features'),
     categorical: z.array(z.string()).default([]),
     text: z.array(z.string()).default([]),
-    /** `scaled` is `linear` with standardized numbers, and `booster` is `tree` with the gaps left in. */
+    /** `scaled` is `linear` with standardized numbers, and `booster` is `tree` with the missing values left in. */
     style: z.enum(['linear', 'scaled', 'tree', 'booster']).default('linear'),
     /** For the target statistics of sparse categories. */
     labelCol: z.string().optional(),
@@ -124,9 +125,6 @@ export class Encoding extends estimatorOf(spec) {
     return style === 'booster' ? [] : [FILL, ...scale];
   }
 }
-
-export const isTemporal = (type: string | undefined): boolean =>
-  type === 'date' || type === 'time' || type === 'timestamp';
 
 function wordSteps(forTrees: boolean, rowCount: number): Step[] {
   return [

@@ -141,7 +141,7 @@ export function isTreeEstimator(estimator: string): boolean {
 export const isBooster = (estimator: string): boolean => estimator.startsWith('HistGradientBoosting');
 
 export function styleOf({ estimator, stages }: ModelRecipe): EncodingStyle {
-  // A stage that computes on the whole vector can use neither gaps nor the indices of categories.
+  // A stage that computes on the whole vector can use neither missing values nor the indices of categories.
   const onVector = stages.some((stage) => columnsRead(stage).every((column) => column === FEATURES));
   if (onVector || !isTreeEstimator(estimator)) return 'linear';
   return isBooster(estimator) ? 'booster' : 'tree';

@@ -1,5 +1,5 @@
 import type { Run } from '../api/resources';
-import type { Span, TargetOutcome, TrialResult } from '../training/types';
+import type { ActivitySpan, TargetOutcome, TrialResult } from '../training/types';
 
 /** One file that opens offline. It carries its policy; a server also sends that as a header, which forbids framing. */
 export interface Page {
@@ -12,6 +12,6 @@ export interface RunReport {
   /** Empty unless the run has succeeded. */
   targets: Record<string, TargetOutcome>;
   trials: TrialResult[];
-  spans: Span[];
+  spans: ActivitySpan[];
   recipe: string;
 }

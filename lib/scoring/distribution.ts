@@ -31,17 +31,17 @@ export function learnDistribution(kind: Distribution['kind'], column: Binnable):
 /** The counts of a column in the distribution's bins, leaving out the rows where `counts` is 0. */
 export function countBins(distribution: Distribution, column: Binnable, counts?: Uint8Array): number[] {
   const bins = new Float64Array(distribution.counts.length);
-  const gap = bins.length - 1;
+  const missingBin = bins.length - 1;
   if (column.kind === 'text') {
     const binOfCode = column.dictionary.map((text) =>
       distribution.kind === 'categories' ? binOfCategory(distribution, text) : 0,
     );
     const { codes } = column;
     for (let row = 0; row < codes.length; row++)
-      bins[codes[row] < 0 ? gap : binOfCode[codes[row]]] += counts ? counts[row] : 1;
+      bins[codes[row] < 0 ? missingBin : binOfCode[codes[row]]] += counts ? counts[row] : 1;
   } else if (distribution.kind === 'categories') {
     for (const [value, count] of frequencies(column.values, counts))
-      bins[Number.isNaN(value) ? gap : binOfCategory(distribution, String(value))] += count;
+      bins[Number.isNaN(value) ? missingBin : binOfCategory(distribution, String(value))] += count;
   } else {
     countNumbers(distribution.kind === 'numbers' ? distribution.edges : [], column.values, counts, bins);
   }
@@ -63,8 +63,8 @@ export function comparableBins(
   const least = distribution.categories.length > CATEGORIES_BINNED ? FEWEST_OF_A_BIN : 0;
   const common = trained.slice(0, -4).filter((count) => count >= least).length;
   const pool = (bins: number[], moved: number): number[] => {
-    const [unseen, gaps] = bins.slice(-2);
-    return [...bins.slice(0, common), sum(bins.slice(common, -2)) - moved, unseen + moved, gaps];
+    const [unseen, missing] = bins.slice(-2);
+    return [...bins.slice(0, common), sum(bins.slice(common, -2)) - moved, unseen + moved, missing];
   };
   const [once, unseen] = [trained[trained.length - 3], counts[counts.length - 2]];
   const moved = unseen > 0 ? Math.min(once, (unseen / sum(counts)) * sum(trained)) : 0;
@@ -72,7 +72,7 @@ export function comparableBins(
 }
 
 function countNumbers(edges: number[], values: Float64Array, counts: Uint8Array | undefined, bins: Float64Array): void {
-  const encoder = new Encoder([{ slot: 0, cuts: edges, exact: false, gapCode: bins.length - 1 }], 1);
+  const encoder = new Encoder([{ slot: 0, cuts: edges, exact: false, missingCode: bins.length - 1 }], 1);
   const block = layOut({ ...encoder.plan, codes: [Uint8Array, encoder.blockRows] });
   const { codes } = block;
   encoder.forEachBlock(denseVectors(values.length, 1, values), block, (firstRow, rowCount) => {
@@ -104,13 +104,13 @@ function quantileEdges(values: Float64Array): number[] {
 function learnCategories(column: Binnable): Distribution {
   const isText = column.kind === 'text';
   const counted = frequencies(isText ? column.codes : column.values);
-  const gaps = counted.get(isText ? -1 : NaN) ?? 0;
+  const missing = counted.get(isText ? -1 : NaN) ?? 0;
   counted.delete(isText ? -1 : NaN);
   const ranked = [...counted].sort((left, right) => right[1] - left[1]);
   const repeated = ranked.filter(([, count]) => count > 1).length;
   const counts = new Array<number>(Math.min(repeated, CATEGORIES_BINNED) + 4).fill(0);
   ranked.forEach(([, count], rank) => (counts[binOfRank(rank, repeated, counts.length)] += count));
-  counts[counts.length - 1] = gaps;
+  counts[counts.length - 1] = missing;
   const categories = ranked.map(([value]) => (isText ? column.dictionary[value] : String(value)));
   return { kind: 'categories', categories, repeated, counts };
 }

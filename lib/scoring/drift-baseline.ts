@@ -8,7 +8,7 @@ const MOST_ROWS_PREDICTED = 10_000;
 const FEWEST_HELD_OUT = 50;
 
 /** What drift is measured against: the features of the training rows, and the best models' predictions. */
-export function learnBaseline(
+export function learnDriftBaseline(
   frame: Frame,
   trainingRows: Int32Array,
   kinds: Record<string, Distribution['kind']>,

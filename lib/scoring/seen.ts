@@ -1,5 +1,5 @@
 // What a version saw of each column in training, and the values that lie far from it.
-import { momentText } from '../data/schema/cells/cells';
+import { timestampText } from '../data/schema/cells/cells';
 import type { GuessCounter } from '../data/schema/cells/guesses';
 import type { ColumnSpec, Seen, TableSpec } from '../data/types';
 import type { Frame } from '../mllib/core';
@@ -68,7 +68,7 @@ export function countFarValues(
     const isDate = type === 'date' || type === 'timestamp';
     const width = most - least || Math.max(1, Math.abs(most));
     const margin = Math.max(width * WIDTHS[seen?.range ? 'range' : 'deciles'], isDate ? LEAST_DATE_MARGIN : 0);
-    const show = isDate ? momentText : (value: number): string => String(Number(value.toPrecision(7)));
+    const show = isDate ? timestampText : (value: number): string => String(Number(value.toPrecision(7)));
     const { values } = frame.numbers(name);
     const [low, high] = [least - margin, most + margin];
     for (let row = 0; row < values.length; row++) {

@@ -39,7 +39,7 @@ export interface NamedModel {
   model: PipelineModel;
 }
 
-/** How one column's values fell in training. The last count is always of gaps. */
+/** How one column's values fell in training. The last count is always of missing values. */
 export type Distribution =
   /** A count for each stretch between the edges. */
   | { kind: 'numbers'; edges: number[]; counts: number[] }

@@ -12,7 +12,7 @@ export interface ScoringRecord extends Scoring {
   destination?: string;
   /** How often it has been started. */
   attempts: number;
-  /** Whether its failure was a passing one, which starting again may mend. */
+  /** Whether its failure was a transient one, which starting again may mend. */
   mayPass: boolean;
   /** The rescoring that runs it, if one does. */
   rescoreId?: string;

@@ -13,7 +13,7 @@ interface Allowance {
   seesAllRows: boolean;
 }
 
-export interface Strategy {
+export interface ModelFamily {
   name: string;
   /** It runs even where it is over its budget. */
   essential?: boolean;
@@ -88,7 +88,7 @@ interface Boosting {
   distance: number;
 }
 
-function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): Strategy['settings'] {
+function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): ModelFamily['settings'] {
   return ({ workload: { rows }, seconds, secondsOf, seesAllRows }) =>
     (rows < SMALL_TABLE ? smallTableKinds : kinds)
       .filter(({ setting: [, minSamplesLeaf] }, position) => position === 0 || minSamplesLeaf * 20 <= rows)
@@ -181,7 +181,7 @@ function linearModels({ workload: { linearSlots, treeSlots, hasText } }: Allowan
   return candidates.map((params) => [params]);
 }
 
-export const STRATEGIES: readonly Strategy[] = [
+export const MODEL_FAMILIES: readonly ModelFamily[] = [
   {
     name: 'boosted',
     favoursLog: (position) => position > 0,

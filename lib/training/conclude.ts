@@ -8,14 +8,14 @@ import { describePredictions } from '../tasks/diagnostics';
 import { columnsOf, predict } from '../tasks/prediction';
 import { blendImportances } from './diagnostics/describe-model';
 import { warningsOn } from './diagnostics/skill';
-import { asNewRows, inputsOf, type Run } from './fit/fitting';
+import { asNewRows, inputsOf, type PreparedRun } from './fit/fitting';
 import type { FinalFit } from './fit/refit';
-import { evenSample, testSides, type Sides } from './fit/rows';
+import { evenSample, testSplit, type Split } from './fit/rows';
 import { allMetrics, truthOf } from './fit/scores';
 import { blendPipeline, membersOf } from './search/blending';
 import { notesOnGrids } from './search/grid-notes';
-import { compareMetric, standingsOf } from './search/ranking';
-import { BLEND, contestsOf, type Contest } from './search/search-plan';
+import { compareMetric, rankCandidates } from './search/ranking';
+import { BLEND, planSearches, type SearchPlan } from './search/search-plan';
 import type { ModelOutcome, Refit, TargetOutcome, TargetPlan, TrainingPlan, TrialResult } from './types';
 
 const TRAINING_ROWS_CHECKED = 20_000;
@@ -46,8 +46,8 @@ export function conclude(
   results: TrialResult[],
   refits: Refitted[],
 ): Conclusion {
-  const concluded = contestsOf(recipe, plan).map((contest) =>
-    concludeTarget({ recipe, plan, frame }, contest, results, refits),
+  const concluded = planSearches(recipe, plan).map((searchPlan) =>
+    concludeTarget({ recipe, plan, frame }, searchPlan, results, refits),
   );
   const { scoreWith, explain, maxErrorFraction } = recipe;
   return {
@@ -60,27 +60,27 @@ export function conclude(
 }
 
 function concludeTarget(
-  run: Run,
-  contest: Contest,
+  run: PreparedRun,
+  searchPlan: SearchPlan,
   results: TrialResult[],
   refits: Refitted[],
 ): Pick<Conclusion, 'models' | 'notes' | 'warnings'> & { spec: TargetSpec; outcome: TargetOutcome } {
-  const { target, entrants } = contest;
+  const { target, modelSearches } = searchPlan;
   const { name, task, metric, classes, weightCol } = target;
-  const finishers = entrants.flatMap((entrant): Finisher[] =>
+  const finishers = modelSearches.flatMap((modelSearch): Finisher[] =>
     refits
-      .filter(({ refit }) => refit.target === name && refit.model === entrant.name)
+      .filter(({ refit }) => refit.target === name && refit.model === modelSearch.name)
       .map(({ refit, ...fit }) => ({
-        name: entrant.name,
+        name: modelSearch.name,
         ...fit,
-        threshold: standingsOf(target, entrant.name, results).at(0)?.tuned?.threshold,
+        threshold: rankCandidates(target, modelSearch.name, results).at(0)?.tuned?.threshold,
       })),
   );
   if (!finishers.some(({ model }) => model)) {
     const reasons = finishers.map((each) => ` ${each.name}: ${each.outcome.error}`);
     throw keyError(['targets', name], `no model could be fitted.${reasons.join('')}`);
   }
-  if (contest.blendRound !== undefined) finishers.push(...favouredBlend(run, target, results, finishers));
+  if (searchPlan.blendRound !== undefined) finishers.push(...favouredBlend(run, target, results, finishers));
   const models = finishers.flatMap((each) =>
     each.model ? [{ target: name, name: each.name, model: each.served ?? each.model }] : [],
   );
@@ -88,8 +88,8 @@ function concludeTarget(
   const [best, bestModel] = [winner.name, winner.model as PipelineModel];
   // No model's name has a slash.
   const tested = winner.served && { target: name, name: `${best}/tested`, model: bestModel };
-  const baseline = baselineOf(run.frame, target, testSides(run.frame, target));
-  const inputs = [...new Set(entrants.flatMap(({ model }) => inputsOf(run.plan, model)))];
+  const baseline = baselineOf(run.frame, target, testSplit(run.frame, target));
+  const inputs = [...new Set(modelSearches.flatMap(({ model }) => inputsOf(run.plan, model)))];
   return {
     spec: {
       name,
@@ -112,7 +112,7 @@ function concludeTarget(
     },
     models: tested ? [...models, tested] : models,
     notes: [
-      ...notesOnGrids(contest),
+      ...notesOnGrids(searchPlan),
       ...finishers.flatMap((each) => notesOn(target, each, results)),
       ...noteOnThreshold(target, winner),
       ...(tested
@@ -125,13 +125,13 @@ function concludeTarget(
 
 /** Without test rows, the model is held to its own training rows: what fails there fails on new rows too. */
 function warnOfWinner(
-  { plan, frame }: Run,
+  { plan, frame }: PreparedRun,
   target: TargetPlan,
   model: PipelineModel,
   outcome: ModelOutcome,
   baseline: Record<string, number>,
 ): string[] {
-  const { train, heldOut } = testSides(frame, target);
+  const { train, heldOut } = testSplit(frame, target);
   if (heldOut.length > 0) return warningsOn(target, outcome, baseline, `the ${counted(heldOut.length, 'test row')}`);
   if (target.task === 'clustering') return [];
   const rows = evenSample(train, TRAINING_ROWS_CHECKED);
@@ -159,14 +159,14 @@ function bestOf(metric: string, finishers: Finisher[]): Finisher {
 
 /** The best blend of refitted members, if cross-validation puts it ahead of every single model. */
 function favouredBlend(
-  { plan, frame }: Run,
+  { plan, frame }: PreparedRun,
   target: TargetPlan,
   results: TrialResult[],
   singles: Finisher[],
 ): Finisher[] {
   const fitted = new Map(singles.flatMap(({ name, model, ...fit }) => (model ? [[name, { model, ...fit }]] : [])));
   const toBeat = bestOf(target.metric, singles).outcome.cv;
-  for (const { params, cv, folds, tuned } of standingsOf(target, BLEND, results)) {
+  for (const { params, cv, folds, tuned } of rankCandidates(target, BLEND, results)) {
     if (toBeat !== null && compareMetric(target.metric, cv, toBeat) >= 0) break;
     const blend = membersOf(params, fitted);
     if (!blend) continue;
@@ -174,7 +174,7 @@ function favouredBlend(
       blendPipeline({ members, weights: blend.weights }, tuned?.params);
     const model = blendOf(blend.members.map((member) => member.model));
     const served = blend.members.flatMap((member) => member.served ?? []);
-    const { heldOut } = testSides(frame, target);
+    const { heldOut } = testSplit(frame, target);
     const truth = truthOf(frame, target, heldOut);
     const scores = predict(model, asNewRows(frame, plan.features, heldOut));
     const importances = blendImportances(
@@ -195,7 +195,7 @@ function favouredBlend(
   return [];
 }
 
-function baselineOf(frame: Frame, target: TargetPlan, { train, heldOut }: Sides): Record<string, number> {
+function baselineOf(frame: Frame, target: TargetPlan, { train, heldOut }: Split): Record<string, number> {
   if (target.task === 'clustering') return {};
   const { label, weight } = truthOf(frame, target, train);
   const totalWeight = weight?.reduce((sum, each) => sum + each, 0) ?? label.length;

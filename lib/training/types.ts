@@ -160,7 +160,7 @@ export interface TargetOutcome {
 }
 
 /** One activity of a run, for the timeline. Times are epoch milliseconds. */
-export interface Span {
+export interface ActivitySpan {
   step: 'prepare' | 'trial' | 'refit' | 'register';
   label: string;
   /** Tells the processes apart. */

@@ -1,4 +1,13 @@
-// Speaks the Durable library's protocol: history events in, the actions that the orchestration has taken out.
+// Replays an orchestration through the Durable library's own protocol: history events in, actions out.
+//
+// An orchestration keeps no state. To take its next step, it is run from the start, and each task that it yields is
+// answered from the history. It stops at the first task that has no answer, and that task is what the host starts next.
+//   1. Turn the instance's ended steps into the events that Microsoft's engine would have recorded.
+//   2. Invoke the orchestration with them. It returns every action that it has taken so far.
+//   3. Check that the earlier actions are those of the history. The one after them is new.
+//
+// With the history [prepareData ended], `train` gives [prepareData, planTrials], and the host starts planTrials.
+// Going through the library means that the app's code runs exactly as it does in Azure.
 import { messageOf } from '../../lib/base/errors';
 import { asJson, unsupported, type App } from '../app';
 import type { Instance, Outcome } from './history';

@@ -326,7 +326,7 @@ describe('local time', () => {
   const at = (hour: number, month = 1) => Date.UTC(2023, month - 1, 2, hour);
   const typed = (zone: string, ...values: number[]): Cells => ({
     kind: 'numbers',
-    meaning: 'moment',
+    meaning: 'timestamp',
     values: Float64Array.from(values),
     zone,
   });

@@ -21,7 +21,7 @@ export const train = (upload: Upload, request: Partial<TableRequest> = {}) =>
 
 export const wanting = (...names: string[]) => names.map((name) => ({ name, key: 'features' }));
 
-/** A column's cells, with null for a gap. */
+/** A column's cells, with null for a missing value. */
 export function cells(frame: Frame, name: string) {
   const column = frame.column(name);
   return Array.from({ length: frame.rowCount }, (_, row) => {

@@ -61,7 +61,7 @@ test('odd names are ordinary names', async () => {
   await expect(train('fare\n1\n', { wanted: wanting('fair') })).rejects.toThrow(/features.*Did you mean "fare"/);
 });
 
-test('SQL sees each batch’s own gaps and values', async () => {
+test('SQL sees each batch’s own missing values and values', async () => {
   const derive = { filled: "coalesce(s, 'none')", gap: 'x IS NULL', big: 'x > 1' };
   const { frame } = await train('x,s\n1.5,a\n,\n0.5,b\n', { derive });
   expect(Object.keys(derive).map((name) => cells(frame, name))).toEqual([

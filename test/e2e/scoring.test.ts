@@ -71,7 +71,7 @@ describe('an upload of several shards, with quoted line breaks', () => {
   });
 });
 
-test('labels are optional; gaps and unseen categories are scored, and a bad cell fails its row alone', async () => {
+test('labels are optional; missing values and unseen categories are scored, and a bad cell fails its row alone', async () => {
   const rows = without(trips(4, 3), 'tip', 'tipped');
   Object.assign(rows[0], { zone: 'moon' });
   Object.assign(rows[1], { fare: null, payment: null });

@@ -42,7 +42,7 @@ describe('explore', () => {
     expect(await kinds('weight')).toMatchObject({ [MARKUP]: 'boxes', items: 'scatter', late: 'boxes' });
   });
 
-  test('warns of an id, a constant and a giveaway, and of nothing else', async () => {
+  test('warns of an id, a constant and target leakage, and of nothing else', async () => {
     const { warnings } = await explore(sourceOf(ordersCsv(500)), 'late');
     expect(warnings.map(({ column, kind }) => [column, kind])).toEqual([
       ['days late', 'giveaway'],

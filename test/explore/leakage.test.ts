@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { findGiveaways } from '../../lib/explore/leakage';
+import { findTargetLeakage } from '../../lib/explore/leakage';
 import { Frame, numberColumn, Random, textColumn } from '../../lib/mllib/core';
 
 type Row = Record<string, number | string | null>;
@@ -12,7 +12,7 @@ function rowsOf(make: (random: Random, index: number) => Row, count = 1500, seed
   return Array.from({ length: count }, (_, index) => ({ ...make(random, index), noise: normal(random) }));
 }
 
-function giveaways(rows: Row[], target: string, without: string[] = []): Record<string, string> {
+function leaks(rows: Row[], target: string, without: string[] = []): Record<string, string> {
   const names = Object.keys(rows[0]).filter((name) => !without.includes(name));
   const isText = (name: string) => rows.some((row) => typeof row[name] === 'string');
   const column = (name: string) =>
@@ -25,10 +25,10 @@ function giveaways(rows: Row[], target: string, without: string[] = []): Record<
   );
   const others = names.filter((name) => name !== target);
   const candidates = others.map((name) => ({ name, type: isText(name) ? ('text' as const) : ('number' as const) }));
-  return Object.fromEntries(findGiveaways(frame, target, candidates));
+  return Object.fromEntries(findTargetLeakage(frame, target, candidates));
 }
 
-const flagged = (...args: Parameters<typeof giveaways>) => Object.keys(giveaways(...args)).sort();
+const flagged = (...args: Parameters<typeof leaks>) => Object.keys(leaks(...args)).sort();
 
 /** Bills of which 3% do not add up. Paying by card is a strong but honest sign of a tip. */
 const bill = (random: Random): Row => {
@@ -42,7 +42,7 @@ const bill = (random: Random): Row => {
   return { payment: card ? 'card' : 'cash', distance, fare, tolls, tip, total, band, tipped: Number(tip > 0) };
 };
 
-describe('columns that give the target away', () => {
+describe('columns that leak the target', () => {
   test('are the source of a label, its bands and the total that holds it, whatever the rows', () => {
     fc.assert(
       fc.property(fc.nat(), (seed) => {
@@ -53,7 +53,7 @@ describe('columns that give the target away', () => {
   });
 
   test('say with which others a total gives it away', () => {
-    expect(giveaways(rowsOf(bill), 'tipped').total).toBe(
+    expect(leaks(rowsOf(bill), 'tipped').total).toBe(
       'with fare and tolls it gives tip exactly, which gives tipped away',
     );
   });
@@ -103,7 +103,7 @@ describe('columns that give the target away', () => {
       const left = random.next() < 0.1;
       return { left: Number(left), reason: left ? `reason ${random.below(40)}` : null };
     });
-    expect(giveaways(rows, 'left')).toEqual({ reason: 'whether it is empty gives left away' });
+    expect(leaks(rows, 'left')).toEqual({ reason: 'whether it is empty gives left away' });
   });
 
   test('are found in a small table', () => {
@@ -135,7 +135,7 @@ describe('honest predictors', () => {
     expect(flagged(rows, 'rare')).toEqual([]);
   });
 
-  test('are not blamed for the few rows that add up among many with gaps', () => {
+  test('are not blamed for the few rows that add up among many with missing values', () => {
     const sparse = (random: Random) => (random.next() < 0.5 ? random.next() : null);
     const make = (random: Random) =>
       Object.fromEntries(Array.from({ length: 20 }, (_, at) => [`x${at}`, sparse(random)]));

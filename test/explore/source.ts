@@ -1,7 +1,7 @@
 import { memoryFile } from '../../lib/data/sources/local-files';
-import type { Source } from '../../lib/explore';
+import type { TableOptions } from '../../lib/explore';
 
-export const sourceOf = (text: string, more: Partial<Source> = {}, name = 'test.csv'): Source => ({
+export const sourceOf = (text: string, more: Partial<TableOptions> = {}, name = 'test.csv'): TableOptions => ({
   name,
   files: [memoryFile(name, text)],
   byteBudget: 2 ** 28,

@@ -1,8 +1,8 @@
 // Versions that recorded nothing of their columns' values but a drift baseline.
 import { batchFromRows } from '../../lib/data';
-import { learnBaseline } from '../../lib/scoring/drift-baseline';
+import { countBatch, RunningCounts, summarize } from '../../lib/scoring/counts';
+import { learnDriftBaseline } from '../../lib/scoring/drift-baseline';
 import { Scorer } from '../../lib/scoring/scorer';
-import { RunningTallies, summarize, tallyBatch } from '../../lib/scoring/tallies';
 import { makeRows, train, using } from '../training/support';
 
 let stored: Scorer;
@@ -17,15 +17,15 @@ beforeAll(async () => {
   const columns = run.spec.table.columns.map(({ name, type }) => ({ name, type }));
   const trained = { spec: { ...run.spec, table: { ...run.spec.table, columns } }, models: run.models };
   const kinds = { x: 'numbers', member: 'numbers', colour: 'categories' } as const;
-  const baseline = learnBaseline(run.frame, Int32Array.from(rows.keys()), kinds, trained);
+  const baseline = learnDriftBaseline(run.frame, Int32Array.from(rows.keys()), kinds, trained);
   [stored, imported] = [new Scorer({ ...trained, baseline }), new Scorer(trained)];
 });
 
 async function scoreInBatches(scorer: Scorer, batches: Record<string, unknown>[][]) {
-  const tallies = new RunningTallies();
+  const tallies = new RunningCounts();
   for (const rows of batches) {
     const batch = await batchFromRows(rows, scorer.request.spec, scorer.request.needed);
-    tallies.add(tallyBatch(scorer, batch, scorer.score(batch)));
+    tallies.add(countBatch(scorer, batch, scorer.score(batch)));
   }
   return summarize(scorer, tallies.total());
 }

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { trainingRows, type Prepared } from '../../lib/training';
-import { foldSides } from '../../lib/training/fit/rows';
+import { foldSplit } from '../../lib/training/fit/rows';
 import { partColumn, TEST } from '../../lib/training/prepare/folds';
 import { colourRows, makeRows, prepared, recipeOf } from './support';
 
 const partsOf = ({ frame }: Prepared, target: string) => [...frame.numbers(partColumn(target)).values];
 const sidesOf = (keys: object, { frame, plan }: Prepared, fold: number) =>
-  foldSides(recipeOf(keys), frame, plan.targets[0], {
+  foldSplit(recipeOf(keys), frame, plan.targets[0], {
     target: 'y',
     model: '',
     candidate: 0,

@@ -51,7 +51,7 @@ export interface Hints {
   };
 }
 
-export interface Source<Batch extends RawBatch = RawBatch> {
+export interface OpenFile<Batch extends RawBatch = RawBatch> {
   readonly content: Content;
   readonly names: readonly string[];
   /** The members of objects and structs. Their positions follow those of `names`. */
@@ -71,10 +71,10 @@ export interface Source<Batch extends RawBatch = RawBatch> {
   split?(shardBytes: number, exact: boolean): Promise<(Range & { weight: number })[]>;
 }
 
-type BatchOf<Of> = Of extends Source<infer Batch> ? Batch : never;
+type BatchOf<Of> = Of extends OpenFile<infer Batch> ? Batch : never;
 
 /** One piece of a shard. */
-export interface Part<Of extends Source> {
+export interface Part<Of extends OpenFile> {
   source: Of;
   range?: Range;
   /** For each of the plan's `resultNames`: the file's column, or else the one value that all its rows have. */
@@ -83,7 +83,7 @@ export interface Part<Of extends Source> {
   scored(range?: Range): AsyncIterable<{ raw: BatchOf<Of>; values: OutputValues[] }>;
 }
 
-export interface ShardJob<Of extends Source> {
+export interface ShardJob<Of extends OpenFile> {
   plan: ScoringPlan;
   /** Whether the result starts with this shard. */
   isFirst: boolean;
@@ -93,7 +93,7 @@ export interface ShardJob<Of extends Source> {
   blocks: Blocks;
 }
 
-export interface Format<Of extends Source = Source> {
+export interface Format<Of extends OpenFile = OpenFile> {
   open(content: Content, hints: Hints): Promise<Of>;
   /** Throws if the files cannot make one result. Returns true if they can only in one shard. */
   checkJoin?(sources: readonly Of[]): boolean;

@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors';
 import { valueCells } from '../schema/cells/cells';
 import { Token } from '../schema/cells/spelling';
-import { isMoment, isNumeric, NullValues, tokenize } from '../schema/cells/tokens';
+import { isNumeric, isTemporal, NullValues, tokenize } from '../schema/cells/tokens';
 import type { ReadOptions } from '../types';
 import type { HeaderRow, RawBatch } from './format';
 
@@ -20,8 +20,8 @@ export function kindsOf(rows: Rows, { nullValues }: ReadOptions): CellKind[][] {
   const nulls = new NullValues(nullValues);
   return rows.map((cells) =>
     Array.from(tokenize(valueCells(cells.slice(0, MOST_COLUMNS)), nulls).tokens, (token: Token, at): CellKind => {
-      if (cells[at] === '' || token === Token.Gap || token === Token.NullWord) return 'missing';
-      const isValue = isNumeric(token) || isMoment(token) || token === Token.Time;
+      if (cells[at] === '' || token === Token.Missing || token === Token.NullWord) return 'missing';
+      const isValue = isNumeric(token) || isTemporal(token) || token === Token.Time;
       return isValue || /^[-+<>]?\p{Sc}?\d[\d.,]*%?$/u.test(cells[at]) ? 'value' : 'word';
     }),
   );

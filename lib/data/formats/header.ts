@@ -85,12 +85,12 @@ function likeliestHeader(
 
   if (areNumberedNames(over(firstFull, 'value'))) return firstFull;
   // Where blank lines part all rows, they say nothing.
-  const gapsTell = rows.filter((_, row) => followsGap(row)).length < rows.length / 2;
+  const missingTells = rows.filter((_, row) => followsGap(row)).length < rows.length / 2;
   let best = firstFull;
   for (let row = firstFull + 1; row < (firstData < 0 ? Math.min(10, rows.length - 1) : firstData); row++) {
     const gain = filled(rows[row]) - filled(rows[best]);
     const namesValues = columns.length > 0 && over(row, 'word').length === columns.length;
-    const startsBlock = gapsTell && followsGap(row) && (namesValues ? gain >= 0 : gain > 0);
+    const startsBlock = missingTells && followsGap(row) && (namesValues ? gain >= 0 : gain > 0);
     if (isNames(row) && (startsBlock || (namesValues && (gain > 0 || over(best, 'word').length < columns.length))))
       best = row;
   }

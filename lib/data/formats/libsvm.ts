@@ -5,7 +5,7 @@ import { asVector, type VectorCell } from '../schema/cells/vectors';
 import { typedValueAt } from '../sinks/typed-values';
 import type { Range } from '../types';
 import type { Content } from './content';
-import type { Format, RawBatch, Source } from './format';
+import type { Format, OpenFile, RawBatch } from './format';
 import { rewrite, splitLines, takeLines, type TextRows } from './lines';
 import { walk, type Window } from './windows';
 
@@ -55,7 +55,7 @@ async function* batches(content: Content, range: Range = { start: 0, end: Infini
   }
 }
 
-export const libsvm: Format<Source<LibsvmBatch>> = {
+export const libsvm: Format<OpenFile<LibsvmBatch>> = {
   open: (content) =>
     Promise.resolve({
       content,

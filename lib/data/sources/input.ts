@@ -4,7 +4,7 @@ import { InputError, suggest } from '../../base/errors';
 import { counted } from '../../base/text';
 import { Content } from '../formats/content';
 import { detectFormat, loadFormat } from '../formats/detect';
-import type { HeaderRow, Hints, RawBatch, Source } from '../formats/format';
+import type { HeaderRow, Hints, OpenFile, RawBatch } from '../formats/format';
 import { withoutHeaderRows } from '../formats/records-only';
 import { DATA_LIMITS } from '../limits';
 import { sameCells, type Cells } from '../schema/cells/cells';
@@ -25,7 +25,7 @@ export interface Member {
   /** Its place among the files given. */
   index: number;
   format: FormatName;
-  source: Source;
+  source: OpenFile;
   /** The values of its `key=value` folders. */
   folders: Map<string, string | null>;
 }
@@ -89,7 +89,7 @@ export async function* namedBatches(
 }
 
 /** A file's columns, with each object replaced by its members, unless the caller names the object itself. */
-function flatNames({ names, nested = [] }: Source, { expected }: Hints): readonly string[] {
+function flatNames({ names, nested = [] }: OpenFile, { expected }: Hints): readonly string[] {
   if (nested.length === 0) return names;
   const named = new Set(matchNames(expected, [...names, ...nested.map(({ name }) => name)]));
   const members = names.map((): string[] => []);
@@ -137,7 +137,7 @@ export class Input {
       );
 
     const folders = members.map((member) => [...member.folders.keys()]);
-    const union = (namesOf: (source: Source) => readonly string[]): string[] =>
+    const union = (namesOf: (source: OpenFile) => readonly string[]): string[] =>
       unionOf([...members.map(({ source }) => namesOf(source)), ...folders], files[0].path);
     const names = union((source) => flatNames(source, hints));
     const isFlat = members.every(({ source }) => !source.nested?.length);

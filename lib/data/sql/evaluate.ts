@@ -1,7 +1,7 @@
 // A program's results as typed columns.
 import { quoted } from '../../base/text';
 import type { Column } from '../../mllib/core/columns';
-import { momentText, type Cells } from '../schema/cells/cells';
+import { timestampText, type Cells } from '../schema/cells/cells';
 import { convert } from '../schema/cells/convert';
 import { NullValues } from '../schema/cells/tokens';
 import type { ColumnSpec } from '../types';
@@ -11,14 +11,14 @@ export interface Outcome {
   step: Step;
   spec: ColumnSpec;
   cells: Cells;
-  /** What is not a finite number, such as a division by zero, is a gap. */
+  /** What is not a finite number, such as a division by zero, is a missing value. */
   column: Column;
   /** The rows for which the expression threw. */
   failed: number[];
   reasonAt(row: number): string;
 }
 
-export interface Evaluator {
+export interface SqlRunner {
   specs: ColumnSpec[];
   run(columns: ReadonlyMap<string, Column>, rowCount: number): Promise<Outcome[]>;
 }
@@ -26,11 +26,11 @@ export interface Evaluator {
 const PLAINLY = { style: {}, nulls: new NullValues(), onBadCell: () => undefined };
 
 /** `columns` describe the input. `known` holds the types that derived columns were given in training. */
-export async function evaluatorFor(
+export async function sqlRunnerFor(
   steps: readonly Step[],
   columns: readonly ColumnSpec[],
   known: readonly ColumnSpec[] = [],
-): Promise<Evaluator> {
+): Promise<SqlRunner> {
   if (steps.length === 0) return { specs: [], run: () => Promise.resolve([]) };
   const inputs = columns.filter(({ name }) => steps.some((step) => step.inputs.includes(name)));
   const program = await (await import('./program.js')).Program.for(steps, inputs);
@@ -64,7 +64,7 @@ function describeCell(column: Column | undefined, row: number): string {
   if (column?.kind === 'text' && column.codes[row] >= 0) return quoted(column.dictionary[column.codes[row]]);
   if (column?.kind !== 'number' || Number.isNaN(column.values[row])) return 'empty';
   return column.origin === 'date' || column.origin === 'timestamp'
-    ? momentText(column.values[row])
+    ? timestampText(column.values[row])
     : String(column.values[row]);
 }
 

@@ -128,8 +128,8 @@ export function select(sqlType: string, name: string, units: Units = {}): Select
   if (/^DECIMAL\((1[6-9]|[23]\d),/.test(sqlType)) return numbers(`CAST(${name} AS VARCHAR)`, 'number', 'number');
   if (/^(FLOAT|DOUBLE|DECIMAL)/.test(sqlType)) return numbers(name, 'number', 'number');
   if (sqlType === 'BOOLEAN') return numbers(name, 'boolean', 'boolean');
-  if (sqlType === 'DATE') return numbers(`epoch_ms(${name})`, 'date', 'moment');
-  if (sqlType.startsWith('TIMESTAMP')) return numbers(`floor(epoch_us(${name}) / 1000)`, 'timestamp', 'moment');
+  if (sqlType === 'DATE') return numbers(`epoch_ms(${name})`, 'date', 'timestamp');
+  if (sqlType.startsWith('TIMESTAMP')) return numbers(`floor(epoch_us(${name}) / 1000)`, 'timestamp', 'timestamp');
   if (sqlType.startsWith('TIME')) return numbers(`epoch_ms(CAST(${name} AS TIME))`, 'time', 'time');
   if (sqlType === 'INTERVAL') return numbers(`epoch(${name})`, 'number', 'number');
   // Older writers store text as plain bytes.

@@ -1,4 +1,4 @@
-// Columns that give the target away only together, such as a total beside all its other parts.
+// Columns that leak the target only together, such as a total beside all its other parts.
 import { countDistinct, type Series } from './dependence';
 import { findFormula, shareHolding, type Formula } from './formula';
 

@@ -1,6 +1,6 @@
 // How well one column alone tells another. Each row is predicted from the other rows, so memorising scores nothing.
 
-/** Text as codes, or numbers; NaN is a gap, and a value like any other. */
+/** Text as codes, or numbers; NaN is a missing value, and a value like any other. */
 export interface Series {
   name: string;
   values: Float64Array;
@@ -23,7 +23,7 @@ function commonest(counts: Map<number, number>): [value: number, count: number] 
 
 export const countDistinct = ({ values }: Series): number => new Set(values).size;
 
-/** The values of `told`, grouped by equal values of `by`, in its order, with the gaps' group last. */
+/** The values of `told`, grouped by equal values of `by`, in its order, with the missing values' group last. */
 function groupsOf(by: Series, told: ArrayLike<number>): number[][] {
   const groups = new Map<number, number[]>();
   by.values.forEach((value, row) => groups.get(value)?.push(told[row]) ?? groups.set(value, [told[row]]));

@@ -18,7 +18,7 @@ const REWEIGHTINGS = 25;
 
 interface Standardised {
   series: Series;
-  /** Of the fitted rows: mean 0, variance 1. A gap counts as 0 before that, as a blank does in a bill. */
+  /** Of the fitted rows: mean 0, variance 1. A missing value counts as 0 before that, as a blank does in a bill. */
   values: Float64Array;
   mean: number;
   scale: number;

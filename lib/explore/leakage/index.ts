@@ -1,5 +1,5 @@
-// A column gives the target away when it settles the target almost without error, which honest predictors do not.
-import { isMoment } from '../../base/format';
+// Target leakage: a column leaks the target when it settles the target almost without error, which honest predictors do not.
+import { isTemporal } from '../../base/format';
 import type { ColumnSpec } from '../../data/types';
 import type { Frame } from '../../mllib/core';
 import { rebuilding, separating, type Reasons } from './combinations';
@@ -24,8 +24,8 @@ const presence = (series: Series): Series => ({
   values: series.values.map((value) => Number(Number.isNaN(value))),
 });
 
-/** Why each column that gives the target away does so. */
-export function findGiveaways(frame: Frame, targetName: string, candidates: ColumnSpec[]): Reasons {
+/** Why each column that leaks the target does so. */
+export function findTargetLeakage(frame: Frame, targetName: string, candidates: ColumnSpec[]): Reasons {
   const names = candidates.map(({ name }) => name);
   const [target, ...columns] = sampleSeries(frame, targetName, names);
   const reasons: Reasons = new Map();
@@ -39,13 +39,13 @@ export function findGiveaways(frame: Frame, targetName: string, candidates: Colu
   const isCutFromTarget = (column: Series): boolean =>
     ranks !== undefined &&
     countDistinct(column) <= MOST_CLASSES &&
-    classesExplained(target, withGapsAsValue(column)) >= NEARLY_ALL_ERRORS &&
+    classesExplained(target, withMissingAsValue(column)) >= NEARLY_ALL_ERRORS &&
     formsBands(column, target);
 
   columns.forEach((column, index) => {
     if (tells(presence(column))) reasons.set(column.name, `whether it is empty gives ${targetName} away`);
     // Anything that changes slowly follows the clock closely, and honestly.
-    else if (isMoment(candidates[index].type)) return;
+    else if (isTemporal(candidates[index].type)) return;
     else if (tells(column)) reasons.set(column.name, `it gives ${targetName} away on its own`);
     else if (isCutFromTarget(column)) reasons.set(column.name, `it is ${targetName} cut into bands`);
   });
@@ -60,6 +60,6 @@ export function findGiveaways(frame: Frame, targetName: string, candidates: Colu
 }
 
 /** NaN does not equal itself, so as a class it needs a number. */
-function withGapsAsValue(series: Series): Series {
+function withMissingAsValue(series: Series): Series {
   return { ...series, values: series.values.map((value) => (Number.isNaN(value) ? Infinity : value)) };
 }

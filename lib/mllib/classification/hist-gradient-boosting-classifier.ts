@@ -20,7 +20,8 @@ import { classColumnParams } from '../tree/spark-params';
 
 const spec = {
   name: 'HistGradientBoostingClassifier',
-  summary: "Boosted trees of LightGBM's kind, for any number of classes. They take gaps and categories as they are.",
+  summary:
+    "Boosted trees of LightGBM's kind, for any number of classes. They take missing values and categories as they are.",
   params: {
     ...boosterParams,
     ...classColumnParams,

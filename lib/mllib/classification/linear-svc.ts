@@ -30,7 +30,7 @@ import {
   mirrored,
   oneRow,
   predictOne,
-  rejectGaps,
+  rejectMissing,
   singleMargin,
 } from '../linear/scoring';
 import { Standardized } from '../linear/standardized';
@@ -124,7 +124,7 @@ export class LinearSVCModel
     const raw = mirrored(
       marginsOf(readFeatures(frame, params.featuresCol, this.numFeatures), singleMargin(this.state)),
     );
-    return rejectGaps(frame, params.featuresCol)
+    return rejectMissing(frame, params.featuresCol)
       .with(params.rawPredictionCol, vectorColumn(raw, params.rawPredictionCol))
       .with(params.predictionCol, numberColumn(exceeding(raw, params.threshold)))
       .without('');

@@ -25,7 +25,7 @@ import {
   mirrored,
   oneRow,
   predictOne,
-  rejectGaps,
+  rejectMissing,
   softmaxOfRows,
 } from '../linear/scoring';
 import { fitLogistic } from './fit-logistic';
@@ -112,7 +112,7 @@ export class LogisticRegressionModel
   transformFrame(frame: Frame): Frame {
     const { params } = this;
     const { raw, probability } = this.score(readFeatures(frame, params.featuresCol, this.numFeatures));
-    const scored = withClassScores(rejectGaps(frame, params.featuresCol), params, raw, probability);
+    const scored = withClassScores(rejectMissing(frame, params.featuresCol), params, raw, probability);
     if (!this.isBinomial || params.thresholds) return scored;
     const least = Math.log(params.threshold / (1 - params.threshold));
     return scored.with(params.predictionCol, numberColumn(exceeding(raw, least))).without('');

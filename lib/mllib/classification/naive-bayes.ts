@@ -61,7 +61,8 @@ export class NaiveBayes extends estimatorOf(spec) {
     const { features, labels, weights } = readInstances(frame, params);
     const { vectors } = features;
     for (const [row, reason] of invalidRows(vectors, params)) {
-      const advice = params.modelType === 'gaussian' ? 'Fill gaps with an Imputer.' : 'modelType "gaussian" takes any.';
+      const advice =
+        params.modelType === 'gaussian' ? 'Fill missing values with an Imputer.' : 'modelType "gaussian" takes any.';
       throw new InputError(`Row ${row + 1}: ${reason} ${advice}`);
     }
     const classCount = Math.max(2, countClasses(frame, params.labelCol));

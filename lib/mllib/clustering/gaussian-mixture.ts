@@ -18,7 +18,7 @@ import { featuresCol, maxIter, predictionCol, probabilityCol, seed, tol, weightC
 import { fittedOn } from '../evaluation/summary';
 import { splitRows } from '../linalg/rows';
 import { aggregationDepth } from '../linear/params';
-import { oneRow, predictOne, rejectGaps } from '../linear/scoring';
+import { oneRow, predictOne, rejectMissing } from '../linear/scoring';
 import { bestOfStarts } from './lloyd';
 import { expectation, expectationMaximisation, shapesOf, startingMixture, type Mixture } from './mixture';
 import { readPoints } from './points';
@@ -104,7 +104,7 @@ export class GaussianMixtureModel extends modelOf<typeof spec, GaussianMixtureSt
   transformFrame(frame: Frame): Frame {
     const { params } = this;
     const probability = this.probabilities(readFeatures(frame, params.featuresCol, this.numFeatures));
-    return rejectGaps(frame, params.featuresCol)
+    return rejectMissing(frame, params.featuresCol)
       .with(params.probabilityCol, vectorColumn(probability, params.probabilityCol))
       .with(params.predictionCol, numberColumn(largestOfEachRow(probability), { origin: 'integer' }))
       .without('');

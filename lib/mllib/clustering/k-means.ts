@@ -15,7 +15,7 @@ import { fittedOn } from '../evaluation/summary';
 import { NO_DIRECTION, unitRows } from '../linalg/distances';
 import { joinRows, splitRows } from '../linalg/rows';
 import { maxBlockSizeInMB } from '../linear/params';
-import { predictOne, rejectGaps } from '../linear/scoring';
+import { predictOne, rejectMissing } from '../linear/scoring';
 import { assign, bestOfStarts, lloyd, seedCentres } from './lloyd';
 import { readPoints } from './points';
 import { countClusters, KMeansSummary, type ClusteringTraining } from './summary';
@@ -104,7 +104,7 @@ export class KMeansModel extends modelOf<typeof spec, KMeansState>(spec, 'KMeans
       centres = unitRows(denseVectors(k, vectors.size, centres)).values;
     }
     const { clusters } = assign(vectors, splitRows(centres, k));
-    return rejectGaps(frame, featuresCol)
+    return rejectMissing(frame, featuresCol)
       .rejecting(aimless)
       .with(predictionCol, numberColumn(clusters, { origin: 'integer' }))
       .without('');

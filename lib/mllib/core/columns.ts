@@ -3,7 +3,7 @@ import { takeCodes, takeLists, takeNumbers, takeVectors, type Vectors } from './
 /** What a number stood for before it became one. Dates and times count milliseconds, UTC; booleans are 0 and 1. */
 export type NumberOrigin = 'integer' | 'boolean' | 'date' | 'time' | 'timestamp';
 
-/** NaN is a gap. */
+/** NaN is a missing value. */
 export interface NumberColumn {
   readonly kind: 'number';
   readonly values: Float64Array;
@@ -14,7 +14,7 @@ export interface NumberColumn {
   readonly source?: string;
 }
 
-/** Codes into a dictionary of distinct strings, which may hold some that no row uses. Code -1 is a gap. */
+/** Codes into a dictionary of distinct strings, which may hold some that no row uses. Code -1 is a missing value. */
 export interface TextColumn {
   readonly kind: 'text';
   readonly codes: Int32Array;

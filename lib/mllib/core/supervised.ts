@@ -18,8 +18,8 @@ export function readInstances(
 ): Instances {
   if (frame.rowCount === 0) throw new InputError('There are no rows to fit on.');
   const labels = frame.numbers(params.labelCol).values;
-  const gap = firstNotFinite(labels);
-  if (gap >= 0) throw new InputError(`Row ${gap + 1}: the label "${params.labelCol}" is empty or not finite.`);
+  const row = firstNotFinite(labels);
+  if (row >= 0) throw new InputError(`Row ${row + 1}: the label "${params.labelCol}" is empty or not finite.`);
   return { features: frame.vectors(params.featuresCol), labels, weights: readWeights(frame, params.weightCol) };
 }
 
@@ -34,10 +34,12 @@ export function readWeights(frame: Frame, weightCol?: string): Float64Array | un
   return weights;
 }
 
-/** For estimators that cannot handle gaps. */
+/** For estimators that cannot handle missing values. */
 export function requireFinite(vectors: Vectors, featuresCol: string): void {
   if (memo(vectors, 'finite', () => firstNotFinite(vectors.values) < 0)) return;
-  throw new InputError(`Column "${featuresCol}" holds gaps or infinite values. Fill them first, with an Imputer.`);
+  throw new InputError(
+    `Column "${featuresCol}" holds missing values or infinite values. Fill them first, with an Imputer.`,
+  );
 }
 
 function firstNotFinite(values: Float64Array): number {

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors';
 import { denseVectors, type Frame, type RowFailures, type VectorColumn } from '../core';
-import { emptyCell, fillGaps, reject } from './missing-values';
+import { emptyCell, fillMissing, reject } from './missing-values';
 
 /** A column of vectors as it is, or one of numbers as vectors of one slot. With `invalid`, empty cells are noted there. */
 export function asVectors(frame: Frame, name: string, invalid?: RowFailures): VectorColumn {
@@ -11,7 +11,9 @@ export function asVectors(frame: Frame, name: string, invalid?: RowFailures): Ve
     throw new InputError(`Column "${name}" holds text, where numbers or vectors are needed. Use ${remedy} first.`);
   }
   const { levels, source = name } = column;
-  const values = invalid ? fillGaps(column.values, 0, (row) => reject(invalid, row, emptyCell(source))) : column.values;
+  const values = invalid
+    ? fillMissing(column.values, 0, (row) => reject(invalid, row, emptyCell(source)))
+    : column.values;
   return {
     kind: 'vector',
     vectors: denseVectors(frame.rowCount, 1, values),

@@ -9,7 +9,7 @@ const spec = {
   summary: 'Turns numbers, or the slots of vectors, into 1 above a threshold and 0 otherwise.',
   params: {
     ...oneOrManyColumns,
-    threshold: z.number().default(0).describe('Values above it become 1; the others, and gaps, become 0.'),
+    threshold: z.number().default(0).describe('Values above it become 1; the others, and missing values, become 0.'),
     thresholds: z.array(z.number()).optional().describe('The threshold for each of inputCols.'),
   },
 } satisfies StageSpec;

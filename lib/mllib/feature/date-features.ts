@@ -9,7 +9,7 @@ const spec = {
   name: 'DateFeatures',
   summary:
     'Beyond Spark: turns dates and times into elapsed days, month, day, weekday and hour, in UTC. ' +
-    'It leaves out the parts that never vary in training, and leaves no gap.',
+    'It leaves out the parts that never vary in training, and leaves no missing value.',
   params: {
     ...oneColumn,
     encoding: z
@@ -27,7 +27,7 @@ const calendar = new Date(0);
 const on = (time: number): Date => (calendar.setTime(time), calendar);
 const modulo = (value: number, period: number): number => value - Math.floor(value / period) * period;
 
-/** Each gives NaN for a gap, but for `missing`. Monday is weekday 1. */
+/** Each gives NaN for a missing value, but for `missing`. Monday is weekday 1. */
 const PARTS = {
   elapsedDays: (time: number) => time / DAY,
   month: (time: number) => on(time).getUTCMonth() + 1,
@@ -40,7 +40,7 @@ const PARTS = {
 
 type PartName = keyof typeof PARTS;
 
-/** A number counted from `zero`, with what fills its gaps; or one slot for each of `categories`, all 0 in a gap. */
+/** A number counted from `zero`, with what fills its missing values; or one slot for each of `categories`, all 0 in a missing value. */
 type Part = { name: PartName; zero: number; filler: number } | { name: PartName; categories: number[] };
 
 const PLANS: Record<'linear' | 'tree', { ofDate: PartName[]; ofTime: PartName; oneHot: PartName[] }> = {

@@ -3,20 +3,20 @@ import { InputError } from '../../base/errors';
 import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
 import { sum } from '../linalg/arrays';
 import { columnPairs, oneOrManyColumns } from './column-params';
-import { fillGaps, presentValues } from './missing-values';
+import { fillMissing, presentValues } from './missing-values';
 import { anyDouble } from './number-param';
 import { quantileOfSorted, relativeError } from './quantiles';
 
 const spec = {
   name: 'Imputer',
-  summary: 'Fills the gaps in columns of numbers.',
+  summary: 'Fills the missing values in columns of numbers.',
   params: {
     ...oneOrManyColumns,
     strategy: z
       .enum(['mean', 'median', 'mode'])
       .default('mean')
-      .describe('What fills a gap. Of two middle or equally frequent values, the smaller is taken.'),
-    missingValue: anyDouble.prefault('NaN').describe('A value that counts as a gap, beside empty cells.'),
+      .describe('What fills a missing value. Of two middle or equally frequent values, the smaller is taken.'),
+    missingValue: anyDouble.prefault('NaN').describe('A value that counts as a missing value, beside empty cells.'),
     relativeError,
     fallback: z
       .number()
@@ -45,7 +45,7 @@ export class Imputer extends estimatorOf(spec) {
 }
 
 export class ImputerModel extends modelOf<typeof spec, { surrogates: readonly number[] }>(spec, 'ImputerModel') {
-  /** What fills the gaps of each input column. */
+  /** What fills the missing values of each input column. */
   get surrogates(): readonly number[] {
     return this.state.surrogates;
   }
@@ -60,7 +60,7 @@ export class ImputerModel extends modelOf<typeof spec, { surrogates: readonly nu
         : values;
       // A mean is seldom a whole number, a boolean or a category.
       const notes = Number.isInteger(surrogate) ? { origin, levels } : {};
-      return [output, { kind: 'number', values: fillGaps(known, surrogate), source, ...notes }] as const;
+      return [output, { kind: 'number', values: fillMissing(known, surrogate), source, ...notes }] as const;
     });
     return frame.withAll(filled);
   }

@@ -17,9 +17,9 @@ export function javaDouble(value: number): string {
 export function labelOf(value: number, origin?: NumberOrigin): string {
   if (origin === 'integer') return String(value);
   if (origin === 'boolean') return String(value !== 0);
-  const moment = origin && new Date(value).toJSON();
-  if (!moment) return javaDouble(value);
-  const [date, time] = moment.replace(/\.?0*Z$/, '').split('T');
+  const timestamp = origin && new Date(value).toJSON();
+  if (!timestamp) return javaDouble(value);
+  const [date, time] = timestamp.replace(/\.?0*Z$/, '').split('T');
   return { date, time, timestamp: `${date} ${time}` }[origin];
 }
 

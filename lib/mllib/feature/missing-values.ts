@@ -7,19 +7,19 @@ export function reject(invalid: RowFailures, row: number, reason: string): void 
 
 export const emptyCell = (column: string): string => `"${column}" is empty.`;
 
-/** The values with their gaps filled: the same array if it has none. `onGap` hears of each. */
-export function fillGaps(values: Float64Array, filler: number, onGap?: (row: number) => void): Float64Array {
+/** The values with their missing values filled: the same array if it has none. `onMissing` hears of each. */
+export function fillMissing(values: Float64Array, filler: number, onMissing?: (row: number) => void): Float64Array {
   let filled = values;
   for (let row = 0; row < values.length; row++) {
     if (!Number.isNaN(values[row])) continue;
     if (filled === values) filled = values.slice();
     filled[row] = filler;
-    onGap?.(row);
+    onMissing?.(row);
   }
   return filled;
 }
 
-/** The values without their gaps, and without `missing`: the same array if it has none. */
+/** The values without their missing values, and without `missing`: the same array if it has none. */
 export function presentValues(values: Float64Array, missing: number = NaN): Float64Array {
   let count = 0;
   while (count < values.length && !Number.isNaN(values[count]) && values[count] !== missing) count++;

@@ -24,7 +24,7 @@ const spec = {
   params: {
     ...oneColumn,
     maxCategories: z.int().min(2).default(20).describe('A slot with more distinct values than this is left as it is.'),
-    handleInvalid: handleInvalid('a gap or an unseen value in such a slot', 'give it one extra index'),
+    handleInvalid: handleInvalid('a missing value or an unseen value in such a slot', 'give it one extra index'),
   },
 } satisfies StageSpec;
 

@@ -63,10 +63,10 @@ export function rowsFailing(vectors: Vectors, isValid: (value: number) => boolea
   return failures;
 }
 
-/** Fails the rows with a gap or an infinite feature, whose prediction would mean nothing. */
-export function rejectGaps(frame: Frame, featuresCol: string): Frame {
+/** Fails the rows with a missing value or an infinite feature, whose prediction would mean nothing. */
+export function rejectMissing(frame: Frame, featuresCol: string): Frame {
   const { vectors } = frame.vectors(featuresCol);
-  const reason = `"${featuresCol}" holds a gap or an infinite value.`;
+  const reason = `"${featuresCol}" holds a missing value or an infinite value.`;
   return frame.rejecting(memo(vectors, reason, () => rowsFailing(vectors, Number.isFinite, reason)));
 }
 

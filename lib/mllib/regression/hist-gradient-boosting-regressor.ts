@@ -17,7 +17,7 @@ import { addPrediction, weightedSum } from '../tree/predict/combinations';
 
 const spec = {
   name: 'HistGradientBoostingRegressor',
-  summary: "Boosted trees of LightGBM's kind, for a number. They take gaps and categories as they are.",
+  summary: "Boosted trees of LightGBM's kind, for a number. They take missing values and categories as they are.",
   params: {
     ...boosterParams,
     loss: z

@@ -11,7 +11,7 @@ import {
   type Vectors,
 } from '../core';
 import { fitGrid } from '../linear/fit-grid';
-import { linearTerms, marginsOf, predictOne, rejectGaps, singleMargin } from '../linear/scoring';
+import { linearTerms, marginsOf, predictOne, rejectMissing, singleMargin } from '../linear/scoring';
 import { fitLinear } from './fit-linear';
 import { spec, type LinearState } from './linear-spec';
 import { LinearRegressionSummary } from './summary';
@@ -66,7 +66,7 @@ export class LinearRegressionModel
   transformFrame(frame: Frame): Frame {
     const { featuresCol, predictionCol } = this.params;
     const { values } = marginsOf(readFeatures(frame, featuresCol, this.numFeatures), singleMargin(this.state));
-    return rejectGaps(frame, featuresCol).with(predictionCol, numberColumn(values)).without('');
+    return rejectMissing(frame, featuresCol).with(predictionCol, numberColumn(values)).without('');
   }
 
   contributions(features: Vectors, row: number, _class: number, add: (slot: number, term: number) => void): number {

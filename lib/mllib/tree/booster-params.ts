@@ -34,7 +34,7 @@ export const boosterParams = {
     .min(2)
     .max(255)
     .default(255)
-    .describe('The most bins that a numeric feature is cut into; gaps get one more.'),
+    .describe('The most bins that a numeric feature is cut into; missing values get one more.'),
   earlyStopping: z
     .literal(['auto', true, false])
     .default('auto')

@@ -14,9 +14,9 @@ function describeNode(node: TreeNode, margin: string): string {
     ? `{${leftCategories(split).map(javaDouble).join(',')}}`
     : javaDouble(split.threshold ?? 0);
   const [passes, fails] = split.categories ? ['in', 'not in'] : ['<=', '>'];
-  const orGap = split.defaultLeft && !split.categories ? ' or missing' : '';
+  const orMissing = split.defaultLeft && !split.categories ? ' or missing' : '';
   return (
-    `${margin}If (feature ${split.feature} ${passes} ${operand}${orGap})\n${describeNode(left, `${margin} `)}` +
+    `${margin}If (feature ${split.feature} ${passes} ${operand}${orMissing})\n${describeNode(left, `${margin} `)}` +
     `${margin}Else (feature ${split.feature} ${fails} ${operand})\n${describeNode(right, `${margin} `)}`
   );
 }

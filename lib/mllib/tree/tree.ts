@@ -1,7 +1,7 @@
 // A tree in two forms: linked nodes, to build and to show it, and flat arrays, to store it and to predict.
 
 /**
- * A number goes left if it is at most `threshold`. A gap goes the default way: right, unless `defaultLeft`.
+ * A number goes left if it is at most `threshold`. A missing value goes the default way: right, unless `defaultLeft`.
  * In a categorical split the listed `categories` go against the default, and every other value, seen or not, with it.
  */
 export interface Split {

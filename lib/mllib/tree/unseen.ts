@@ -58,7 +58,7 @@ function countSeenLevels({ vectors, groups }: VectorColumn, weights?: Float64Arr
   );
 }
 
-/** NaN for a gap, and where several one-hot slots are set. */
+/** NaN for a missing value, and where several one-hot slots are set. */
 function levelAt({ slot, width }: Place, values: Float64Array, offset: number): number {
   if (!width) return values[offset + slot];
   let level = width;
@@ -87,9 +87,9 @@ export function averageUnseen(
   const average = (values: Float64Array, offset: number): void => {
     const unseen = unseenSlots(levels, values, offset);
     if (unseen.length === 0) return;
-    const { baseline, terms } = ensembleOf();
+    const { initialScores, terms } = ensembleOf();
     const outputs = sums.values.subarray(row * sums.size, (row + 1) * sums.size);
-    outputs.set(baseline);
+    outputs.set(initialScores);
     for (const term of terms) addLeaves(term, { values, offset, unseen, outputs }, 0, 1);
   };
   for (; row < vectors.rowCount; row++) withRow(vectors, row, average);

@@ -3,7 +3,7 @@ import { Blocks } from '../../base/blocks';
 import { InputError } from '../../base/errors';
 import { Content } from '../../data/formats/content';
 import { loadFormat } from '../../data/formats/detect';
-import { MisalignedError, resultPacking, type Format, type Part, type Source } from '../../data/formats/format';
+import { MisalignedError, resultPacking, type Format, type OpenFile, type Part } from '../../data/formats/format';
 import { Typer } from '../../data/schema/scoring/typer';
 import { namedBatches, openMember, originsIn, type Member } from '../../data/sources/input';
 import type { Batch, OutputValues, Piece, ScoringPlan, ShardNote, SourceFile } from '../../data/types';
@@ -15,7 +15,7 @@ async function reopen(files: readonly SourceFile[], { request, format }: Scoring
   return member;
 }
 
-function describePart(plan: ScoringPlan, member: Member, { range }: Piece): Omit<Part<Source>, 'scored'> {
+function describePart(plan: ScoringPlan, member: Member, { range }: Piece): Omit<Part<OpenFile>, 'scored'> {
   const origins = originsIn(member, plan.resultNames);
   return { source: member.source, range, origins: origins.map((origin) => origin ?? { value: null }) };
 }
@@ -36,7 +36,7 @@ export async function scoreShard(
   const first = await reopen(files, plan, plan.shards[0][0].file);
   let rows = 0;
 
-  async function* parts(): AsyncGenerator<Part<Source>> {
+  async function* parts(): AsyncGenerator<Part<OpenFile>> {
     for (const piece of plan.shards[index]) {
       const member = piece.file === first.index ? first : await reopen(files, plan, piece.file);
       yield {

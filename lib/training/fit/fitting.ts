@@ -1,4 +1,4 @@
-// Fits an entrant's candidates on some rows, and applies them to others.
+// Fits a model search's candidates on some rows, and applies them to others.
 import { memo } from '../../base/memo';
 import {
   Estimator,
@@ -15,9 +15,9 @@ import { predict } from '../../tasks/prediction';
 import { Encoding } from '../../recipe/encoding';
 import { buildPipeline, columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
-import type { Entrant } from '../search/search-plan';
+import type { ModelSearch } from '../search/search-plan';
 import { groupBy } from '../../base/collections';
-import { evenSample, type Sides } from './rows';
+import { evenSample, type Split } from './rows';
 import { scoresOf, type Scores } from './scores';
 import { restoringStage, transformLabel, type LabelOptions } from './target-transform';
 import type { Params, TargetPlan, TrainingPlan } from '../types';
@@ -27,7 +27,7 @@ const CACHE_BYTES = 48e6;
 /** Enough training rows to tell by how much a model of the logarithm falls short of the mean. */
 const ROWS_FOR_FACTOR = 2000;
 
-export interface Run {
+export interface PreparedRun {
   recipe: Recipe;
   plan: TrainingPlan;
   frame: Frame;
@@ -65,26 +65,26 @@ export function asNewRows(frame: Frame, inputs: readonly string[], rows: Int32Ar
   return select(frame, inputs).take(rows).keepingFailures(new Map());
 }
 
-/** `sidesKey` names the rows, so that their encoding can be kept for the next call. */
+/** `splitKey` names the rows, so that their encoding can be kept for the next call. */
 export function fitCandidates(
-  run: Run,
+  run: PreparedRun,
   target: TargetPlan,
-  entrant: Entrant,
+  modelSearch: ModelSearch,
   candidates: Params[],
-  sides: Sides,
-  sidesKey: string,
+  split: Split,
+  splitKey: string,
 ): Fit[] {
-  const split = candidates.map(({ transform, trend, ...params }, at) => ({
+  const indexed = candidates.map(({ transform, trend, ...params }, at) => ({
     options: { transform, trend },
     params,
     at,
   }));
   const fits = new Array<Fit>(candidates.length);
-  for (const alike of groupBy(split, ({ options }) => options)) {
-    const isTransformed = entrant.isDefault && target.task === 'regression';
+  for (const alike of groupBy(indexed, ({ options }) => options)) {
+    const isTransformed = modelSearch.isDefault && target.task === 'regression';
     const options = isTransformed ? (alike[0].options as LabelOptions) : undefined;
     const settings = alike.map(({ params }) => params);
-    fitOnOneLabel(run, target, entrant, settings, sides, sidesKey, options).forEach(
+    fitOnOneLabel(run, target, modelSearch, settings, split, splitKey, options).forEach(
       (fit, position) => (fits[alike[position].at] = fit),
     );
   }
@@ -92,16 +92,16 @@ export function fitCandidates(
 }
 
 function fitOnOneLabel(
-  run: Run,
+  run: PreparedRun,
   target: TargetPlan,
-  entrant: Entrant,
+  modelSearch: ModelSearch,
   candidates: Params[],
-  sides: Sides,
-  sidesKey: string,
+  split: Split,
+  splitKey: string,
   options?: LabelOptions,
 ): Fit[] {
   const { recipe, plan, frame } = run;
-  const { model, style } = entrant;
+  const { model, style } = modelSearch;
   const inputs = inputsOf(plan, model);
   const labelCol = target.task === 'clustering' ? undefined : target.name;
   const forFitting = [labelCol, target.weightCol, ...fitColumns(model)].filter((name) => name !== undefined);
@@ -127,33 +127,33 @@ function fitOnOneLabel(
     rest.length > 1 ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
   const training = (rows: Int32Array): Frame => select(frame, [...inputs, ...forFitting]).take(rows);
   const encode = (): Encoded => {
-    const given = training(sides.train);
+    const given = training(split.train);
     const changed = options && transformLabel(given, target.name, options, context);
     const { fitted, rows } = fitInTurn(fixed, changed?.rows ?? given);
     return { stages: fitted, train: trim(rows, forFitting), transform: changed?.state };
   };
   const key = JSON.stringify([
-    sidesKey,
+    splitKey,
     options,
     forFitting,
     rest[0].params.featuresCol,
     fixed.map(({ spec, params }) => [spec.name, params]),
   ]);
-  const encoded = rest.length > 1 ? encode() : remember(frame, key, sides, encode);
+  const encoded = rest.length > 1 ? encode() : remember(frame, key, split, encode);
   const encoder = new PipelineModel({}, { stages: encoded.stages });
   const heldOut = (): Frame =>
-    (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, sides.heldOut)), []));
+    (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, split.heldOut)), []));
 
   return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail): Fit => {
     const fitted = new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) });
     const restore =
       encoded.transform &&
-      restoringStage(encoded.transform, fitted, training(evenSample(sides.train, ROWS_FOR_FACTOR)), target);
+      restoringStage(encoded.transform, fitted, training(evenSample(split.train, ROWS_FOR_FACTOR)), target);
     if (!restore) return { model: fitted, scores: () => scoresOf(predict(tail, heldOut()), tail, target) };
     const scores = (): Scores => {
       const { predictionCol } = restore.params;
       const { prediction } = predict(tail, heldOut());
-      const rows = asNewRows(frame, inputs, sides.heldOut).with(predictionCol, numberColumn(prediction));
+      const rows = asNewRows(frame, inputs, split.heldOut).with(predictionCol, numberColumn(prediction));
       return { prediction: restore.transformFrame(rows).numbers(predictionCol).values };
     };
     return { model: new PipelineModel({}, { stages: [...fitted.stages, restore] }), scores };
@@ -178,7 +178,7 @@ function flatten(stages: readonly Transformer[]): Transformer[] {
   return stages.flatMap((stage) => (stage instanceof PipelineModel ? flatten(stage.stages) : [stage]));
 }
 
-function remember(frame: Frame, key: string, sides: Sides, encode: () => Encoded): Encoded {
+function remember(frame: Frame, key: string, split: Split, encode: () => Encoded): Encoded {
   // An entry takes eight bytes, one for its bin, and if sparse four for its slot.
   const bytesOf = (rows: Frame): number =>
     rows.names.reduce((sum, name) => {
@@ -189,7 +189,7 @@ function remember(frame: Frame, key: string, sides: Sides, encode: () => Encoded
   const cache = memo(frame, 'encoded folds', () => new LRUCache<string, Encoded>({ maxSize: CACHE_BYTES }));
   const encoded = cache.get(key) ?? encode();
   cache.set(key, encoded, {
-    size: Math.ceil(bytesOf(encoded.train) * (1 + sides.heldOut.length / sides.train.length)),
+    size: Math.ceil(bytesOf(encoded.train) * (1 + split.heldOut.length / split.train.length)),
   });
   return encoded;
 }

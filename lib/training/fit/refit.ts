@@ -5,11 +5,11 @@ import { describePredictions } from '../../tasks/diagnostics';
 import { describeModel } from '../diagnostics/describe-model';
 import { fitSeconds, workloadOf } from '../search/cost';
 import { inLabelUnits } from '../search/label-units';
-import { standingsOf } from '../search/ranking';
-import { contestOf, contestsOf, named } from '../search/search-plan';
+import { rankCandidates } from '../search/ranking';
+import { named, planSearch, planSearches } from '../search/search-plan';
 import type { ModelOutcome, Refit, TrainingPlan, TrialResult } from '../types';
 import { asNewRows, fitCandidates, inputsOf, type Fit } from './fitting';
-import { allRows, evenSample, testSides, type Sides } from './rows';
+import { allRows, evenSample, testSplit, type Split } from './rows';
 import { allMetrics, truthOf } from './scores';
 
 /** Enough training rows to tell how much each feature varies. */
@@ -17,9 +17,9 @@ const DESCRIBED_ROWS = 20_000;
 
 /** Each model with its best candidate, longest fit first. One that no trial judged gets its first candidate. */
 export function planRefits(recipe: Recipe, plan: TrainingPlan, results: TrialResult[]): Refit[] {
-  const refits = contestsOf(recipe, plan).flatMap(({ target, entrants }) =>
-    entrants.map(({ name, model, candidates }) => {
-      const { params, cv, folds, tuned } = standingsOf(target, name, results).at(0) ?? {
+  const refits = planSearches(recipe, plan).flatMap(({ target, modelSearches }) =>
+    modelSearches.map(({ name, model, candidates }) => {
+      const { params, cv, folds, tuned } = rankCandidates(target, name, results).at(0) ?? {
         params: candidates[0],
         cv: null,
         folds: [],
@@ -52,28 +52,36 @@ export interface FinalFit {
 
 /** Fits a model on all training rows and measures it on the test rows. Bad input gives an outcome with an `error`. */
 export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned: Refit): FinalFit {
-  const { target, entrants } = contestOf(recipe, plan, planned.target);
-  const entrant = named(entrants, planned.model);
+  const { target, modelSearches } = planSearch(recipe, plan, planned.target);
+  const modelSearch = named(modelSearches, planned.model);
   const { estimator, cv, folds } = planned;
   // A trial's parameters are in the label's units already.
-  const params = cv === null ? inLabelUnits({ recipe, plan, frame }, target, entrant, planned.params) : planned.params;
+  const params =
+    cv === null ? inLabelUnits({ recipe, plan, frame }, target, modelSearch, planned.params) : planned.params;
   const outcome = {
     estimator,
-    params: { ...entrant.model.params, ...params },
+    params: { ...modelSearch.model.params, ...params },
     cv,
     folds,
     test: {},
   };
   try {
-    const sides = testSides(frame, target);
-    const fitOn = (rows: Sides, key: string): Fit =>
-      fitCandidates({ recipe, plan, frame }, target, entrant, [params], rows, JSON.stringify([target.name, key]))[0];
-    const fit = fitOn(sides, 'training');
-    const truth = truthOf(frame, target, sides.heldOut);
+    const split = testSplit(frame, target);
+    const fitOn = (rows: Split, key: string): Fit =>
+      fitCandidates(
+        { recipe, plan, frame },
+        target,
+        modelSearch,
+        [params],
+        rows,
+        JSON.stringify([target.name, key]),
+      )[0];
+    const fit = fitOn(split, 'training');
+    const truth = truthOf(frame, target, split.heldOut);
     const scores = fit.scores();
-    const sample = asNewRows(frame, inputsOf(plan, entrant.model), evenSample(sides.train, DESCRIBED_ROWS));
+    const sample = asNewRows(frame, inputsOf(plan, modelSearch.model), evenSample(split.train, DESCRIBED_ROWS));
     const diagnostics = { ...describePredictions(target, truth, scores), ...describeModel(target, fit.model, sample) };
-    const learnsLatest = recipe.splitBy?.time !== undefined && sides.heldOut.length > 0;
+    const learnsLatest = recipe.splitBy?.time !== undefined && split.heldOut.length > 0;
     const served = learnsLatest ? fitOn(allRows(frame, target), 'all').model : undefined;
     return { model: fit.model, served, outcome: { ...outcome, test: allMetrics(target, truth, scores), diagnostics } };
   } catch (error) {

@@ -4,7 +4,7 @@ import type { Recipe } from '../../recipe/schema';
 import { endOfTraining, partColumn, TEST } from '../prepare/folds';
 import type { TargetPlan, Trial } from '../types';
 
-export interface Sides {
+export interface Split {
   train: Int32Array;
   heldOut: Int32Array;
 }
@@ -19,19 +19,19 @@ export function validationShare(heldOutRows: number, share: number): number {
   return Math.min(1, Math.max(share, FEWEST_TO_VALIDATE / heldOutRows));
 }
 
-export function testSides(frame: Frame, target: TargetPlan): Sides {
+export function testSplit(frame: Frame, target: TargetPlan): Split {
   const parts = frame.numbers(partColumn(target.name)).values;
   return divide(parts, TEST, Infinity);
 }
 
 /** Every row that serves the target, to train on. */
-export function allRows(frame: Frame, target: TargetPlan): Sides {
+export function allRows(frame: Frame, target: TargetPlan): Split {
   const parts = frame.numbers(partColumn(target.name)).values;
   return { train: rowsWhere(parts.length, (row) => parts[row] >= TEST), heldOut: new Int32Array() };
 }
 
 /** The rows of one part, and to train on, those of the other training parts below `end`. */
-function divide(parts: Float64Array, heldOutPart: number, end: number): Sides {
+function divide(parts: Float64Array, heldOutPart: number, end: number): Split {
   const [train, heldOut] = [new Int32Array(parts.length), new Int32Array(parts.length)];
   let trainCount = 0;
   let heldOutCount = 0;
@@ -45,7 +45,7 @@ function divide(parts: Float64Array, heldOutPart: number, end: number): Sides {
   return { train: train.subarray(0, trainCount), heldOut: heldOut.subarray(0, heldOutCount) };
 }
 
-export function foldSides(recipe: Recipe, frame: Frame, target: TargetPlan, { fold, share = 1 }: Trial): Sides {
+export function foldSplit(recipe: Recipe, frame: Frame, target: TargetPlan, { fold, share = 1 }: Trial): Split {
   const parts = frame.numbers(partColumn(target.name)).values;
   const { train, heldOut } = divide(parts, fold, endOfTraining(recipe, fold));
   const labels = target.classes && frame.numbers(target.name).values;

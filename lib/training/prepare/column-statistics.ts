@@ -1,18 +1,18 @@
 import type { Column, NumberColumn, TextColumn } from '../../mllib/core';
 import { countWords } from '../../mllib/feature/unspaced-text';
-import type { ColumnProfile } from './usable';
+import type { ColumnStatistics } from './usable';
 
 /** Counting the distinct numbers of a long column is slow, so it stops here unless the column could be an id. */
 const MOST_COUNTED = 1000;
 const WORD_SAMPLE = 500;
 
-export function profileColumn(name: string, column: Column, rowCount: number): ColumnProfile {
-  if (column.kind === 'number') return profileNumbers(name, column);
-  if (column.kind === 'text') return profileText(name, column);
+export function columnStatistics(name: string, column: Column, rowCount: number): ColumnStatistics {
+  if (column.kind === 'number') return numberStatistics(name, column);
+  if (column.kind === 'text') return textStatistics(name, column);
   return { name, type: 'vector', filled: rowCount, gaps: 0, distinct: rowCount };
 }
 
-function profileNumbers(name: string, { values, origin }: NumberColumn): ColumnProfile {
+function numberStatistics(name: string, { values, origin }: NumberColumn): ColumnStatistics {
   const seen = new Set<number>();
   let [filled, min, max] = [0, Infinity, -Infinity];
   for (let row = 0; row < values.length; row++) {
@@ -34,7 +34,7 @@ function countDistinct(values: Float64Array): number {
     .reduce((count, value, at, sorted) => (Number.isNaN(value) || value === sorted[at - 1] ? count : count + 1), 0);
 }
 
-function profileText(name: string, { codes, dictionary }: TextColumn): ColumnProfile {
+function textStatistics(name: string, { codes, dictionary }: TextColumn): ColumnStatistics {
   const used = new Uint8Array(dictionary.length);
   let filled = 0;
   for (let row = 0; row < codes.length; row++) {

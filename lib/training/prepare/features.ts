@@ -1,15 +1,16 @@
 // Which columns a run reads, and which of them it learns from.
+import { isTemporal } from '../../base/format';
 import { keyError, keyName } from '../../base/key-errors';
 import type { TableRequest, TableSpec } from '../../data/types';
 import type { Frame } from '../../mllib/core';
 import { labelColumns } from '../../recipe/check';
-import { isTemporal, OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
+import { OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
 import { columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { Recipe } from '../../recipe/schema';
 import type { Distribution } from '../../scoring/types';
 import type { FeatureShape, LeftOutColumn, TrainingPlan } from '../types';
-import { profileColumn } from './column-statistics';
-import { ROW_NUMBER, whyUnusable, type ColumnProfile } from './usable';
+import { columnStatistics } from './column-statistics';
+import { ROW_NUMBER, whyUnusable, type ColumnStatistics } from './usable';
 
 type Wanted = TableRequest['wanted'];
 
@@ -79,10 +80,10 @@ export function chooseFeatures(
     throw keyError(['text'], `"${notText}" does not hold text. Take it out, or set its type with read.types.`);
 
   const considered = recipe.features ? [...new Set([...recipe.features, ...recipe.text])] : frame.names;
-  const profiles = considered.map((name) => profileColumn(name, frame.column(name), frame.rowCount));
-  const leftOut = recipe.features ? [] : leaveOut(recipe, table, profiles);
+  const allStatistics = considered.map((name) => columnStatistics(name, frame.column(name), frame.rowCount));
+  const leftOut = recipe.features ? [] : leaveOut(recipe, table, allStatistics);
   const dropped = new Set(leftOut.map(({ column }) => column));
-  const chosen = profiles.filter(({ name }) => !dropped.has(name));
+  const chosen = allStatistics.filter(({ name }) => !dropped.has(name));
   const models = Object.values(recipe.targets).map((target) => Object.values(target.models));
   if (
     chosen.length === 0 &&
@@ -98,11 +99,11 @@ function inputsOf(table: TableSpec, column: string): string[] {
   return table.derive.find(({ name }) => name === column)?.inputs ?? [column];
 }
 
-function leaveOut(recipe: Recipe, table: TableSpec, profiles: ColumnProfile[]): LeftOutColumn[] {
+function leaveOut(recipe: Recipe, table: TableSpec, allStatistics: ColumnStatistics[]): LeftOutColumn[] {
   const labels = labelColumns(recipe);
   const steering = steeringColumns(recipe);
-  const reasonFor = (profile: ColumnProfile): string | undefined => {
-    const { name } = profile;
+  const reasonFor = (statistics: ColumnStatistics): string | undefined => {
+    const { name } = statistics;
     if (labels.includes(name)) return 'a target';
     if (recipe.text.includes(name)) return undefined;
     if (recipe.exclude.includes(name)) return 'named by exclude';
@@ -115,15 +116,15 @@ function leaveOut(recipe: Recipe, table: TableSpec, profiles: ColumnProfile[]): 
         ? `derived from the target "${related}"`
         : `part of what the target "${related}" is derived from`;
     if (name.startsWith(OWN_PREFIX)) return "named like one of Fanfold's own columns";
-    const isTime = name === recipe.splitBy?.time && profile.distinct > 1;
-    return isTime || recipe.categorical.includes(name) ? undefined : whyUnusable(profile, table.header);
+    const isTime = name === recipe.splitBy?.time && statistics.distinct > 1;
+    return isTime || recipe.categorical.includes(name) ? undefined : whyUnusable(statistics, table.header);
   };
-  const leftOut = profiles.flatMap((profile) => {
-    const reason = reasonFor(profile);
-    return reason ? [{ column: profile.name, reason }] : [];
+  const leftOut = allStatistics.flatMap((statistics) => {
+    const reason = reasonFor(statistics);
+    return reason ? [{ column: statistics.name, reason }] : [];
   });
   // A counter may be a true measure, such as the day of a series, and surely is if there is nothing else.
-  return leftOut.length === profiles.length ? leftOut.filter(({ reason }) => reason !== ROW_NUMBER) : leftOut;
+  return leftOut.length === allStatistics.length ? leftOut.filter(({ reason }) => reason !== ROW_NUMBER) : leftOut;
 }
 
 export function kindsOf(recipe: Recipe, frame: Frame, features: string[]): TrainingPlan['kinds'] {
@@ -144,8 +145,8 @@ const DATE_SLOTS = 8;
 /** A guess at the vocabulary, as a multiple of the square root of all words: Heaps' law. */
 const VOCABULARY_GROWTH = 15;
 
-function shapeOf(recipe: Recipe, frame: Frame, profiles: ColumnProfile[]): FeatureShape {
-  const widths = profiles.map(
+function shapeOf(recipe: Recipe, frame: Frame, allStatistics: ColumnStatistics[]): FeatureShape {
+  const widths = allStatistics.map(
     ({ name, type, distinct, filled, meanWords = 1 }): [tree: number, linear: number, entries: number] => {
       const column = frame.column(name);
       if (column.kind === 'vector')

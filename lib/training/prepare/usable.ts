@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../data/types';
 
-export interface ColumnProfile {
+export interface ColumnStatistics {
   name: string;
   type: ColumnType;
   /** The rows with a value, and those without. */
@@ -27,8 +27,8 @@ export const FREE_TEXT = 'free text: list it under `text` to use its words';
 export const ROW_NUMBER = 'an id: it numbers the rows';
 
 /** Why a model cannot learn from a column, or undefined if it can. `header` names all the columns of its file. */
-export function whyUnusable(profile: ColumnProfile, header: readonly string[]): string | undefined {
-  const { name, type, filled, gaps, distinct, min = NaN, max = NaN, meanWords = 0 } = profile;
+export function whyUnusable(statistics: ColumnStatistics, header: readonly string[]): string | undefined {
+  const { name, type, filled, gaps, distinct, min = NaN, max = NaN, meanWords = 0 } = statistics;
   if (type === 'vector') return undefined;
   if (filled === 0) return 'empty';
   if (distinct <= 1 && gaps === 0) return 'a constant';

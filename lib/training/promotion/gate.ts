@@ -1,5 +1,5 @@
 // Whether a new version becomes the champion, and why.
-import type { Promotion, Run } from '../../api/resources';
+import type { Run, Promotion } from '../../api/resources';
 import { InputError } from '../../base/errors';
 import { isLargerBetter } from '../../mllib/evaluation/metric-names';
 import type { Recipe } from '../../recipe';

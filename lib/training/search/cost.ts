@@ -40,7 +40,7 @@ export function fitSeconds(model: ModelRecipe, candidate: Params, workload: Work
   return OVERHEAD + NANOSECOND * costOf(model, candidate, workload).fit;
 }
 
-/** To fit a family of candidates on a share of one fold, and to judge each. */
+/** To fit candidates that share a fit on a share of one fold, and to judge each. */
 export function trialSeconds(
   model: ModelRecipe,
   family: Params[],
@@ -101,7 +101,7 @@ function sharedParams(estimator: string): string[] {
 }
 
 /** Candidates in sets that share their work. */
-export function familiesOf<Item extends { params: Params }>(estimator: string, items: readonly Item[]): Item[][] {
+export function sharedFitsOf<Item extends { params: Params }>(estimator: string, items: readonly Item[]): Item[][] {
   const shared = sharedParams(estimator);
   return groupBy(items, ({ params }) => Object.entries(params).filter(([name]) => !shared.includes(name)));
 }

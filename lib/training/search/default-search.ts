@@ -1,18 +1,18 @@
-// The search that runs when a target lists no models: the strategies, sized to the data, then their blends.
+// The search that runs when a target lists no models: the model families, sized to the data, then their blends.
 import { everyPoint } from '../../recipe/candidates';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
-import { STRATEGIES, type Strategy } from '../../tasks/model-families';
+import { MODEL_FAMILIES, type ModelFamily } from '../../tasks/model-families';
 import type { LabelOptions } from '../fit/target-transform';
 import type { Params, TargetPlan, TrainingPlan } from '../types';
 import { fitSeconds, foldRows, trialSeconds, workloadOf, type Workload } from './cost';
-import type { Contest, Entrant, Round } from './search-plan';
+import type { ModelSearch, Round, SearchPlan } from './search-plan';
 
 /** The seconds of one core that all default searches of a run may take, by the cost model. */
 const BUDGET = 55;
 /** A small table has less to gain from a long search, and gets a second for this many cells. */
 const CELLS_A_SECOND = 1500;
 const LEAST_BUDGET = 8;
-/** The part of a strategy's budget for its refit. The rest is for tuning. */
+/** The part of a family's budget for its refit. The rest is for tuning. */
 const REFIT_PART = 0.35;
 /** The part of the budget that one plain booster may take over all folds; beyond it, folds use fewer rows. */
 const FINAL_PART = 0.07;
@@ -38,21 +38,24 @@ interface Sizing {
   forecasts: boolean;
 }
 
-export function portfolioOf(recipe: Recipe, plan: TrainingPlan, target: TargetPlan): Contest {
+export function planDefaultSearch(recipe: Recipe, plan: TrainingPlan, target: TargetPlan): SearchPlan {
   if (target.task === 'clustering') {
     const candidates = everyPoint({ k: clusterCounts(target) });
     const rounds = [{ candidates: candidates.length, share: 1 }];
-    return { target, entrants: [{ name: 'kmeans', model: modelOf('KMeans'), style: 'scaled', candidates, rounds }] };
+    return {
+      target,
+      modelSearches: [{ name: 'kmeans', model: modelOf('KMeans'), style: 'scaled', candidates, rounds }],
+    };
   }
   const workload = workloadOf(plan.shape, target, target.trainRows);
-  const plain = modelOf(STRATEGIES[0].estimator(workload));
+  const plain = modelOf(MODEL_FAMILIES[0].estimator(workload));
   const forecasts = target.task === 'regression' && recipe.splitBy?.time !== undefined;
   if (target.folds.length === 0)
     return {
       target,
-      entrants: [
+      modelSearches: [
         {
-          name: STRATEGIES[0].name,
+          name: MODEL_FAMILIES[0].name,
           model: plain,
           isDefault: true,
           candidates: [forecasts ? { trend: true } : {}],
@@ -69,40 +72,40 @@ export function portfolioOf(recipe: Recipe, plan: TrainingPlan, target: TargetPl
     affordable > 0.7 ? 1 : Math.min(1, twoDigits(Math.max(affordable, FEWEST_TO_SCREEN / foldRows(target))));
   const trials = (recipe.targets[target.name].search ?? recipe.search)?.trials;
   const sizing = { target, workload, finalShare, mostSettings: trials ?? Infinity, forecasts };
-  const entrants = STRATEGIES.flatMap(
-    (strategy) => entrantOf(strategy, budget * strategy.part(workload), sizing) ?? [],
+  const modelSearches = MODEL_FAMILIES.flatMap(
+    (family) => modelSearchOf(family, budget * family.part(workload), sizing) ?? [],
   );
 
   // All meet in the last round, so those that need fewer rounds sit some out.
-  const blendRound = Math.max(...entrants.map(({ rounds }) => rounds.length));
-  for (const { rounds } of entrants) {
+  const blendRound = Math.max(...modelSearches.map(({ rounds }) => rounds.length));
+  for (const { rounds } of modelSearches) {
     while (rounds.length < blendRound) rounds.push({ candidates: 0, share: 1 });
     rounds.push({ candidates: 1, share: finalShare });
   }
-  return { target, entrants, blendRound };
+  return { target, modelSearches, blendRound };
 }
 
 const twoDigits = (value: number): number => Number(value.toPrecision(2));
 
-/** A strategy with the rounds that come before the last, or nothing if it is not worth its time on this table. */
-function entrantOf(
-  strategy: Strategy,
+/** A family with the rounds that come before the last, or nothing if it is not worth its time on this table. */
+function modelSearchOf(
+  family: ModelFamily,
   seconds: number,
   { target, workload, finalShare, mostSettings, forecasts }: Sizing,
-): Entrant | undefined {
-  const model = modelOf(strategy.estimator(workload));
+): ModelSearch | undefined {
+  const model = modelOf(family.estimator(workload));
   const refitSeconds = (params: Params): number => fitSeconds(model, params, workload);
   const allowance = { workload, seconds: REFIT_PART * seconds, secondsOf: refitSeconds, seesAllRows: finalShare === 1 };
-  const settings = strategy
+  const settings = family
     .settings(allowance)
     .flatMap((steps, position) =>
-      (workload.classifies ? [{}] : labelOptionsOf(strategy, position, forecasts)).map((options) =>
+      (workload.classifies ? [{}] : labelOptionsOf(family, position, forecasts)).map((options) =>
         steps.map((params) => ({ ...params, ...options })),
       ),
     )
     .slice(0, mostSettings);
   const longest = settings[0][settings[0].length - 1];
-  if (!strategy.essential && refitSeconds(longest) > 2 * seconds) return undefined;
+  if (!family.essential && refitSeconds(longest) > 2 * seconds) return undefined;
 
   const cost = (count: number, share: number): number =>
     settings
@@ -121,7 +124,7 @@ function entrantOf(
     FEWEST_TO_SCREEN / foldRows(target),
   );
   return {
-    name: strategy.name,
+    name: family.name,
     model,
     isDefault: true,
     candidates: settings.slice(0, rounds.at(0)?.candidates ?? 1).flat(),
@@ -135,7 +138,7 @@ function entrantOf(
  * so giving it to some settings of the trees costs the other labels nothing.
  */
 function labelOptionsOf(
-  { essential, extrapolates, favoursLog }: Strategy,
+  { essential, extrapolates, favoursLog }: ModelFamily,
   position: number,
   forecasts: boolean,
 ): LabelOptions[] {

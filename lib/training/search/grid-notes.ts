@@ -1,11 +1,11 @@
 import { isIgnored } from '../../mllib/core/shared-params';
 import { locateGridKey } from '../../recipe/candidates';
-import type { Contest } from './search-plan';
+import type { SearchPlan } from './search-plan';
 import { dependsOnThreshold, THRESHOLD_PARAMS } from './thresholds';
 
 /** A note for each parameter of a grid that cannot change the metric, so that its first value always wins. */
-export function notesOnGrids({ target: { name: target, metric, classes }, entrants }: Contest): string[] {
-  return entrants.flatMap(({ name, model }) =>
+export function notesOnGrids({ target: { name: target, metric, classes }, modelSearches }: SearchPlan): string[] {
+  return modelSearches.flatMap(({ name, model }) =>
     Object.entries(model.grid).flatMap(([key, values]) => {
       if (Array.isArray(values) && values.length < 2) return [];
       const { stage, spec, param } = locateGridKey(model, key);

@@ -3,11 +3,11 @@ import { memo } from '../../base/memo';
 import { takeNumbers, type Frame } from '../../mllib/core';
 import { numberMoments } from '../../mllib/stat/moments';
 import { isBooster } from '../../recipe/pipeline';
-import type { Run } from '../fit/fitting';
-import { testSides } from '../fit/rows';
+import type { PreparedRun } from '../fit/fitting';
+import { testSplit } from '../fit/rows';
 import { deviationOf, logarithmsOf, rangeOf } from '../fit/target-transform';
 import type { Params, TargetPlan } from '../types';
-import type { Entrant } from './search-plan';
+import type { ModelSearch } from './search-plan';
 
 /** The skewness above which a label's logarithm is worth a try, if that is less than half as skewed. */
 const SKEWED = 1.5;
@@ -22,8 +22,13 @@ interface LabelSummary {
   log?: { deviation: number; isLessSkewed: boolean };
 }
 
-export function inLabelUnits({ recipe, frame }: Run, target: TargetPlan, entrant: Entrant, candidate: Params): Params {
-  if (!entrant.isDefault || target.task !== 'regression') return candidate;
+export function inLabelUnits(
+  { recipe, frame }: PreparedRun,
+  target: TargetPlan,
+  modelSearch: ModelSearch,
+  candidate: Params,
+): Params {
+  if (!modelSearch.isDefault || target.task !== 'regression') return candidate;
   const summary = memo(frame, `label ${target.name}`, () => summarize(frame, target));
   const { transform, ...params } = candidate;
   // Over time, a label that is not skewed may still grow by a share of itself.
@@ -32,13 +37,13 @@ export function inLabelUnits({ recipe, frame }: Run, target: TargetPlan, entrant
   const { deviation } = log ?? summary;
   const short = (value: number): number => Number(value.toPrecision(3));
   if (typeof params.regParam === 'number') params.regParam = short(params.regParam * deviation);
-  if (isBooster(entrant.model.estimator) && params.earlyStopping !== false)
+  if (isBooster(modelSearch.model.estimator) && params.earlyStopping !== false)
     params.tol = short(TOLERANCE * deviation ** 2);
   return log ? { ...params, transform } : params;
 }
 
 function summarize(frame: Frame, target: TargetPlan): LabelSummary {
-  const labels = takeNumbers(frame.numbers(target.name).values, testSides(frame, target).train);
+  const labels = takeNumbers(frame.numbers(target.name).values, testSplit(frame, target).train);
   const deviation = deviationOf(labels);
   const zeros = labels.reduce((count, label) => count + Number(label === 0), 0);
   if (rangeOf(labels)[0] < 0 || zeros > MOST_ZEROS * labels.length) return { deviation };

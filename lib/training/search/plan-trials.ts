@@ -3,9 +3,9 @@ import { styleOf } from '../../recipe/pipeline';
 import type { Recipe } from '../../recipe/schema';
 import type { TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
 import { blendCandidates } from './blending';
-import { familiesOf, trialSeconds, workloadOf } from './cost';
-import { standingsOf } from './ranking';
-import { BLEND, contestsOf, named, type Contest, type Entrant } from './search-plan';
+import { sharedFitsOf, trialSeconds, workloadOf } from './cost';
+import { rankCandidates } from './ranking';
+import { BLEND, named, planSearches, type ModelSearch, type SearchPlan } from './search-plan';
 
 /** Work that shares a fold and its encoding stays together up to this many seconds, and fans out above. */
 const SHARED_SECONDS = 3;
@@ -20,23 +20,26 @@ interface Work {
 
 /** The activities of one round of tuning, longest first. There are none once tuning is over. */
 export function planTrials(recipe: Recipe, plan: TrainingPlan, round: number, earlier: TrialResult[]): TrialBatch[] {
-  return contestsOf(recipe, plan)
-    .flatMap((contest) => pack(workOfRound(plan, contest, round, earlier), SHORTEST_SECONDS))
+  return planSearches(recipe, plan)
+    .flatMap((searchPlan) => pack(workOfRound(plan, searchPlan, round, earlier), SHORTEST_SECONDS))
     .sort((left, right) => right.seconds - left.seconds)
     .map(({ trials }) => ({ label: labelOf(trials), trials }));
 }
 
-function workOfRound(plan: TrainingPlan, contest: Contest, round: number, earlier: TrialResult[]): Work[] {
-  const { target, entrants, blendRound } = contest;
+function workOfRound(plan: TrainingPlan, searchPlan: SearchPlan, round: number, earlier: TrialResult[]): Work[] {
+  const { target, modelSearches, blendRound } = searchPlan;
   const before = earlier.filter((result) => result.round < round);
-  const fields = entrants.map((entrant) => ({ entrant, field: fieldOf(contest, entrant, round, before) }));
+  const inRound = modelSearches.map((modelSearch) => ({
+    modelSearch,
+    survivors: survivorsOf(searchPlan, modelSearch, round, before),
+  }));
   const workload = workloadOf(plan.shape, target, target.trainRows);
   return target.folds.flatMap((fold) => {
-    const work = fields.flatMap(({ entrant: { name, model, rounds }, field }) => {
-      if (field.length === 0) return [];
+    const work = inRound.flatMap(({ modelSearch: { name, model, rounds }, survivors }) => {
+      if (survivors.length === 0) return [];
       const { share } = rounds[round];
 
-      const trials = field.map((each): Trial => ({
+      const trials = survivors.map((each): Trial => ({
         target: target.name,
         model: name,
         ...each,
@@ -44,20 +47,20 @@ function workOfRound(plan: TrainingPlan, contest: Contest, round: number, earlie
         fold,
         ...(share < 1 && { share }),
       }));
-      const families = familiesOf(model.estimator, trials).map((family) => ({
-        trials: family,
+      const sharedFits = sharedFitsOf(model.estimator, trials).map((sharedFit) => ({
+        trials: sharedFit,
         seconds: trialSeconds(
           model,
-          family.map(({ params }) => params),
+          sharedFit.map(({ params }) => params),
           workload,
           target,
           share,
         ),
       }));
-      return pack(families, SHARED_SECONDS);
+      return pack(sharedFits, SHARED_SECONDS);
     });
     if (round !== blendRound || work.length < 2)
-      return groupBy(work, ({ trials }) => encodingOf(named(entrants, trials[0].model))).flatMap((alike) =>
+      return groupBy(work, ({ trials }) => encodingOf(named(modelSearches, trials[0].model))).flatMap((alike) =>
         pack(alike, SHARED_SECONDS),
       );
     // A blend is judged on its members' predictions, so they all run in one activity.
@@ -74,14 +77,14 @@ function workOfRound(plan: TrainingPlan, contest: Contest, round: number, earlie
   });
 }
 
-function encodingOf({ model, style = styleOf(model) }: Entrant): unknown {
+function encodingOf({ model, style = styleOf(model) }: ModelSearch): unknown {
   return [style, model.stages];
 }
 
-/** The candidates of an entrant that take part in a round. */
-function fieldOf(
-  { target }: Contest,
-  { name, candidates, rounds, stepsOf }: Entrant,
+/** The candidates of a model search that take part in a round. */
+function survivorsOf(
+  { target }: SearchPlan,
+  { name, candidates, rounds, stepsOf }: ModelSearch,
   round: number,
   before: TrialResult[],
 ): Pick<Trial, 'candidate' | 'params'>[] {
@@ -89,7 +92,7 @@ function fieldOf(
   const isFirst = rounds.slice(0, round).every((earlier) => earlier.candidates === 0);
   const ranked = isFirst
     ? candidates.map((params, candidate) => ({ candidate, params }))
-    : standingsOf(target, name, before).map(({ candidate }) => ({ candidate, params: candidates[candidate] }));
+    : rankCandidates(target, name, before).map(({ candidate }) => ({ candidate, params: candidates[candidate] }));
   const together = stepsOf !== undefined && round < rounds.length - 1;
   return groupBy(ranked, ({ candidate, params }) => (together ? { ...params, [stepsOf]: null } : candidate))
     .slice(0, rounds[round].candidates)

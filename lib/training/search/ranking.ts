@@ -3,7 +3,7 @@ import { isLargerBetter } from '../../mllib/evaluation/metric-names';
 import type { Params, TargetPlan, TrialResult } from '../types';
 import { tuneThreshold, type Tuned } from './thresholds';
 
-export interface Standing {
+export interface RankedCandidate {
   candidate: number;
   params: Params;
   cv: number;
@@ -20,7 +20,7 @@ export function compareMetric(metric: string, left: number, right: number): numb
  * A model's candidates, best first, by the last round in which any of them finished every fold.
  * Of equals, the one listed first wins.
  */
-export function standingsOf(target: TargetPlan, model: string, results: readonly TrialResult[]): Standing[] {
+export function rankCandidates(target: TargetPlan, model: string, results: readonly TrialResult[]): RankedCandidate[] {
   const succeeded = results.filter(
     (result) => result.target === target.name && result.model === model && result.value !== undefined,
   );

@@ -5,23 +5,23 @@ import type { Frame, Model } from '../../mllib/core';
 import { blendPredictions } from '../../mllib/ensemble/blend';
 import type { Recipe } from '../../recipe/schema';
 import { predictorOf } from '../../tasks/prediction';
-import { fitCandidates, type Fit, type Run } from '../fit/fitting';
-import { foldSides } from '../fit/rows';
+import { fitCandidates, type Fit, type PreparedRun } from '../fit/fitting';
+import { foldSplit } from '../fit/rows';
 import { targetMetric, truthOf, type Scores } from '../fit/scores';
 import type { TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
 import { membersOf } from './blending';
 import { inLabelUnits } from './label-units';
-import { BLEND, contestOf, named, type Contest } from './search-plan';
+import { BLEND, named, planSearch, type SearchPlan } from './search-plan';
 import { countScores, tunesThreshold, tuneThreshold } from './thresholds';
 
 /** Runs a batch. A candidate that cannot be fitted to these rows gets an `error`, and the others go on. A fault is thrown. */
 export function runTrials(recipe: Recipe, plan: TrainingPlan, frame: Frame, batch: TrialBatch): TrialResult[] {
   return groupBy(batch.trials, ({ target, fold }) => [target, fold]).flatMap((trials) =>
-    runFold({ recipe, plan, frame }, contestOf(recipe, plan, trials[0].target), trials),
+    runFold({ recipe, plan, frame }, planSearch(recipe, plan, trials[0].target), trials),
   );
 }
 
-function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Trial[]): TrialResult[] {
+function runFold(run: PreparedRun, { target, modelSearches, blendRound }: SearchPlan, trials: Trial[]): TrialResult[] {
   const blending = trials[0].round === blendRound;
   const finalists = new Map<string, Scores>();
   const models = groupBy(trials, ({ model }) => model);
@@ -29,16 +29,16 @@ function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Tr
     const [{ model, fold, share }] = planned;
     // Blends come last, and are judged on the rows that their members were.
     const isBlend = blending && model === BLEND;
-    const entrant = isBlend ? entrants[0] : named(entrants, model);
+    const modelSearch = isBlend ? modelSearches[0] : named(modelSearches, model);
     const group = isBlend
       ? planned
-      : planned.map((trial) => ({ ...trial, params: inLabelUnits(run, target, entrant, trial.params) }));
-    const sides = foldSides(run.recipe, run.frame, target, isBlend ? trials[0] : group[0]);
-    const truth = truthOf(run.frame, target, sides.heldOut);
+      : planned.map((trial) => ({ ...trial, params: inLabelUnits(run, target, modelSearch, trial.params) }));
+    const split = foldSplit(run.recipe, run.frame, target, isBlend ? trials[0] : group[0]);
+    const truth = truthOf(run.frame, target, split.heldOut);
     const judge = (trial: Trial, score: () => Scores): TrialResult => {
       try {
         const scores = score();
-        const scoreCounts = tunesThreshold(target, entrant) ? countScores(truth, scores) : undefined;
+        const scoreCounts = tunesThreshold(target, modelSearch) ? countScores(truth, scores) : undefined;
         const value = scoreCounts
           ? tuneThreshold(target, [scoreCounts]).values[0]
           : targetMetric(target, truth, scores);
@@ -56,9 +56,9 @@ function runFold(run: Run, { target, entrants, blendRound }: Contest, trials: Tr
       fitCandidates(
         run,
         target,
-        entrant,
+        modelSearch,
         some.map(({ params }) => params),
-        sides,
+        split,
         JSON.stringify([target.name, fold, share]),
       );
     const together = group.length > 1 ? fitTogether(() => fit(group)) : undefined;

@@ -3,7 +3,7 @@ import { candidatesOf, searchOf } from '../../recipe/candidates';
 import type { EncodingStyle } from '../../recipe/encoding';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
 import type { Params, TargetPlan, TrainingPlan } from '../types';
-import { clusterCounts, portfolioOf } from './default-search';
+import { clusterCounts, planDefaultSearch } from './default-search';
 
 /** The name of the model that averages the others. */
 export const BLEND = 'blend';
@@ -15,7 +15,7 @@ export interface Round {
   share: number;
 }
 
-export interface Entrant {
+export interface ModelSearch {
   name: string;
   model: ModelRecipe;
   style?: EncodingStyle;
@@ -28,22 +28,22 @@ export interface Entrant {
   stepsOf?: string;
 }
 
-export interface Contest {
+export interface SearchPlan {
   target: TargetPlan;
-  entrants: Entrant[];
-  /** The round, if any, in which each entrant's best are also tried as blends. It is the last of them all. */
+  modelSearches: ModelSearch[];
+  /** The round, if any, in which each model search's best are also tried as blends. It is the last of them all. */
   blendRound?: number;
 }
 
-export function contestsOf(recipe: Recipe, plan: TrainingPlan): Contest[] {
-  return plan.targets.map(({ name }) => contestOf(recipe, plan, name));
+export function planSearches(recipe: Recipe, plan: TrainingPlan): SearchPlan[] {
+  return plan.targets.map(({ name }) => planSearch(recipe, plan, name));
 }
 
-export function contestOf(recipe: Recipe, plan: TrainingPlan, name: string): Contest {
+export function planSearch(recipe: Recipe, plan: TrainingPlan, name: string): SearchPlan {
   const target = named(plan.targets, name);
   const models = Object.entries(recipe.targets[name].models);
-  if (models.length === 0) return portfolioOf(recipe, plan, target);
-  const entrants = models.map(([modelName, stated]): Entrant => {
+  if (models.length === 0) return planDefaultSearch(recipe, plan, target);
+  const modelSearches = models.map(([modelName, stated]): ModelSearch => {
     const model = target.task === 'clustering' && recipe.folds > 0 ? withClusterCounts(stated, target) : stated;
     const search = searchOf(recipe, name, model);
     const candidates = candidatesOf(model, search, recipe.seed);
@@ -53,7 +53,7 @@ export function contestOf(recipe: Recipe, plan: TrainingPlan, name: string): Con
         : [{ candidates: candidates.length, share: 1 }];
     return { name: modelName, model, candidates, rounds };
   });
-  return { target, entrants };
+  return { target, modelSearches };
 }
 
 export function named<Item extends { name: string }>(items: readonly Item[], name: string): Item {

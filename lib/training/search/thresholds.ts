@@ -9,7 +9,7 @@ import { sum } from '../../mllib/linalg/arrays';
 import { firstAtLeast } from '../../mllib/tree/tree';
 import type { Scores, Truth } from '../fit/scores';
 import type { Params, ScoreCounts, TargetPlan } from '../types';
-import type { Entrant } from './search-plan';
+import type { ModelSearch } from './search-plan';
 
 /** The ladder: margins or log-odds from -8 to 8, in tenths. */
 const USUAL_STEP = 80;
@@ -29,7 +29,7 @@ const isOneSided = (metric: string): boolean =>
   !/^(f1|accuracy|hammingLoss|weightedRecall|weightedTrue)|fMeasure/i.test(metric);
 
 /** A listed model predicts as Spark's does, unless it is judged by an F1 that the usual threshold can leave at 0. */
-export function tunesThreshold({ classes, metric }: TargetPlan, { isDefault, model }: Entrant): boolean {
+export function tunesThreshold({ classes, metric }: TargetPlan, { isDefault, model }: ModelSearch): boolean {
   if (classes?.length !== 2 || !dependsOnThreshold(metric)) return false;
   const setsOwn = THRESHOLD_PARAMS.some((param) => param in model.params || param in model.grid);
   return isDefault ?? (metric === POSITIVE_F1 && !setsOwn);

@@ -119,13 +119,13 @@ describe('OneHotEncoder', () => {
 describe('buckets', () => {
   const splits = [0, 1, 2];
 
-  test('hold their lower edge, the last its upper one too, and an extra one holds gaps', () => {
+  test('hold their lower edge, the last its upper one too, and an extra one holds missing values', () => {
     const result = run(frameOf({ a: [0, 0.9, 1, 2, NaN] }), new Bucketizer({ ...io, splits, handleInvalid: 'keep' }));
     expect(cells(result)).toEqual([0, 0, 1, 1, 2]);
     expect(result.numbers('out').levels).toEqual(['0.0, 1.0', '1.0, 2.0', '__unknown']);
   });
 
-  test('a value outside is an error even when gaps are skipped', () => {
+  test('a value outside is an error even when missing values are skipped', () => {
     const bucketizer = new Bucketizer({ ...io, splits, handleInvalid: 'skip' });
     expect(cells(run(frameOf({ a: [NaN, 1] }), bucketizer))).toEqual([1]);
     expect(() => run(frameOf({ a: [NaN, 3] }), bucketizer)).toThrow('Row 2: "a" is 3, outside');

@@ -8,12 +8,12 @@ describe('Imputer', () => {
     ['mean', 3],
     ['median', 2],
     ['mode', 1],
-  ] as const)('fills gaps and the missing value with the %s', (strategy, filler) => {
+  ] as const)('fills empty cells and missingValue with the %s', (strategy, filler) => {
     const result = run(frameOf({ a: [8, NaN, -9, 1, 2, 1, 3] }), new ml.Imputer({ ...io, strategy, missingValue: -9 }));
     expect(cells(result)).toEqual([8, filler, filler, 1, 2, 1, 3]);
   });
 
-  test('copies nothing without a gap, and never changes its input', () => {
+  test('copies nothing without a missing value, and never changes its input', () => {
     const frame = frameOf({ a: [3, 1, 2] });
     expect(run(frame, new ml.Imputer({ ...io, strategy: 'median' })).numbers('out').values).toBe(
       frame.numbers('a').values,
@@ -31,7 +31,7 @@ describe('VectorAssembler', () => {
   const assembler = (handleInvalid?: 'skip' | 'keep') =>
     new ml.VectorAssembler({ inputCols: ['a', 'b'], outputCol: 'out', handleInvalid });
 
-  test('fails, skips or keeps gaps', () => {
+  test('fails, skips or keeps missing values', () => {
     const frame = frameOf({ a: [1, NaN], b: [2, 3] });
     expect(failuresOf(fit(frame, assembler()), frame)).toEqual({ 1: '"a" is empty.' });
     expect(cells(run(frame, assembler('skip')))).toEqual([[1, 2]]);
@@ -152,7 +152,7 @@ describe('DateFeatures', () => {
     frameOf({ a: { kind: 'number', origin, values: Float64Array.from(texts, (text) => Date.parse(text)) } });
   const train = times('timestamp', '1969-12-29T06:30Z', '1970-01-04T18:30Z', 'empty');
 
-  test('gives a tree one number for each part, and fills gaps with means', () => {
+  test('gives a tree one number for each part, and fills missing values with means', () => {
     const result = run(train, new ml.DateFeatures({ ...io, encoding: 'tree' }));
     expect(slotNames(result)).toEqual(
       ['elapsedDays', 'month', 'day', 'weekday', 'timeOfDay', 'missing'].map((part) => `a_${part}`),

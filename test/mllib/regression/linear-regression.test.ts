@@ -94,7 +94,7 @@ describe('awkward data', () => {
     expectClose(fit({}, late).coefficients, fit({}, early).coefficients, 1e-5, { floor: 0 });
   });
 
-  test('a gap is refused when fitting, and fails its row when predicting', () => {
+  test('a missing value is refused when fitting, and fails its row when predicting', () => {
     const gappy = frameOf([rows[0], [NaN, 0, 0, 0]], { label: [1, 2] });
     expect(() => fit({}, gappy)).toThrow('Imputer');
     expect(() => fit({}).transformFrame(gappy)).toThrow('Row 2');

@@ -74,7 +74,7 @@ test('sortedOrder is a stable sort, also of values that differ only in their las
   );
 });
 
-test('sortedOrder sorts the numbers around any gaps', () => {
+test('sortedOrder sorts the numbers around any missing values', () => {
   const value = fc.oneof(fc.integer({ min: -9, max: 9 }), fc.constant(NaN));
   fc.assert(
     fc.property(fc.array(value, { maxLength: 300, size: 'max' }), (values) => {

@@ -4,7 +4,7 @@ import {
   HistGradientBoostingRegressor as Regressor,
 } from '../../../lib/mllib';
 import { Random } from '../../../lib/mllib/core';
-import { findThresholds, tally } from '../../../lib/mllib/tree/binning/thresholds';
+import { countValues, findThresholds } from '../../../lib/mllib/tree/binning/thresholds';
 import { frameOf, mean, mixedTable, predictionsOf, rmse } from './tables';
 
 /** Two groups of rows, which one feature tells apart. */
@@ -159,7 +159,7 @@ describe('thresholds', () => {
         fc.integer({ min: 2, max: 60 }),
         fc.constantFrom('spark' as const, 'balanced' as const),
         (list, maxBins, rule) => {
-          const thresholds = [...findThresholds(tally(Float64Array.from(list)), maxBins, rule)];
+          const thresholds = [...findThresholds(countValues(Float64Array.from(list)), maxBins, rule)];
           const bins = list
             .filter((value) => !Number.isNaN(value))
             .map((value) => thresholds.filter((cut) => cut < value).length);
@@ -173,6 +173,6 @@ describe('thresholds', () => {
 
   test('are spread evenly beside a value that most rows hold', () => {
     const values = Float64Array.from({ length: 10_000 }, (_, row) => Math.max(0, row - 8999));
-    expect([...findThresholds(tally(values), 5, 'balanced')]).toEqual([0.5, 250.5, 500.5, 750.5]);
+    expect([...findThresholds(countValues(values), 5, 'balanced')]).toEqual([0.5, 250.5, 500.5, 750.5]);
   });
 });

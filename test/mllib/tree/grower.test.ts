@@ -103,7 +103,7 @@ test.each([
   );
 });
 
-test("a booster's tree splits its best leaves first, and sends gaps the better way", () => {
+test("a booster's tree splits its best leaves first, and sends missing values the better way", () => {
   const numbersOnly = [0, 0, 0, 0, 0];
   fc.assert(
     fc.property(fc.nat(), (seed) => {

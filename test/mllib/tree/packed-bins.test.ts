@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Random } from '../../../lib/mllib/core';
 import { binFeatures } from '../../../lib/mllib/tree/binning';
-import { LEAST_ROWS_FOR_PACKS } from '../../../lib/mllib/tree/binning/packed-bins';
+import { LEAST_ROWS_FOR_PACKED_BINS } from '../../../lib/mllib/tree/binning/packed-bins';
 import { openWorkspace } from '../../../lib/mllib/tree/grow/workspace';
 import { loadKernels } from '../../../lib/mllib/tree/kernels';
 import { frameOf } from './tables';
@@ -11,7 +11,7 @@ test('packed rows sum to the very histogram that the columns give', () => {
   fc.assert(
     fc.property(fc.array(valueCount, { minLength: 2, maxLength: 30, size: 'max' }), fc.nat(), (valueCounts, seed) => {
       const random = new Random(seed);
-      const table = Array.from({ length: LEAST_ROWS_FOR_PACKS + random.below(3000) }, () =>
+      const table = Array.from({ length: LEAST_ROWS_FOR_PACKED_BINS + random.below(3000) }, () =>
         valueCounts.map((count) => (random.next() < 0.05 ? NaN : random.below(count))),
       );
       const binned = binFeatures(
@@ -22,16 +22,16 @@ test('packed rows sum to the very histogram that the columns give', () => {
         { maxBins: 255, rule: 'balanced' },
       );
       const workspace = openWorkspace(binned, { classCount: 0, minCount: 1, minWeight: 0 }, 2);
-      fc.pre(workspace.hasPacks);
+      fc.pre(workspace.hasPackedBins);
 
-      const { moments, draws, rows, spareRows, spareBins, report, allFeatures, histograms } = workspace;
+      const { gradientPairs, bagCounts, rows, spareRows, spareBins, report, allFeatures, histograms } = workspace;
       const [packed, plain] = histograms;
       const kernels = loadKernels();
-      moments.forEach((_, at) => (moments[at] = random.next() - (at % 2 ? 0 : 0.5)));
-      draws.forEach((_, row) => (draws[row] = random.below(4)));
-      kernels.quantize(moments.byteOffset, draws.byteOffset, spareBins.byteOffset, report.byteOffset);
-      const end = rows.byteOffset + 4 * kernels.listRows(draws.byteOffset, rows.byteOffset, spareRows.byteOffset);
-      kernels.fillFromPacks(packed, rows.byteOffset, end);
+      gradientPairs.forEach((_, at) => (gradientPairs[at] = random.next() - (at % 2 ? 0 : 0.5)));
+      bagCounts.forEach((_, row) => (bagCounts[row] = random.below(4)));
+      kernels.quantize(gradientPairs.byteOffset, bagCounts.byteOffset, spareBins.byteOffset, report.byteOffset);
+      const end = rows.byteOffset + 4 * kernels.listRows(bagCounts.byteOffset, rows.byteOffset, spareRows.byteOffset);
+      kernels.fillFromPackedBins(packed, rows.byteOffset, end);
       kernels.fillHistogram(
         plain,
         rows.byteOffset,

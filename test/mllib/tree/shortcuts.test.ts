@@ -72,9 +72,9 @@ describe('a batch is predicted exactly as its rows are one by one', () => {
   const oddRows = fc.array(fc.array(value, { minLength: 5, maxLength: 5 }), { minLength: 200, maxLength: 230 });
 
   test.each([
-    ['small trees with gaps', new mllib.HistGradientBoostingRegressor({ maxIter: 30 }), { gaps: 0.2 }],
+    ['small trees with missing values', new mllib.HistGradientBoostingRegressor({ maxIter: 30 }), { gaps: 0.2 }],
     [
-      'large trees with gaps',
+      'large trees with missing values',
       new mllib.HistGradientBoostingRegressor({ maxIter: 3, maxLeafNodes: 300, minSamplesLeaf: 1 }),
       { gaps: 0.2 },
     ],

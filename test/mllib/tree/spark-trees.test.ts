@@ -85,7 +85,7 @@ describe('a decision tree', () => {
     expect([2990, 2991, 2000, 5000, NaN].map((category) => model.predict([category]))).toEqual([1, 2, 0, 0, 0]);
   });
 
-  test("sends an unknown category to the side with more, and a gap right, as Spark's does", () => {
+  test("sends an unknown category to the side with more, and a missing value right, as Spark's does", () => {
     const predict = (split: object, value: number) => {
       const tree = flattenTree({
         value: [0],

@@ -40,7 +40,7 @@ function shapley({ state }: TreeModel, row: number[], slot: number): number {
 test.each([
   ['a deep tree', new mllib.DecisionTreeRegressor({ maxDepth: 14 }), 0],
   ["Spark's booster", new mllib.GBTRegressor({ maxIter: 4 }), 0],
-  ['a booster with gaps', new mllib.HistGradientBoostingRegressor({ maxIter: 4, minSamplesLeaf: 4 }), 0.2],
+  ['a booster with missing values', new mllib.HistGradientBoostingRegressor({ maxIter: 4, minSamplesLeaf: 4 }), 0.2],
 ])('the contributions of %s are its Shapley values', (_name, estimator, gaps) => {
   const model = estimator.fitFrame(mixedTable(500, 1, { gaps }).frame);
   for (const row of mixedTable(8, 2, { gaps: 0.1 }).rows) {

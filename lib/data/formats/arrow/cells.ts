@@ -81,7 +81,7 @@ function typedCells(values: Iterable<unknown>, { type: outer, metadata }: arrow.
     values: Float64Array.from(values, (value) => (value === null ? NaN : read(value))),
   });
   if (DataType.isDate(type) || DataType.isTimestamp(type))
-    return numbers('moment', (value) => Math.floor(Number(value)));
+    return numbers('timestamp', (value) => Math.floor(Number(value)));
   if (DataType.isTime(type)) return numbers('time', (value) => Math.floor((Number(value) * 1000) / 1000 ** type.unit));
   if (DataType.isDecimal(type))
     return numbers('number', (value) => Number(`${unscaled(value as Uint32Array)}e${-type.scale}`));

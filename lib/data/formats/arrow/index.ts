@@ -6,7 +6,7 @@ import type { Cells } from '../../schema/cells/cells';
 import { distinctNames, matchNames, namesGivingWay } from '../../schema/names';
 import { appendTypedValues, storedTypeOf, type StoredType, type TypedValue } from '../../sinks/typed-values';
 import type { Content } from '../content';
-import { BATCH_ROWS, type Format, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
+import { BATCH_ROWS, type Format, type Hints, type OpenFile, type RawBatch, type ShardJob } from '../format';
 import { nestedColumns } from '../nested';
 import { cellsOf, memberPaths, plainCells } from './cells';
 import { registerCodecs } from './codecs';
@@ -22,12 +22,12 @@ interface ArrowBatch extends RawBatch {
   ends?: arrow.RecordBatch;
 }
 
-interface ArrowSource extends Source<ArrowBatch> {
+interface ArrowSource extends OpenFile<ArrowBatch> {
   schema: arrow.Schema;
   isFile: boolean;
 }
 
-/** Arrow's reader, over reads whose faults stay passing ones. A file is read through its footer, a stream from the front. */
+/** Arrow's reader, over reads whose faults stay transient. A file is read through its footer, a stream from the front. */
 async function openReader(
   content: Content,
   isFile: boolean,

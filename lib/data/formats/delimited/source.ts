@@ -3,7 +3,7 @@ import type { RowFailures } from '../../../mllib/core/frame';
 import type { Range } from '../../types';
 import type { Content } from '../content';
 import { notesOnEncoding } from '../encoding';
-import { batchRows, type RawBatch, type Source } from '../format';
+import { batchRows, type OpenFile, type RawBatch } from '../format';
 import { failTotalsRow } from '../totals';
 import { probeBorders, rangesBetween, walk, type Window } from '../windows';
 import { scanAs, type Dialect } from './dialect';
@@ -14,7 +14,7 @@ export interface TextBatch extends RawBatch {
   records: Records;
 }
 
-export class DelimitedSource implements Source<TextBatch> {
+export class DelimitedSource implements OpenFile<TextBatch> {
   readonly names: readonly string[];
   readonly delimiter: string;
   readonly contentType: string;

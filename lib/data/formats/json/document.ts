@@ -6,7 +6,7 @@ import { distinctNames, namesGivingWay } from '../../schema/names';
 import { appendTypedValues, type TypedValue } from '../../sinks/typed-values';
 import type { Content } from '../content';
 import { notesOnEncoding, type Codec } from '../encoding';
-import { BATCH_ROWS, type Hints, type RawBatch, type ShardJob, type Source } from '../format';
+import { BATCH_ROWS, type Hints, type OpenFile, type RawBatch, type ShardJob } from '../format';
 import { jsonCells, nestedColumns, Shape, type NestedColumn } from '../nested';
 import { layoutOf, type Layout } from './layouts';
 import { parseObject } from './parse';
@@ -14,7 +14,7 @@ import { edited, endOfObject, STRING, tokensOf } from './syntax';
 
 const STARTS_WITH_CONTAINER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*[[{]`);
 
-export class JsonDocument implements Source {
+export class JsonDocument implements OpenFile {
   readonly contentType = 'application/json';
   readonly names: string[];
   readonly nested: NestedColumn[];

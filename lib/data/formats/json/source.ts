@@ -7,7 +7,7 @@ import { matchNames } from '../../schema/names';
 import type { Range } from '../../types';
 import type { Content } from '../content';
 import { notesOnEncoding, type Codec } from '../encoding';
-import { BATCH_ROWS, type Hints, type RawBatch, type Source } from '../format';
+import { BATCH_ROWS, type Hints, type OpenFile, type RawBatch } from '../format';
 import { countExpected } from '../header';
 import { splitLines, takeLines, type TextRows } from '../lines';
 import { jsonCells, Shape, type NestedColumn } from '../nested';
@@ -42,7 +42,7 @@ export function wrapperOf(head: Buffer, codec: Codec, hints: Hints): string | un
   return undefined;
 }
 
-export class JsonSource implements Source<JsonBatch> {
+export class JsonSource implements OpenFile<JsonBatch> {
   names: string[] = [];
   nested: NestedColumn[] = [];
   readonly contentType: string;

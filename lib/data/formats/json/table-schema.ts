@@ -7,7 +7,7 @@ import { parseWrapper } from './parse';
 import type { JsonSource } from './source';
 import { appending, decoded, edited, keysGivingWay, literal, renaming, tokensOf, type Edit } from './syntax';
 
-/** A failed row leaves its cells empty, and pandas 1.5 takes gaps in whole numbers and booleans only in this spelling. */
+/** A failed row leaves its cells empty, and pandas 1.5 takes missing values in whole numbers and booleans only in this spelling. */
 const FIELD_TYPES: Record<StoredType, object> = {
   number: { type: 'number' },
   integer: { type: 'any', extDtype: 'Int64' },

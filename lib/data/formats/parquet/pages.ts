@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ByteWriter, type Blocks } from '../../../base/blocks';
 import type { StoredType, TypedValue } from '../../sinks/typed-values';
-import { scratchFolder } from '../../temporary-files';
+import { temporaryFolder } from '../../temporary-files';
 import { ELEMENT, META } from './footer';
 import { encodeStruct, pushVarint, Struct, Wire } from './thrift';
 
@@ -97,7 +97,7 @@ export class PageStore {
   private readonly held: Buffer[][];
   private heldBytes = 0;
   private spills = 0;
-  private scratch?: ReturnType<typeof scratchFolder>;
+  private temporary?: ReturnType<typeof temporaryFolder>;
 
   constructor(columnCount: number) {
     this.sizes = new Array<number>(columnCount).fill(0);
@@ -123,10 +123,10 @@ export class PageStore {
   }
 
   close(): void {
-    this.scratch?.remove();
+    this.temporary?.remove();
   }
 
   private spillPath(column: number, spill: number): string {
-    return join((this.scratch ??= scratchFolder()).path, `${column}-${spill}`);
+    return join((this.temporary ??= temporaryFolder()).path, `${column}-${spill}`);
   }
 }

@@ -8,10 +8,10 @@ import { DATA_LIMITS, describeBytes } from '../../limits';
 import { distinctNames } from '../../schema/names';
 import { openDatabase, sqlComplaint, sqlString } from '../../sql/database';
 import type { Selection } from '../../sql/exchange';
-import { scratchFolder, scratchRoot } from '../../temporary-files';
+import { temporaryFolder, temporaryRoot } from '../../temporary-files';
 import type { Range, SourceFile } from '../../types';
 import type { Content } from '../content';
-import { batchRows, type RawBatch, type Source } from '../format';
+import { batchRows, type OpenFile, type RawBatch } from '../format';
 import { nestedColumns, type NestedColumn } from '../nested';
 import {
   bytesOf,
@@ -39,7 +39,7 @@ const BYTE_ARRAY = 6;
 
 type Selecting = (connection: DuckDBConnection, table: string) => Promise<string>;
 
-export class ParquetSource implements Source {
+export class ParquetSource implements OpenFile {
   readonly contentType = 'application/vnd.apache.parquet';
   readonly names: readonly string[];
   readonly nested: readonly NestedColumn[];
@@ -210,9 +210,9 @@ export class ParquetSource implements Source {
     };
 
     const connection = await connectDecoder();
-    const scratch = scratchFolder();
+    const temporary = temporaryFolder();
     try {
-      const path = join(scratch.path, 'group.parquet');
+      const path = join(temporary.path, 'group.parquet');
       await writeFile(path, bytes);
       const table = `read_parquet(${sqlString(path)}, hive_partitioning = false)`;
       const result = await connection
@@ -228,7 +228,7 @@ export class ParquetSource implements Source {
       if (batch.length > 0) yield batch;
     } finally {
       connection.closeSync();
-      scratch.remove();
+      temporary.remove();
     }
   }
 }
@@ -241,5 +241,5 @@ let decoder: ReturnType<typeof openDatabase> | undefined;
 
 /** No user's SQL runs in this database, which may read temporary files. */
 async function connectDecoder(): Promise<DuckDBConnection> {
-  return (await (decoder ??= openDatabase({ folder: scratchRoot(), memoryLimit: '1GB' }))).connect();
+  return (await (decoder ??= openDatabase({ folder: temporaryRoot(), memoryLimit: '1GB' }))).connect();
 }

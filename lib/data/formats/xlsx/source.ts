@@ -3,7 +3,7 @@ import { InputError, suggest } from '../../../base/errors';
 import { valueCells, type Cells } from '../../schema/cells/cells';
 import { distinctNames, matchNames } from '../../schema/names';
 import type { Content } from '../content';
-import type { Hints, RawBatch, Source } from '../format';
+import type { Hints, OpenFile, RawBatch } from '../format';
 import { countExpected, findHeading, HEADER_SEARCH_ROWS, noteOnHeaderless, seemsHeaderless } from '../header';
 import { HeaderBlock } from '../header-rows';
 import { failTotalsRow, TOTALS_ROW } from '../totals';
@@ -12,7 +12,7 @@ import { columnLetters } from './references';
 import { mergeFiller, surveySheet } from './survey';
 import { Elapsed, Workbook, type SheetRow } from './workbook';
 
-export interface SheetSource extends Source<RawBatch & { xml: string; rows: SheetRow[]; header?: SheetRow }> {
+export interface SheetSource extends OpenFile<RawBatch & { xml: string; rows: SheetRow[]; header?: SheetRow }> {
   archive: Archive;
   part: string;
   /** The number of the header's row, if there is one. */

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
 import { InputError, messageOf } from '../../../base/errors';
 import { DATA_LIMITS, describeBytes } from '../../limits';
-import { DAY, momentText, timeText } from '../../schema/cells/cells';
+import { DAY, timestampText, timeText } from '../../schema/cells/cells';
 import type { Archive } from '../zip';
 import { areaOf, columnNumber, type Area } from './references';
 
@@ -217,6 +217,6 @@ export class Workbook {
     if (style === 'elapsed') return new Elapsed(milliseconds, 0.001);
     if (value >= 0 && value < 1) return timeText(milliseconds);
     const isBeforeLeap = this.epoch === EPOCH_1900 && value >= 1 && value < FALSE_LEAP_DAY;
-    return momentText(this.epoch + milliseconds + (isBeforeLeap ? DAY : 0));
+    return timestampText(this.epoch + milliseconds + (isBeforeLeap ? DAY : 0));
   }
 }

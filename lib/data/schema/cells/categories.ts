@@ -38,7 +38,7 @@ function valueKey(text: string): string | undefined {
   }
   const period = readNotated(text, { kind: 'period' });
   const [token, value] = period && /^\d{4}-\d\d$/.test(text) ? [period.token, period.value] : readSpelling(text);
-  const isSure = [Token.Moment, Token.DayFirst, Token.MonthFirst].includes(token);
+  const isSure = [Token.Timestamp, Token.DayFirst, Token.MonthFirst].includes(token);
   return isSure ? `date ${value}` : token === Token.Time ? `time ${value}` : undefined;
 }
 

@@ -16,11 +16,11 @@ export interface SpanCells {
   readonly declaredText?: boolean;
 }
 
-/** NaN is missing. Moments and times of day count milliseconds. */
+/** NaN is missing. Timestamps and times of day count milliseconds. */
 export interface NumberCells {
   readonly kind: 'numbers';
   readonly values: Float64Array;
-  readonly meaning: 'number' | 'boolean' | 'moment' | 'time';
+  readonly meaning: 'number' | 'boolean' | 'timestamp' | 'time';
   /** Set for a duration, whose values count the file's own ticks. */
   readonly secondsPerTick?: number;
   /** The time zone that the file's schema gives its timestamps, such as `Europe/Paris` or `+02:00`. */
@@ -53,7 +53,7 @@ export function tidy(text: string): string {
     : text.trim();
 }
 
-export function momentText(milliseconds: number): string {
+export function timestampText(milliseconds: number): string {
   const text = new Date(milliseconds).toJSON() as string | null;
   return text?.replace(/(T00:00:00)?\.000Z$|Z$/, '').replace('T', ' ') ?? String(milliseconds);
 }
@@ -72,7 +72,7 @@ export function textAt(cells: Cells, row: number): string {
   }
   const value = cells.values[row];
   if (Number.isNaN(value)) return '';
-  if (cells.meaning === 'moment') return momentText(value);
+  if (cells.meaning === 'timestamp') return timestampText(value);
   if (cells.meaning === 'time') return timeText(value);
   return String(cells.meaning === 'boolean' ? value !== 0 : value);
 }

@@ -24,7 +24,7 @@ export class RowHashes {
     const salt = hashText(foldName(name)) | 0;
     for (let row = 0; row < tokens.length; row++) {
       const token: Token = tokens[row];
-      if (token === Token.Gap || token === Token.NullWord) continue;
+      if (token === Token.Missing || token === Token.NullWord) continue;
       const settled = settle(token, values[row], style);
       this.addCell(row, salt, Number.isNaN(settled) ? values[row] : settled);
     }

@@ -74,7 +74,7 @@ function readPeriod(text: string): Notated | undefined {
     ? mondayOf(year, Number(week))
     : civilDate(year, quarter ? Number(quarter) * 3 - 2 : monthOf(month), Number(day));
   const isDoubtful = /^\d{4}[-/]\d\d$/.test(text) && Number(month) === (year + 1) % 100;
-  return Number.isNaN(value) ? undefined : { token: Token.Moment, value, isDoubtful };
+  return Number.isNaN(value) ? undefined : { token: Token.Timestamp, value, isDoubtful };
 }
 
 /** The fourth of January is always in the first week. */

@@ -4,11 +4,11 @@ import { quoted } from '../../../base/text';
 import type { ColumnSpec, ColumnType, Notation, NotationStyle, Seen, Style } from '../../types';
 import { needsUnit } from './bare-numbers';
 import { flagOf, foldCase } from './categories';
-import { DAY, momentText, textAt, timeText } from './cells';
+import { DAY, textAt, timestampText, timeText } from './cells';
 import type { OnGuess } from './guesses';
 import { notatedReader, readNotated, type Notated } from './notations';
 import { civilDate, Token } from './spelling';
-import { isMoment, isNumeric, isSettled, settle, tokenTable, type Tokens } from './tokens';
+import { isNumeric, isSettled, isTemporal, settle, tokenTable, type Tokens } from './tokens';
 import { toLocalTimes } from './zones';
 
 export type NumericType = Exclude<ColumnType, 'text' | 'vector'>;
@@ -16,7 +16,7 @@ export type NumericType = Exclude<ColumnType, 'text' | 'vector'>;
 export interface NumberConversion {
   style: Style;
   notated?: NotationStyle;
-  /** Hears of each cell that does not fit the type, which becomes a gap. The reason follows the column's name. */
+  /** Hears of each cell that does not fit the type, which becomes a missing value. The reason follows the column's name. */
   onBadCell(row: number, reason: string): void;
   onGuess?: OnGuess;
   /** Take infinities as missing even where the spec has no `seen`, as in training. */
@@ -40,7 +40,7 @@ export function toNumbers(batch: Tokens, spec: ColumnSpec, conversion: NumberCon
   for (let row = 0; row < tokens.length; row++) {
     const token: Token = tokens[row];
     if (standsAsRead[token] === 1) numbers[row] = values[row] + 0;
-    else if (token === Token.Gap || token === Token.NullWord) numbers[row] = NaN;
+    else if (token === Token.Missing || token === Token.NullWord) numbers[row] = NaN;
     else numbers[row] = reader.read(row) + 0;
   }
   if (spec.zones) toLocalTimes(numbers, batch, spec.zones, reader.onGuess);
@@ -72,7 +72,7 @@ class CellReader {
   readonly onGuess: OnGuess;
   private readonly type: NumericType;
   private readonly wantsNumbers: boolean;
-  private readonly wantsMoments: boolean;
+  private readonly wantsTimestamps: boolean;
   /** The column's own, or the one that a model trained here can take its plain values in. */
   private readonly notation?: Notation;
   private readonly notatedAt?: (row: number) => Notated | undefined;
@@ -86,8 +86,8 @@ class CellReader {
     const type = (this.type = spec.type as NumericType);
     this.onGuess = conversion.onGuess ?? (() => undefined);
     this.wantsNumbers = type === 'number' || type === 'integer';
-    this.wantsMoments = type === 'date' || type === 'timestamp';
-    const kind = this.wantsMoments ? 'period' : type === 'time' ? 'duration' : 'currency';
+    this.wantsTimestamps = type === 'date' || type === 'timestamp';
+    const kind = this.wantsTimestamps ? 'period' : type === 'time' ? 'duration' : 'currency';
     this.notation = spec.notation ?? (spec.seen && type !== 'boolean' ? { kind } : undefined);
     this.notatedAt = this.notation && notatedReader(batch, this.notation);
     this.secondsPerTick = batch.cells.kind === 'numbers' ? batch.cells.secondsPerTick : undefined;
@@ -111,7 +111,7 @@ class CellReader {
   }
 
   private belongs(token: Token): boolean {
-    return this.wantsNumbers ? isNumeric(token) : this.wantsMoments && isMoment(token);
+    return this.wantsNumbers ? isNumeric(token) : this.wantsTimestamps && isTemporal(token);
   }
 
   private quoted(row: number): string {
@@ -123,7 +123,7 @@ class CellReader {
     if (this.type === 'time') return this.timeOfDuration(row, value);
     if (kind === 'duration') return rescaled(value, 1, secondsPerUnit);
     if (kind === 'period') {
-      if (!this.spec.notation) this.onGuess('respelt', () => `${this.quoted(row)} as ${momentText(value)}`);
+      if (!this.spec.notation) this.onGuess('respelt', () => `${this.quoted(row)} as ${timestampText(value)}`);
       return value;
     }
     // Money has no three decimals, and a percentage is seldom in the thousands.
@@ -173,7 +173,7 @@ class CellReader {
     const { type, spec, secondsPerTick } = this;
     const token: Token = this.batch.tokens[row];
     if (type === 'time') return spec.seen && secondsPerTick ? this.timeOfDuration(row, value * secondsPerTick) : NaN;
-    if (this.wantsMoments) return isNumeric(token) ? dateOfNumber(value) : NaN;
+    if (this.wantsTimestamps) return isNumeric(token) ? dateOfNumber(value) : NaN;
     const flag = this.flagAt(row, token, value);
     if (flag === undefined) return this.wantsNumbers && spec.seen && !spec.notation ? this.percentAt(row) : NaN;
     if (spec.seen) this.onGuess('respelt', () => `${this.quoted(row)} as ${type === 'boolean' ? flag === 1 : flag}`);

@@ -2,8 +2,8 @@
 import { DAY } from './cells';
 
 export enum Token {
-  Gap,
-  /** `NA` and the like: a gap among numbers, a word among words. */
+  Missing,
+  /** `NA` and the like: a missing value among numbers, a word among words. */
   NullWord,
   Word,
   /** A word that is a number with a unit, such as `12 kg`. */
@@ -22,7 +22,7 @@ export enum Token {
   CommaOrGroup,
   Boolean,
   /** A date, with or without a time, that reads one way only. */
-  Moment,
+  Timestamp,
   /** `31/01/2020`. */
   DayFirst,
   /** `01/31/2020`. */
@@ -51,14 +51,14 @@ export function isNullWord(text: string): boolean {
 }
 
 export function readSpelling(text: string): Reading {
-  if (text === '') return [Token.Gap, NaN];
+  if (text === '') return [Token.Missing, NaN];
   if (text.length > 64) return WORD;
   if (!/[\d\uff10-\uff19]/.test(text)) {
     if (/^(true|false)$/i.test(text)) return [Token.Boolean, text.length === 4 ? 1 : 0];
     return NULL_WORD.test(text) ? [Token.NullWord, NaN] : wordOf(text);
   }
   const plain = text.normalize('NFKC').replace('\u2212', '-');
-  const reading = readNumber(plain) ?? readMoment(plain);
+  const reading = readNumber(plain) ?? readTimestamp(plain);
   return reading ?? (/^[-+]?\d[\d.,]* ?(%|°?\p{L}{1,3})$/u.test(plain) ? [Token.Amount, NaN] : wordOf(plain));
 }
 
@@ -101,7 +101,7 @@ const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
 const DAY_THEN_NAME = /^(?:[a-z]{3,9},? )?(\d\d?)(?:st|nd|rd|th|\.)?[- /]?([a-z]{3,9})\.?,?[- /]?(\d{4}|\d\d)$/i;
 const NAME_THEN_DAY = /^(?:[a-z]{3,9},? )?([a-z]{3,9})\.?[- /](\d\d?)(?:st|nd|rd|th)?,?[- /](\d{4})$/i;
 
-function readMoment(text: string): Reading | undefined {
+function readTimestamp(text: string): Reading | undefined {
   const clock = CLOCK.exec(text);
   const offset = clock ? offsetOf(clock) : undefined;
   const time = clock ? clockTime(clock) - (offset ?? 0) : 0;
@@ -138,9 +138,9 @@ function readDate(text: string): Reading {
     return civilDate(century + Number(year), monthOf(month), Number(day));
   };
   let match;
-  if ((match = YEAR_FIRST.exec(text))) return [Token.Moment, written(match[1], match[3], match[4])];
-  if ((match = DAY_THEN_NAME.exec(text))) return [Token.Moment, written(match[3], match[2], match[1])];
-  if ((match = NAME_THEN_DAY.exec(text))) return [Token.Moment, written(match[3], match[1], match[2])];
+  if ((match = YEAR_FIRST.exec(text))) return [Token.Timestamp, written(match[1], match[3], match[4])];
+  if ((match = DAY_THEN_NAME.exec(text))) return [Token.Timestamp, written(match[3], match[2], match[1])];
+  if ((match = NAME_THEN_DAY.exec(text))) return [Token.Timestamp, written(match[3], match[1], match[2])];
   if (!(match = YEAR_LAST.exec(text))) return WORD;
   const [, first, mark, second, year] = match;
   // 1.2.10 and 10-12-14 are versions and codes more often than dates.
@@ -149,7 +149,7 @@ function readDate(text: string): Reading {
   const monthFirst = written(year, first, second);
   if (Number.isNaN(dayFirst)) return [Token.MonthFirst, monthFirst];
   if (Number.isNaN(monthFirst)) return [Token.DayFirst, dayFirst];
-  return mark === '.' || dayFirst === monthFirst ? [Token.Moment, dayFirst] : [Token.EitherFirst, monthFirst];
+  return mark === '.' || dayFirst === monthFirst ? [Token.Timestamp, dayFirst] : [Token.EitherFirst, monthFirst];
 }
 
 const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
@@ -165,7 +165,7 @@ export function civilDate(year: number, month: number, day: number): number {
   return (years * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469) * DAY;
 }
 
-export function swapDayAndMonth(moment: number): number {
-  const date = new Date(moment);
+export function swapDayAndMonth(timestamp: number): number {
+  const date = new Date(timestamp);
   return date.setUTCMonth(date.getUTCDate() - 1, date.getUTCMonth() + 1);
 }

@@ -37,7 +37,7 @@ export function tokenize(cells: Cells, nulls: NullValues): Tokens {
 
   const { tokens, values } = result;
   for (let row = 0; nulls.numbers.size > 0 && row < rowCount; row++) {
-    if (isNumeric(tokens[row]) && nulls.numbers.has(values[row])) tokens[row] = Token.Gap;
+    if (isNumeric(tokens[row]) && nulls.numbers.has(values[row])) tokens[row] = Token.Missing;
   }
   return result;
 }
@@ -46,8 +46,8 @@ export function isNumeric(token: Token): boolean {
   return token >= Token.Number && token <= Token.CommaOrGroup;
 }
 
-export function isMoment(token: Token): boolean {
-  return token >= Token.Moment && token <= Token.EitherFirst;
+export function isTemporal(token: Token): boolean {
+  return token >= Token.Timestamp && token <= Token.EitherFirst;
 }
 
 /** A token's value in a column of this style, or NaN if the style rules it out or leaves it open. */
@@ -81,13 +81,13 @@ export function tokenTable(passes: (token: Token) => boolean): Uint8Array {
   return table;
 }
 
-const TOKEN_OF_MEANING = { number: Token.Number, boolean: Token.Boolean, moment: Token.Moment, time: Token.Time };
+const TOKEN_OF_MEANING = { number: Token.Number, boolean: Token.Boolean, timestamp: Token.Timestamp, time: Token.Time };
 
 function tokenizeNumbers(cells: NumberCells, { tokens, values }: Tokens): void {
   values.set(cells.values);
   tokens.fill(TOKEN_OF_MEANING[cells.meaning]);
   for (let row = 0; row < values.length; row++) {
-    if (!Number.isFinite(values[row])) tokens[row] = Number.isNaN(values[row]) ? Token.Gap : Token.Infinite;
+    if (!Number.isFinite(values[row])) tokens[row] = Number.isNaN(values[row]) ? Token.Missing : Token.Infinite;
   }
 }
 
@@ -122,7 +122,7 @@ function readNested(value: unknown): Reading {
 }
 
 function readText(text: string, nulls: NullValues): Reading {
-  if (nulls.texts.has(text)) return [Token.Gap, NaN];
+  if (nulls.texts.has(text)) return [Token.Missing, NaN];
   const reading = readSpelling(text);
   const [token] = reading;
   if (token === Token.Word && asVector(text)) return [Token.Word, readNested(text)[1]];
@@ -152,9 +152,9 @@ function tokenizeSpans(cells: SpanCells, nulls: NullValues, result: Tokens): voi
     const end = ends[row];
     if (start === end) continue;
     if (!nulls.hasDigits) {
-      if ((tokens[row] = readPlainNumber(bytes, start, end, values, row)) !== Token.Gap) continue;
-      if (!Number.isNaN((values[row] = readIsoMoment(bytes, start, end)))) {
-        tokens[row] = Token.Moment;
+      if ((tokens[row] = readPlainNumber(bytes, start, end, values, row)) !== Token.Missing) continue;
+      if (!Number.isNaN((values[row] = readIsoTimestamp(bytes, start, end)))) {
+        tokens[row] = Token.Timestamp;
         continue;
       }
     }
@@ -166,7 +166,7 @@ function tokenizeSpans(cells: SpanCells, nulls: NullValues, result: Tokens): voi
   }
 }
 
-/** Reads `-12.5` or `12,5` into `values`. Gives `Token.Gap` for anything else. */
+/** Reads `-12.5` or `12,5` into `values`. Gives `Token.Missing` for anything else. */
 function readPlainNumber(bytes: Buffer, start: number, end: number, values: Float64Array, row: number): Token {
   const first = bytes[start] === MINUS ? start + 1 : start;
   let digits = 0;
@@ -175,15 +175,15 @@ function readPlainNumber(bytes: Buffer, start: number, end: number, values: Floa
     const byte = bytes[at];
     if (byte >= ZERO && byte <= ZERO + 9) digits = digits * 10 + (byte - ZERO);
     else if (mark < 0 && (byte === POINT || byte === COMMA)) mark = at;
-    else return Token.Gap;
+    else return Token.Missing;
   }
   if (mark < 0) {
-    if (end === first || end - first > 15) return Token.Gap;
+    if (end === first || end - first > 15) return Token.Missing;
     values[row] = first > start ? -digits : digits;
     return bytes[first] === ZERO && end - first > 1 ? Token.Code : Token.Number;
   }
   const decimals = end - mark - 1;
-  if (decimals === 0 || end - first > 60) return Token.Gap;
+  if (decimals === 0 || end - first > 60) return Token.Missing;
   // Up to 15 digits, both sides of the division are exact, so it rounds as a full parser would.
   const size =
     end - first <= 16
@@ -202,7 +202,7 @@ function twoDigits(bytes: Buffer, at: number): number {
 }
 
 /** `2020-01-31` or `2020-01-31 23:59:00`, else NaN. */
-function readIsoMoment(bytes: Buffer, start: number, end: number): number {
+function readIsoTimestamp(bytes: Buffer, start: number, end: number): number {
   const length = end - start;
   if ((length !== 10 && length !== 19) || bytes[start + 4] !== MINUS || bytes[start + 7] !== MINUS) return NaN;
   const year = twoDigits(bytes, start) * 100 + twoDigits(bytes, start + 2);

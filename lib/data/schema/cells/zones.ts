@@ -1,9 +1,9 @@
 // The local time of a timestamp. Tokens hold instants in UTC; a model learns from the clock on the wall.
 import { quoted } from '../../../base/text';
-import { DAY, momentText, textAt, timeText } from './cells';
+import { DAY, textAt, timestampText, timeText } from './cells';
 import type { OnGuess } from './guesses';
 import { Token } from './spelling';
-import { isMoment, type Tokens } from './tokens';
+import { isTemporal, type Tokens } from './tokens';
 
 export const UTC = 'UTC';
 /** The zone of a time that names none. */
@@ -59,7 +59,7 @@ function typedZone({ cells }: Tokens): string | undefined {
   return fixed === undefined ? cells.zone : offsetName(fixed);
 }
 
-const hasClock = (token: Token): boolean => isMoment(token) || token === Token.Time;
+const hasClock = (token: Token): boolean => isTemporal(token) || token === Token.Time;
 
 /** The zones that a batch's dates and times are written in. */
 export function zonesOf(batch: Tokens): string[] {
@@ -89,7 +89,8 @@ export function toLocalTimes(times: Float64Array, batch: Tokens, trained: readon
     const isUtc = typed === undefined ? written === 0 : typed === UTC;
     const offset = Number.isNaN(written) ? 0 : isUtc || only === UTC ? (homeOffset?.(times[row]) ?? 0) : written;
     times[row] = isTime ? (times[row] + offset + DAY) % DAY : times[row] + offset;
-    const describe = (): string => `${quoted(textAt(cells, row))} as ${(isTime ? timeText : momentText)(times[row])}`;
+    const describe = (): string =>
+      `${quoted(textAt(cells, row))} as ${(isTime ? timeText : timestampText)(times[row])}`;
     if (Number.isNaN(written)) {
       if (lacksNone) onGuess('noOffset', () => `${describe()} ${only === UTC ? UTC : 'local time'}`);
     } else if (only === NO_ZONE) {

@@ -3,8 +3,8 @@ import { InputError } from '../../../base/errors';
 import type { Hints } from '../../formats/format';
 import { adviceOnMissing, type Input } from '../../sources/input';
 import type { Binding, ColumnSpec, NeededColumns, Style, TableSpec } from '../../types';
-import { NotationSample } from '../cells/notation-profile';
-import { commonStyle, doubtAbout, firstStyle, ownStyle, Profile } from '../cells/profile';
+import { NotationSample } from '../cells/notation-counts';
+import { commonStyle, doubtAbout, firstStyle, ownStyle, TokenCounts } from '../cells/token-counts';
 import { NullValues, tokenize } from '../cells/tokens';
 import { matchNames } from '../names';
 
@@ -80,7 +80,7 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
   const nulls = new NullValues(spec.read.nullValues);
   const typed = spec.columns.filter(({ name, type }) => found.has(name) && type !== 'text' && type !== 'vector');
   const sampled = delimiter === undefined ? typed.map(({ name }) => found.get(name) ?? name) : input.names;
-  const profiles = new Map(sampled.map((name) => [name, new Profile()]));
+  const profiles = new Map(sampled.map((name) => [name, new TokenCounts()]));
   const notated = new Map(
     typed.flatMap((column) =>
       column.notation ? [[found.get(column.name), new NotationSample(column, column.notation)]] : [],
@@ -92,7 +92,7 @@ export async function bindInput(input: Input, spec: TableSpec, needed: NeededCol
     return firstStyle(profile ? ownStyle(profile, common, delimiter) : {}, common, ...otherwise);
   };
   const doubt = ({ name, type }: ColumnSpec, ...otherwise: Style[]): string | undefined =>
-    doubtAbout(profiles.get(found.get(name) ?? name) as Profile, type, styleOf(name, ...otherwise), delimiter);
+    doubtAbout(profiles.get(found.get(name) ?? name) as TokenCounts, type, styleOf(name, ...otherwise), delimiter);
 
   if (notated.size > 0 || !input.members.every(({ source }) => source.hasNoSpelling?.(sampled))) {
     for await (const batch of input.batches(sampled)) {

@@ -3,7 +3,7 @@ import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/text';
 import type { Column } from '../../../mllib/core/columns';
 import { Frame, type RowFailures } from '../../../mllib/core/frame';
-import { evaluatorFor, passesOf, type Evaluator } from '../../sql/evaluate';
+import { passesOf, sqlRunnerFor, type SqlRunner } from '../../sql/evaluate';
 import { planSteps, withPrerequisites } from '../../sql/steps';
 import type { Batch, Binding, ColumnSpec, NeededColumns, TableSpec } from '../../types';
 import { matchCategories } from '../cells/categories';
@@ -24,7 +24,7 @@ type BoundColumn = Binding['columns'][number] & { spec: ColumnSpec; isRequired: 
 export class Typer {
   private constructor(
     private readonly columns: readonly BoundColumn[],
-    private readonly evaluator: Evaluator,
+    private readonly sqlRunner: SqlRunner,
     private readonly nulls: NullValues,
     private readonly required: ReadonlySet<string>,
     private readonly given: readonly string[],
@@ -61,8 +61,8 @@ export class Typer {
         isRequired: required.has(column.name),
         isSqlInput: steps.some(({ inputs }) => inputs.includes(column.name)),
       }));
-    const evaluator = await evaluatorFor(steps, spec.columns, spec.derive);
-    return new Typer(columns, evaluator, new NullValues(spec.read.nullValues), new Set(needed.required), given);
+    const sqlRunner = await sqlRunnerFor(steps, spec.columns, spec.derive);
+    return new Typer(columns, sqlRunner, new NullValues(spec.read.nullValues), new Set(needed.required), given);
   }
 
   /** The upload's names for the columns that are read. */
@@ -95,7 +95,7 @@ export class Typer {
 
     let passesFilter: Uint8Array | undefined;
     const derived: [string, Column][] = [];
-    for (const outcome of await this.evaluator.run(sqlColumns, rows.rowCount)) {
+    for (const outcome of await this.sqlRunner.run(sqlColumns, rows.rowCount)) {
       const { name, inputs } = outcome.step;
       if (name !== undefined && this.required.has(name))
         for (const row of outcome.failed) fail(row, () => outcome.reasonAt(row));

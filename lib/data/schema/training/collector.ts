@@ -6,7 +6,7 @@ import { Frame } from '../../../mllib/core/frame';
 import { mixSeed, scramble } from '../../../mllib/core/random';
 import { rowsWhere, takeNumbers } from '../../../mllib/core/vectors';
 import type { NamedBatch } from '../../sources/input';
-import { evaluatorFor, passesOf, type Evaluator } from '../../sql/evaluate';
+import { passesOf, sqlRunnerFor, type SqlRunner } from '../../sql/evaluate';
 import type { ColumnSpec, LoadedTable, TableRequest } from '../../types';
 import { needsUnit } from '../cells/bare-numbers';
 import { textAt, type Cells } from '../cells/cells';
@@ -24,7 +24,7 @@ const MOST_SPELLINGS = 1000;
 const MOST_BROKEN = 0.1;
 
 /** How often something went wrong, and the first time. */
-class Tally {
+class RowCounter {
   count = 0;
   first = '';
 
@@ -45,8 +45,8 @@ export class Collector {
   private readonly positions: Int32Array[] = [];
   private readonly repeats = new RepeatCounter();
   private readonly namedRepeats = new RepeatCounter();
-  private readonly brokenRows = new Tally();
-  private readonly badCells = new Map<string, Tally>();
+  private readonly brokenRows = new RowCounter();
+  private readonly badCells = new Map<string, RowCounter>();
   private readonly guesses = new GuessCounter();
   private readonly seen = { read: new Map<string, SeenValues>(), derived: new Map<string, SeenValues>() };
 
@@ -55,7 +55,7 @@ export class Collector {
     private readonly request: TableRequest,
     private readonly nulls: NullValues,
     private readonly layout: Layout,
-    private readonly evaluator: Evaluator,
+    private readonly sqlRunner: SqlRunner,
   ) {
     const available = [...decisions.filter(({ isRead }) => isRead), ...layout.steps].flatMap(({ name }) => name ?? []);
     const wanted = new Set(request.wanted.map(({ name }) => name));
@@ -76,7 +76,7 @@ export class Collector {
     nulls: NullValues,
     layout: Layout,
   ): Promise<Collector> {
-    return new Collector(decisions, request, nulls, layout, await evaluatorFor(layout.steps, decisions.map(specOf)));
+    return new Collector(decisions, request, nulls, layout, await sqlRunnerFor(layout.steps, decisions.map(specOf)));
   }
 
   /** What the rows kept so far take: in proportion to their number, and in all. */
@@ -100,7 +100,7 @@ export class Collector {
       if (needsFingerprints) hashes.add(name, tokens[at], style);
       if (!isRead) return;
       named?.add(name, tokens[at], style);
-      const tally = this.badCells.get(name) ?? new Tally();
+      const tally = this.badCells.get(name) ?? new RowCounter();
       this.badCells.set(name, tally);
       const onBadCell = (row: number, reason: string): void => {
         tally.add(() => `In ${batch.placeOf(row)} it ${reason}`);
@@ -123,7 +123,7 @@ export class Collector {
       cells.set(name, tokens[at].cells);
     });
 
-    const outcomes = await this.evaluator.run(sqlColumns, rowCount);
+    const outcomes = await this.sqlRunner.run(sqlColumns, rowCount);
     const filter = outcomes.find(({ step }) => step.name === undefined);
     const passes = filter ? passesOf(filter) : new Uint8Array(rowCount).fill(1);
     const leaveOut = (row: number, reason: () => string): void => {
@@ -161,7 +161,7 @@ export class Collector {
 
   /** `columns` are the final specs of the file's columns, which may be wider than those the pass began with. */
   finish(columns: readonly ColumnSpec[]): Omit<LoadedTable, 'spec'> & Record<'columns' | 'derived', ColumnSpec[]> {
-    const derived = this.evaluator.specs.filter((_, at) => this.layout.steps[at].name !== undefined);
+    const derived = this.sqlRunner.specs.filter((_, at) => this.layout.steps[at].name !== undefined);
     const specs = new Map([...columns, ...derived].map((spec) => [spec.name, spec]));
     const notes = this.reportLosses();
     const built = [...this.builders].map(

@@ -92,10 +92,10 @@ function checkBudget(
 
 function notesOn(input: Input, decisions: readonly Decision[], { keepOthers }: TableRequest): string[] {
   const used = input.names.filter((_, at) => decisions[at].isRead);
-  const gaps = [...new Map(input.lacking(used).map(({ name, path }) => [name, path]))];
+  const lacking = [...new Map(input.lacking(used).map(({ name, path }) => [name, path]))];
   return [
     ...input.notes,
-    ...gaps.map(
+    ...lacking.map(
       ([name, path]) =>
         `Column "${name}" is not in every file. It is missing in the rows of those that lack it, such as ${path}.`,
     ),

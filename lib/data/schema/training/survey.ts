@@ -1,9 +1,17 @@
 // Looks at every cell of an input, and says at any time how its columns should be read.
 import { InputError } from '../../../base/errors';
 import type { ColumnSpec, Style, TableRequest } from '../../types';
-import { NotationProfile } from '../cells/notation-profile';
-import { commonStyle, doubtAbout, firstStyle, MOMENTS, ownStyle, Profile, type Verdict } from '../cells/profile';
+import { NotationCounts } from '../cells/notation-counts';
 import { Token } from '../cells/spelling';
+import {
+  commonStyle,
+  doubtAbout,
+  firstStyle,
+  ownStyle,
+  TIMESTAMPS,
+  TokenCounts,
+  type Verdict,
+} from '../cells/token-counts';
 import type { Tokens } from '../cells/tokens';
 import { NO_ZONE, UTC, zonesOf } from '../cells/zones';
 import type { Layout } from './layout';
@@ -26,8 +34,8 @@ const CODE_NAME =
   /(^|[^a-z])(ids?|uuid|guid|key|code|no|nr|number|hash|sku|iccid|imei|pan|barcode|serial|ref)([^a-z]|$)/;
 
 export class Survey {
-  private readonly profiles: Profile[];
-  private readonly notations: NotationProfile[];
+  private readonly profiles: TokenCounts[];
+  private readonly notations: NotationCounts[];
   private readonly zones: Set<string>[];
   private readonly sqlInputs: Set<string>;
 
@@ -36,8 +44,8 @@ export class Survey {
     private readonly request: TableRequest,
     private readonly delimiter: string | undefined,
   ) {
-    this.profiles = layout.names.map((name) => new Profile(layout.declared.get(name)));
-    this.notations = this.profiles.map((profile) => new NotationProfile(profile));
+    this.profiles = layout.names.map((name) => new TokenCounts(layout.declared.get(name)));
+    this.notations = this.profiles.map((profile) => new NotationCounts(profile));
     this.zones = layout.names.map(() => new Set());
     this.sqlInputs = new Set(layout.steps.flatMap(({ inputs }) => inputs));
   }
@@ -46,7 +54,7 @@ export class Survey {
     columns.forEach((tokens, at) => {
       this.profiles[at].add(tokens, placeOf);
       this.notations[at].add(tokens);
-      if (this.profiles[at].count(...MOMENTS, Token.Time) > 0)
+      if (this.profiles[at].count(...TIMESTAMPS, Token.Time) > 0)
         for (const zone of zonesOf(tokens)) this.zones[at].add(zone);
     });
   }

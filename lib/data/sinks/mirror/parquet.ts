@@ -1,4 +1,14 @@
 // A Parquet result is the upload's own column chunks, untouched, with new chunks beside them and a new footer.
+//
+// Decoding and encoding the user's columns again would be slow, and could change their types. Parquet allows a copy,
+// since only the footer says where a chunk lies:
+//   1. For each of its row groups, a shard encodes the added columns as pages, then writes the group's chunks in the
+//      result's order: copied bytes for the upload's columns, and those pages for the rest. It notes the new sizes.
+//   2. The commit adds up all sizes, in the order of the shards, to give every chunk its offset, and writes the footer.
+//
+//   upload  PAR1 [a0 b0] [a1 b1] footer      result  PAR1 [a0 b0 p0] [a1 b1 p1] footer
+//
+// So shards need not know each other's lengths, and their blocks are simply joined.
 import { InputError } from '../../../base/errors';
 import type { Part, ShardJob } from '../../formats/format';
 import {

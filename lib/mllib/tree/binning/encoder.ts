@@ -6,9 +6,9 @@ import { loadKernels } from '../kernels';
 export interface Coding {
   readonly slot: number;
   readonly cuts: ArrayLike<number>;
-  /** Whether the cuts are categories, so that any other value counts as a gap. */
+  /** Whether the cuts are categories, so that any other value counts as a missing value. */
   readonly exact: boolean;
-  readonly gapCode: number;
+  readonly missingCode: number;
 }
 
 const BLOCK_VALUES = 2 ** 16;
@@ -50,7 +50,7 @@ export class Encoder {
     for (let firstRow = 0; firstRow < vectors.rowCount; firstRow += blockRows) {
       const rowCount = Math.min(blockRows, vectors.rowCount - firstRow);
       copyRows(vectors, firstRow, rowCount, values);
-      this.codings.forEach(({ slot, exact, gapCode }, index) => {
+      this.codings.forEach(({ slot, exact, missingCode }, index) => {
         const column = codes.byteOffset + index * blockRows * codeBytes;
         const ownCuts = cuts.byteOffset + starts[index] * 8;
         const cutSlots = starts[index + 1] - starts[index];
@@ -61,7 +61,7 @@ export class Encoder {
           ownCuts,
           cutSlots,
           exact,
-          gapCode,
+          missingCode,
           column,
           codeBytes,
         );

@@ -12,12 +12,12 @@ import {
 import { layOut } from '../kernels';
 import { firstAtLeast } from '../tree';
 import { Encoder } from './encoder';
-import { findThresholds, tally, type CutRuleName, type Tally } from './thresholds';
+import { countValues, findThresholds, type CutRuleName, type ValueCounts } from './thresholds';
 
 export interface BinnedFeature {
   /** Its place in the feature vector. */
   readonly slot: number;
-  /** The last bin holds the gaps, and the categories that are too rare for a bin of their own. */
+  /** The last bin holds the missing values, and the categories that are too rare for a bin of their own. */
   readonly binCount: number;
   /** Of a number: bin b ends at threshold b. */
   readonly thresholds?: Float64Array;
@@ -126,7 +126,7 @@ function encodeColumns(vectors: Vectors, features: readonly BinnedFeature[]): Ui
     slot,
     cuts: thresholds ?? levelOfBin,
     exact: !thresholds,
-    gapCode: binCount - 1,
+    missingCode: binCount - 1,
   }));
   const encoder = new Encoder(codings, vectors.size);
   const block = layOut({ ...encoder.plan, codes: [CodeArray, encoder.blockRows * features.length] });
@@ -223,7 +223,7 @@ function chooseBins(
   levelCount: number | undefined,
   { maxBins, rule }: BinningOptions,
 ): BinnedFeature | undefined {
-  const counted = tally(values, weights);
+  const counted = countValues(values, weights);
   if (levelCount !== undefined) {
     const levelOfBin = commonLevels(counted, levelCount, Math.max(maxBins, LEAST_CATEGORY_BINS));
     const binOfLevel = new Int32Array(levelCount).fill(levelOfBin.length);
@@ -236,7 +236,7 @@ function chooseBins(
 }
 
 /** The `most` levels with the most weight, in their own order. */
-function commonLevels({ values, weights }: Tally, levelCount: number, most: number): number[] {
+function commonLevels({ values, weights }: ValueCounts, levelCount: number, most: number): number[] {
   const weightOfLevel = new Float64Array(levelCount);
   values.forEach((level, index) => (weightOfLevel[level] = weights[index]));
   const byWeight = [...weightOfLevel.keys()].sort((a, b) => weightOfLevel[b] - weightOfLevel[a]);

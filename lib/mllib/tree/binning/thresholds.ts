@@ -3,8 +3,8 @@
 import { sum } from '../../linalg/arrays';
 import { sortedOrder } from '../../stat/sorted-order';
 
-/** A feature's distinct values, ascending and without gaps, and the weight of the rows that hold each. */
-export interface Tally {
+/** A feature's distinct values, ascending and without missing values, and the weight of the rows that hold each. */
+export interface ValueCounts {
   readonly values: Float64Array;
   readonly weights: Float64Array;
 }
@@ -55,7 +55,7 @@ const CUT_RULES = {
 export type CutRuleName = keyof typeof CUT_RULES;
 
 /** At most `maxBins` - 1 midpoints between neighbouring values. */
-export function findThresholds({ values, weights }: Tally, maxBins: number, rule: CutRuleName): Float64Array {
+export function findThresholds({ values, weights }: ValueCounts, maxBins: number, rule: CutRuleName): Float64Array {
   const cutsBefore = values.length <= maxBins ? () => true : CUT_RULES[rule](weights, maxBins);
   const thresholds: number[] = [];
   for (let index = 1; index < values.length && thresholds.length < maxBins - 1; index++) {
@@ -67,8 +67,8 @@ export function findThresholds({ values, weights }: Tally, maxBins: number, rule
   return Float64Array.from(thresholds);
 }
 
-/** Gaps, and values that only rows of no weight hold, are left out. */
-export function tally(values: Float64Array, weights?: Float64Array): Tally {
+/** Missing values, and values that only rows of no weight hold, are left out. */
+export function countValues(values: Float64Array, weights?: Float64Array): ValueCounts {
   const order = sortedOrder(values);
   const distinct = new Float64Array(values.length);
   const totals = new Float64Array(values.length);

@@ -12,11 +12,11 @@ export type Scores = readonly Float64Array[];
 
 export interface Loss {
   /** The best constant score of each output. */
-  baseline(rows: Int32Array, data: Labelled): number[];
+  initialScores(rows: Int32Array, data: Labelled): number[];
   of(labels: Float64Array, scores: Scores, row: number): number;
-  /** Called before each round with the workspace's arrays; gives what writes each row's descent and curvature. */
-  derive(labels: Float64Array, scores: Scores): (output: number, moments: Float64Array) => void;
-  /** Where the curvature says nothing, finds a leaf's value from its rows. */
+  /** Called before each round with the workspace's arrays; gives what writes each row's negative gradient and hessian. */
+  derive(labels: Float64Array, scores: Scores): (output: number, gradientPairs: Float64Array) => void;
+  /** Where the hessian says nothing, finds a leaf's value from its rows. */
   leafValue?(rows: Int32Array, data: Labelled, scores: Float64Array): number;
 }
 
@@ -24,25 +24,25 @@ export interface Loss {
 const TINY = 1e-15;
 
 export const squaredError: Loss = {
-  baseline: (rows, { labels, weights }) => [meanOver(rows, weights, (row) => labels[row])],
+  initialScores: (rows, { labels, weights }) => [meanOver(rows, weights, (row) => labels[row])],
   of: (labels, [scores], row) => (labels[row] - scores[row]) ** 2 / 2,
   derive:
     (labels, [scores]) =>
-    (_output, moments) =>
-      loadKernels().deriveSquared(labels.byteOffset, scores.byteOffset, labels.length, moments.byteOffset),
+    (_output, gradientPairs) =>
+      loadKernels().deriveSquared(labels.byteOffset, scores.byteOffset, labels.length, gradientPairs.byteOffset),
 };
 
 export function pinball(quantile: number): Loss {
   const slope = (residual: number): number => (residual > 0 ? quantile : residual < 0 ? quantile - 1 : 0);
   return {
-    baseline: (rows, { labels, weights }) => [quantileOver(rows, weights, (row) => labels[row], quantile)],
+    initialScores: (rows, { labels, weights }) => [quantileOver(rows, weights, (row) => labels[row], quantile)],
     of: (labels, [scores], row) => slope(labels[row] - scores[row]) * (labels[row] - scores[row]),
     derive:
       (labels, [scores]) =>
-      (_output, moments) => {
+      (_output, gradientPairs) => {
         for (let row = 0; row < labels.length; row++) {
-          moments[2 * row] = slope(labels[row] - scores[row]);
-          moments[2 * row + 1] = 1;
+          gradientPairs[2 * row] = slope(labels[row] - scores[row]);
+          gradientPairs[2 * row + 1] = 1;
         }
       },
     leafValue: (rows, { labels, weights }, scores) =>
@@ -50,64 +50,66 @@ export function pinball(quantile: number): Loss {
   };
 }
 
-const logOfMean: Loss['baseline'] = (rows, data) => [Math.log(Math.max(squaredError.baseline(rows, data)[0], TINY))];
+const logOfMean: Loss['initialScores'] = (rows, data) => [
+  Math.log(Math.max(squaredError.initialScores(rows, data)[0], TINY)),
+];
 
-// Far from the optimum, Newton's step for these two losses overshoots without bound. Their curvature is therefore the
+// Far from the optimum, Newton's step for these two losses overshoots without bound. Their hessian is therefore the
 // mean of its values here and where the prediction meets the label: the same at the optimum, but no step exceeds 2.
 
 export const poisson: Loss = {
-  baseline: logOfMean,
+  initialScores: logOfMean,
   of: (labels, [scores], row) => Math.exp(scores[row]) - labels[row] * scores[row],
   derive:
     (labels, [scores]) =>
-    (_output, moments) => {
+    (_output, gradientPairs) => {
       for (let row = 0; row < labels.length; row++) {
         const mean = Math.exp(scores[row]);
-        moments[2 * row] = labels[row] - mean;
-        moments[2 * row + 1] = (mean + labels[row]) / 2;
+        gradientPairs[2 * row] = labels[row] - mean;
+        gradientPairs[2 * row + 1] = (mean + labels[row]) / 2;
       }
     },
 };
 
 export const gamma: Loss = {
-  baseline: logOfMean,
+  initialScores: logOfMean,
   of: (labels, [scores], row) => scores[row] + labels[row] * Math.exp(-scores[row]),
   derive:
     (labels, [scores]) =>
-    (_output, moments) => {
+    (_output, gradientPairs) => {
       for (let row = 0; row < labels.length; row++) {
         const ratio = labels[row] * Math.exp(-scores[row]);
-        moments[2 * row] = ratio - 1;
-        moments[2 * row + 1] = (ratio + 1) / 2;
+        gradientPairs[2 * row] = ratio - 1;
+        gradientPairs[2 * row + 1] = (ratio + 1) / 2;
       }
     },
 };
 
 export const logistic: Loss = {
-  baseline(rows, data) {
+  initialScores(rows, data) {
     const [negative, positive] = logShares(rows, data, 2);
     return [positive - negative];
   },
   of: (labels, [scores], row) => softplus(scores[row]) - labels[row] * scores[row],
   derive:
     (labels, [scores]) =>
-    (_output, moments) =>
-      loadKernels().deriveLogistic(labels.byteOffset, scores.byteOffset, labels.length, moments.byteOffset),
+    (_output, gradientPairs) =>
+      loadKernels().deriveLogistic(labels.byteOffset, scores.byteOffset, labels.length, gradientPairs.byteOffset),
 };
 
 export function softmax(classCount: number): Loss {
   // K scores have K - 1 degrees of freedom, so Friedman shortens each class's step by that ratio.
   const overlap = classCount / (classCount - 1);
   return {
-    baseline: (rows, data) => logShares(rows, data, classCount),
+    initialScores: (rows, data) => logShares(rows, data, classCount),
     of: (labels, scores, row) => logSumExp(scores, row) - scores[labels[row]][row],
     derive(labels, scores) {
       const logTotals = labels.map((_, row) => logSumExp(scores, row));
-      return (output, moments) => {
+      return (output, gradientPairs) => {
         for (let row = 0; row < labels.length; row++) {
           const probability = Math.exp(scores[output][row] - logTotals[row]);
-          moments[2 * row] = (labels[row] === output ? 1 : 0) - probability;
-          moments[2 * row + 1] = overlap * probability * (1 - probability);
+          gradientPairs[2 * row] = (labels[row] === output ? 1 : 0) - probability;
+          gradientPairs[2 * row + 1] = overlap * probability * (1 - probability);
         }
       };
     },

@@ -1,4 +1,7 @@
 // Second-order, leaf-wise gradient boosting, as in LightGBM and scikit-learn's HistGradientBoosting.
+//
+// Each round takes the gradient and the hessian of the loss at every row's score, and grows a tree on them. A leaf's value
+// is the Newton step of its rows: minus the sum of their gradients, over the sum of their hessians plus the L2 penalty.
 import { mixSeed, Random, rowsWhere, type Instances } from '../../core';
 import { sum } from '../../linalg/arrays';
 import { binFeatures } from '../binning';
@@ -10,10 +13,10 @@ import { meanOver, type Loss } from './booster-losses';
 import { fitInGroups } from './fit-in-groups';
 import { Grower } from './grower';
 import { RowSampler } from './sampling';
-import { gapAwareSplit } from './splits';
+import { splitWithMissing } from './splits';
 
 export interface BoosterState extends TreeState {
-  /** Where each output starts from. The trees serve the outputs in turn. */
+  /** The initial score of each output, under its stored name. The trees serve the outputs in turn. */
   readonly baseline: readonly number[];
 }
 
@@ -23,8 +26,8 @@ export interface Problem extends Instances {
   readonly stratified: boolean;
 }
 
-/** The least curvature on each side of a split, for rows of weight 1. */
-const LEAST_CURVATURE = 1e-3;
+/** The least hessian on each side of a split, for rows of weight 1. */
+const LEAST_HESSIAN = 1e-3;
 
 /** Boosters that differ only in `maxIter` are the first rounds of the longest. */
 export function fitBoosters<Params extends BoosterParams>(
@@ -43,26 +46,26 @@ export function fitBoosters<Params extends BoosterParams>(
 function boost(problem: Problem, params: BoosterParams): BoosterState {
   const { weights, loss } = problem;
   const { trained, heldOut, unused } = divideRows(problem, params);
-  const baseline = loss.baseline(trained, problem);
+  const initialScores = loss.initialScores(trained, problem);
 
   const sampler = new RowSampler(params.subsample, false, weights, unused);
-  const grower = boosterGrower(problem, params, baseline.length);
-  const { labels, scores, moments, draws } = grower.workspace;
+  const grower = boosterGrower(problem, params, initialScores.length);
+  const { labels, scores, gradientPairs, bagCounts } = grower.workspace;
   labels.set(problem.labels);
-  scores.forEach((outputScores, output) => outputScores.fill(baseline[output]));
+  scores.forEach((outputScores, output) => outputScores.fill(initialScores[output]));
   const trees: Tree[] = [];
   const errors: number[] = [];
   for (let round = 0; round < params.maxIter; round++) {
     if (heldOut.length > 0) errors.push(meanOver(heldOut, weights, (row) => loss.of(labels, scores, row)));
     if (hasStalled(errors, params)) break;
-    sampler.draw(mixSeed(params.seed, round, 0), draws);
-    const writeMoments = loss.derive(labels, scores);
+    sampler.draw(mixSeed(params.seed, round, 0), bagCounts);
+    const writeGradients = loss.derive(labels, scores);
     scores.forEach((outputScores, output) => {
-      writeMoments(output, moments);
-      if (weights) weigh(moments, weights);
+      writeGradients(output, gradientPairs);
+      if (weights) weigh(gradientPairs, weights);
       const { root, leaves } = grower.grow(mixSeed(params.seed, trees.length, 1));
       for (const leaf of leaves) {
-        if (loss.leafValue) leaf.node.value = [loss.leafValue(grower.drawnRowsOf(leaf), problem, outputScores)];
+        if (loss.leafValue) leaf.node.value = [loss.leafValue(grower.inBagRowsOf(leaf), problem, outputScores)];
       }
       grower.addToScores(leaves, params.learningRate, outputScores);
       trees.push(flattenTree(root));
@@ -70,7 +73,7 @@ function boost(problem: Problem, params: BoosterParams): BoosterState {
   }
   const seenLevels = findSeenLevels(problem, params);
   const treeWeights = trees.map(() => params.learningRate);
-  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline, seenLevels };
+  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline: initialScores, seenLevels };
 }
 
 function boosterGrower({ features, labels, weights }: Problem, params: BoosterParams, scoreCount: number): Grower {
@@ -80,7 +83,7 @@ function boosterGrower({ features, labels, weights }: Problem, params: BoosterPa
     leastEntries: params.minSamplesLeaf,
   });
   const l2 = params.l2Regularization;
-  const minWeight = LEAST_CURVATURE * (weights ? sum(weights) / labels.length : 1);
+  const minWeight = LEAST_HESSIAN * (weights ? sum(weights) / labels.length : 1);
   return new Grower(binned, {
     classCount: 0,
     maxDepth: params.maxDepth ?? Infinity,
@@ -95,7 +98,7 @@ function boosterGrower({ features, labels, weights }: Problem, params: BoosterPa
     featuresPerNode: Math.ceil(params.maxFeatures * binned.features.length),
     scoreCount,
     describeNode: ({ count, weight, sums }) => ({ weight: count, value: [sums[0] / Math.max(weight + l2, minWeight)] }),
-    describeSplit: gapAwareSplit,
+    describeSplit: splitWithMissing,
   });
 }
 
@@ -141,9 +144,9 @@ function hasStalled(errors: readonly number[], { nIterNoChange, tol }: BoosterPa
   return recent.every((error) => error >= reference - tol);
 }
 
-function weigh(moments: Float64Array, weights: Float64Array): void {
+function weigh(gradientPairs: Float64Array, weights: Float64Array): void {
   for (let row = 0; row < weights.length; row++) {
-    moments[2 * row] *= weights[row];
-    moments[2 * row + 1] *= weights[row];
+    gradientPairs[2 * row] *= weights[row];
+    gradientPairs[2 * row + 1] *= weights[row];
   }
 }

@@ -11,7 +11,7 @@ export interface Cut {
   readonly feature: number;
   readonly gain: number;
   readonly lastLeftBin: number;
-  readonly gapsLeft: boolean;
+  readonly missingGoLeft: boolean;
   /** For categories, a mark for each bin. */
   readonly goesLeft?: Uint8Array;
   readonly left: Summary;

@@ -46,12 +46,12 @@ function growForests(frame: Frame, group: readonly Params[]): TreeState[] {
     describeNode: ({ weight, sums }) => ({ weight, value: classCount ? sums : [origin + sums[0] / weight] }),
   });
 
-  const { moments, draws } = grower.workspace;
-  if (classCount) writeClasses(moments, labels, weights);
-  else writeTargets(moments, labels, origin, weights);
+  const { gradientPairs, bagCounts } = grower.workspace;
+  if (classCount) writeClasses(gradientPairs, labels, weights);
+  else writeTargets(gradientPairs, labels, origin, weights);
   const forests = group.map((): Tree[] => []);
   for (let index = 0; group.some(({ numTrees }) => index < numTrees); index++) {
-    sampler.draw(mixSeed(params.seed, index, 0), draws);
+    sampler.draw(mixSeed(params.seed, index, 0), bagCounts);
     const { root } = grower.grow(mixSeed(params.seed, index, 1));
     const cutTrees: Tree[] = [];
     group.forEach(({ numTrees, maxDepth, pruneTree }, member) => {
@@ -65,10 +65,10 @@ function growForests(frame: Frame, group: readonly Params[]): TreeState[] {
   return forests.map((trees) => ({ numFeatures, trees, treeWeights: trees.map(() => 1), seenLevels }));
 }
 
-function writeClasses(moments: Float64Array, labels: Float64Array, weights?: Float64Array): void {
+function writeClasses(gradientPairs: Float64Array, labels: Float64Array, weights?: Float64Array): void {
   for (let row = 0; row < labels.length; row++) {
-    moments[2 * row] = labels[row];
-    moments[2 * row + 1] = weights ? weights[row] : 1;
+    gradientPairs[2 * row] = labels[row];
+    gradientPairs[2 * row + 1] = weights ? weights[row] : 1;
   }
 }
 

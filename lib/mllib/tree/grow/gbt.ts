@@ -68,8 +68,8 @@ function boost(frame: Frame, params: Params): TreeState {
   const trees: Tree[] = [];
   let bestError = Infinity;
   while (trees.length < params.maxIter) {
-    writeTargets(grower.workspace.moments, targets, origin, weights);
-    sampler.draw(mixSeed(params.seed, trees.length, 0), grower.workspace.draws);
+    writeTargets(grower.workspace.gradientPairs, targets, origin, weights);
+    sampler.draw(mixSeed(params.seed, trees.length, 0), grower.workspace.bagCounts);
     const { root, leaves } = grower.grow(mixSeed(params.seed, trees.length, 1));
     grower.addToScores(leaves, trees.length === 0 ? 1 : params.stepSize, scores);
     if (heldOut.length > 0) {

@@ -1,11 +1,22 @@
 // The one tree grower, for single trees, forests and both kinds of booster.
+//
+// Features are binned first, so a node's best split follows from a histogram: for each bin of each feature, the sums of
+// its rows' gradients and hessians (or class weights). To grow a tree:
+//   1. Round each in-bag row's gradient pair to integers, so that a sum is the same in any order.
+//   2. Fill the root's histogram, and scan each feature's bins for the cut that gains most.
+//   3. Take a leaf that has a cut: the best one under a limit of leaves, else the latest. Partition its rows.
+//   4. Fill the smaller child's histogram. The larger one's is the parent's less that. Scan both, and go to 3.
+//
+// With gradients [2, 1, -1, -3] in bins 0 to 3 and hessians of 1, the cut after bin 1 gains 3²/2 + 4²/2 - 1²/4 = 12.25.
+//
+// Most of the time goes into filling histograms, which is why step 4 never reads more than half of a node's rows.
 import { scramble } from '../../core';
 import type { BinnedFeature, BinnedFeatures } from '../binning';
-import { LEAST_ROWS_FOR_PACKS } from '../binning/packed-bins';
+import { LEAST_ROWS_FOR_PACKED_BINS } from '../binning/packed-bins';
 import { loadKernels } from '../kernels';
 import type { Split, TreeNode } from '../tree';
 import type { Cut, Summary } from './cut';
-import { RowOrder, type Span } from './row-order';
+import { RowOrder, type RowRange } from './row-order';
 import { chanceAt } from './sampling';
 import { openWorkspace, type Criterion, type Workspace } from './workspace';
 
@@ -24,8 +35,8 @@ export interface GrowthRules extends Criterion {
 export interface Leaf {
   readonly node: TreeNode;
   readonly summary: Summary;
-  readonly drawn: Span;
-  readonly undrawn: Span;
+  readonly inBag: RowRange;
+  readonly outOfBag: RowRange;
   readonly depth: number;
   /** Follows from the path to the node, so that a shallow tree is the top of a deep one. */
   readonly seed: number;
@@ -42,7 +53,7 @@ interface Candidate {
 const LEAST_SHARE_FOR_SUBTRACTION = 0.4;
 const LEAST_ROWS_FOR_SUBTRACTION = 200;
 const MOST_HISTOGRAMS = 256;
-const NO_ROWS: Span = [0, 0];
+const NO_ROWS: RowRange = [0, 0];
 const NO_SIDES = [NO_ROWS, NO_ROWS];
 
 export class Grower {
@@ -70,11 +81,11 @@ export class Grower {
     this.order = new RowOrder(this.workspace);
   }
 
-  /** Grows a tree on the workspace's `moments` and `draws`. The leaves' spans hold until the next one. */
+  /** Grows a tree on the workspace's `gradientPairs` and `bagCounts`. The leaves' ranges hold until the next one. */
   grow(seed: number): { root: TreeNode; leaves: Leaf[] } {
-    const { moments, draws, spareBins, report, histograms } = this.workspace;
+    const { gradientPairs, bagCounts, spareBins, report, histograms } = this.workspace;
     const { maxLeaves } = this.rules;
-    this.kernels.quantize(moments.byteOffset, draws.byteOffset, spareBins.byteOffset, report.byteOffset);
+    this.kernels.quantize(gradientPairs.byteOffset, bagCounts.byteOffset, spareBins.byteOffset, report.byteOffset);
     const root = this.makeLeaf(this.readSummary(0), ...this.order.start(), 0, seed);
     const leaves = [root];
     this.freeHistograms = [...histograms];
@@ -89,8 +100,8 @@ export class Grower {
     return { root: root.node, leaves: leaves.filter(({ node }) => !node.split) };
   }
 
-  drawnRowsOf({ drawn }: Leaf): Int32Array {
-    return this.order.rowsOf(drawn);
+  inBagRowsOf({ inBag }: Leaf): Int32Array {
+    return this.order.rowsOf(inBag);
   }
 
   /** Adds each leaf's value, times `factor`, to its rows' entries in one of the workspace's `scores`. */
@@ -99,15 +110,15 @@ export class Grower {
     const { order, kernels } = this;
     // A mark is a byte, so a large tree takes several turns, in which 0 adds nothing. In a single turn, 0 can stand for
     // the rows that are not listed.
-    const unlisted = leaves.length < steps.length ? leaves.find(({ drawn }) => !order.isListed(drawn)) : undefined;
+    const unlisted = leaves.length < steps.length ? leaves.find(({ inBag }) => !order.isListed(inBag)) : undefined;
     steps[0] = unlisted ? unlisted.node.value[0] * factor : 0;
     for (let first = 0; first < leaves.length; first += steps.length - 1) {
       marks.fill(0);
       leaves.slice(first, first + steps.length - 1).forEach((leaf, index) => {
         steps[index + 1] = leaf.node.value[0] * factor;
         if (leaf === unlisted) return;
-        for (const span of [leaf.drawn, leaf.undrawn])
-          kernels.markRows(...order.addressesOf(span), index + 1, marks.byteOffset);
+        for (const range of [leaf.inBag, leaf.outOfBag])
+          kernels.markRows(...order.addressesOf(range), index + 1, marks.byteOffset);
       });
       kernels.addSteps(marks.byteOffset, steps.byteOffset, scores.length, scores.byteOffset);
     }
@@ -124,14 +135,14 @@ export class Grower {
   }
 
   private split({ leaf, cut }: Candidate): [Leaf, Leaf] {
-    const { node, drawn, undrawn, depth, seed } = leaf;
-    // Only boosting needs to know where the rows end up, and then those that were not drawn as well.
+    const { node, inBag, outOfBag, depth, seed } = leaf;
+    // Only boosting needs to know where the rows end up, and then those that are out-of-bag as well.
     const { scoreCount: tracksRows, maxDepth } = this.rules;
     const feature = this.features[cut.feature];
-    const drawnSides = tracksRows || depth + 1 < maxDepth ? this.order.split(drawn, cut, feature) : NO_SIDES;
-    const undrawnSides = tracksRows ? this.order.split(undrawn, cut, feature) : NO_SIDES;
-    const left = this.makeLeaf(cut.left, drawnSides[0], undrawnSides[0], depth + 1, scramble(~seed));
-    const right = this.makeLeaf(cut.right, drawnSides[1], undrawnSides[1], depth + 1, scramble(seed + 1));
+    const inBagSides = tracksRows || depth + 1 < maxDepth ? this.order.split(inBag, cut, feature) : NO_SIDES;
+    const outOfBagSides = tracksRows ? this.order.split(outOfBag, cut, feature) : NO_SIDES;
+    const left = this.makeLeaf(cut.left, inBagSides[0], outOfBagSides[0], depth + 1, scramble(~seed));
+    const right = this.makeLeaf(cut.right, inBagSides[1], outOfBagSides[1], depth + 1, scramble(seed + 1));
     node.split = this.rules.describeSplit(feature, cut);
     node.gain = cut.gain / (node.weight ?? 1);
     node.left = left.node;
@@ -190,22 +201,22 @@ export class Grower {
     return chosenFeatures;
   }
 
-  private fill({ drawn }: Leaf, features: Int32Array, count: number): number {
+  private fill({ inBag }: Leaf, features: Int32Array, count: number): number {
     const histogram = this.freeHistograms.pop() as number;
-    const { spareBins, hasPacks } = this.workspace;
-    const [start, end] = this.order.addressesOf(drawn);
-    if (hasPacks && count === this.features.length && drawn[1] - drawn[0] >= LEAST_ROWS_FOR_PACKS)
-      this.kernels.fillFromPacks(histogram, start, end);
+    const { spareBins, hasPackedBins } = this.workspace;
+    const [start, end] = this.order.addressesOf(inBag);
+    if (hasPackedBins && count === this.features.length && inBag[1] - inBag[0] >= LEAST_ROWS_FOR_PACKED_BINS)
+      this.kernels.fillFromPackedBins(histogram, start, end);
     else this.kernels.fillHistogram(histogram, start, end, features.byteOffset, count, spareBins.byteOffset);
     return histogram;
   }
 
-  private findCut({ drawn, seed }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
-    // The search reads the rows only of nodes far smaller than a crowd, which are always listed.
+  private findCut({ inBag, seed }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
+    // The search reads the rows only of nodes far smaller than a bitset node, which are always listed.
     const feature = this.kernels.findSplit(
       histogram,
-      this.order.addressOf(drawn[0]),
-      this.order.addressOf(drawn[1]),
+      this.order.addressOf(inBag[0]),
+      this.order.addressOf(inBag[1]),
       chosen.byteOffset,
       this.featuresPerNode,
       seed,
@@ -217,7 +228,7 @@ export class Grower {
       feature,
       gain: report[0],
       lastLeftBin: report[1],
-      gapsLeft: goesLeft[binCount - 1] === 1,
+      missingGoLeft: goesLeft[binCount - 1] === 1,
       goesLeft: binOfLevel && goesLeft.slice(0, binCount),
       left: this.readSummary(2),
       right: this.readSummary(1 + report.length / 2),
@@ -231,9 +242,9 @@ export class Grower {
     return { count: report[start], weight: report[start + 1], sums };
   }
 
-  private makeLeaf(summary: Summary, drawn: Span, undrawn: Span, depth: number, seed: number): Leaf {
+  private makeLeaf(summary: Summary, inBag: RowRange, outOfBag: RowRange, depth: number, seed: number): Leaf {
     const { value, weight } = this.rules.describeNode(summary);
     const node = { value, weight, gain: 0, split: undefined, left: undefined, right: undefined };
-    return { node, summary, drawn, undrawn, depth, seed };
+    return { node, summary, inBag, outOfBag, depth, seed };
   }
 }

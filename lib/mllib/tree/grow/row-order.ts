@@ -1,104 +1,110 @@
-// Keeps the rows of each node together while a tree grows.
+// Keeps the rows of each node together while a tree grows: a node is a range of one array, and a split reorders it.
 //
 // A booster's splits often peel a few rows off a node that holds most of them, and moving all the others each time would
-// be most of the work. So that node, the crowd, has its rows as bits. A split lists only the rows that leave it, and the
-// crowd's own span is written when something asks for it.
+// be most of the work. So that node, the bitset node, has a bit for each row of the table. A split of it tests 16 rows at
+// a time, and lists only the smaller side. The larger side stays a bitset, and is listed when something asks for its rows.
+//
+// From bits 1111 0111, a split that sends rows 1 and 6 left lists [1, 6], and leaves 1011 0101 as the right child.
 import type { BinnedFeature } from '../binning';
 import { loadKernels } from '../kernels';
 import type { Cut } from './cut';
 import type { Workspace } from './workspace';
 
 /** Positions in the workspace's `rows`. */
-export type Span = readonly [start: number, end: number];
+export type RowRange = readonly [start: number, end: number];
 
-/** Splitting the crowd looks at every row of the table, which pays only while it holds a fair share of them. */
-const LEAST_CROWD_SHARE = 0.4;
-export const LEAST_CROWD_ROWS = 2000;
+/** Splitting the bitset node looks at every row of the table, which pays only while it holds a fair share of them. */
+const LEAST_BITSET_SHARE = 0.4;
+export const LEAST_BITSET_ROWS = 2000;
 
 export class RowOrder {
   private readonly kernels = loadKernels();
-  private readonly leastCrowd: number;
-  private crowd?: Span;
-  private isCrowdListed = true;
+  private readonly leastBitsetRows: number;
+  private bitsetNode?: RowRange;
+  private isBitsetListed = true;
 
   constructor(private readonly workspace: Workspace) {
-    const { rows, crowdBits } = workspace;
-    this.leastCrowd = crowdBits.length > 0 ? Math.max(LEAST_CROWD_ROWS, rows.length * LEAST_CROWD_SHARE) : Infinity;
+    const { rows, nodeBits } = workspace;
+    this.leastBitsetRows =
+      nodeBits.length > 0 ? Math.max(LEAST_BITSET_ROWS, rows.length * LEAST_BITSET_SHARE) : Infinity;
   }
 
-  /** Begins a tree on the workspace's `draws`. */
-  start(): [drawn: Span, undrawn: Span] {
-    const { draws, rows, spareRows, crowdBits } = this.workspace;
-    const count = this.kernels.listRows(draws.byteOffset, rows.byteOffset, spareRows.byteOffset);
-    const drawn: Span = [0, count];
-    this.crowd = count >= this.leastCrowd ? drawn : undefined;
-    this.isCrowdListed = true;
-    if (this.crowd) this.kernels.noteDrawn(draws.byteOffset, crowdBits.byteOffset);
-    return [drawn, [count, rows.length]];
+  /** Begins a tree on the workspace's `bagCounts`. */
+  start(): [inBag: RowRange, outOfBag: RowRange] {
+    const { bagCounts, rows, spareRows, nodeBits } = this.workspace;
+    const count = this.kernels.listRows(bagCounts.byteOffset, rows.byteOffset, spareRows.byteOffset);
+    const inBag: RowRange = [0, count];
+    this.bitsetNode = count >= this.leastBitsetRows ? inBag : undefined;
+    this.isBitsetListed = true;
+    if (this.bitsetNode) this.kernels.markInBag(bagCounts.byteOffset, nodeBits.byteOffset);
+    return [inBag, [count, rows.length]];
   }
 
   /** Both sides keep their order. */
-  split(span: Span, cut: Cut, { binCount }: BinnedFeature): [left: Span, right: Span] {
-    const [start, end] = span;
-    if (start === end) return [span, span];
+  split(range: RowRange, cut: Cut, { binCount }: BinnedFeature): [left: RowRange, right: RowRange] {
+    const [start, end] = range;
+    if (start === end) return [range, range];
     const { goesLeft, spareRows } = this.workspace;
-    const gapBin = binCount - 1;
+    const missingBin = binCount - 1;
     if (cut.goesLeft) goesLeft.set(cut.goesLeft);
-    else goesLeft.fill(1, 0, cut.lastLeftBin + 1).fill(0, cut.lastLeftBin + 1, gapBin)[gapBin] = Number(cut.gapsLeft);
-    if (span === this.crowd) return this.splitCrowd(span, cut);
+    else
+      goesLeft.fill(1, 0, cut.lastLeftBin + 1).fill(0, cut.lastLeftBin + 1, missingBin)[missingBin] = Number(
+        cut.missingGoLeft,
+      );
+    if (range === this.bitsetNode) return this.splitBitsetNode(range, cut);
     const leftCount = this.kernels.partition(
-      ...this.addressesOf(span),
+      ...this.addressesOf(range),
       cut.feature,
       goesLeft.byteOffset,
       spareRows.byteOffset,
     );
-    return divide(span, start + leftCount);
+    return divide(range, start + leftCount);
   }
 
-  isListed(span: Span): boolean {
-    return span !== this.crowd || this.isCrowdListed;
+  isListed(range: RowRange): boolean {
+    return range !== this.bitsetNode || this.isBitsetListed;
   }
 
-  rowsOf(span: Span): Int32Array {
-    this.list(span);
-    return this.workspace.rows.subarray(...span);
+  rowsOf(range: RowRange): Int32Array {
+    this.list(range);
+    return this.workspace.rows.subarray(...range);
   }
 
   /** `rowsOf` for the kernels. */
-  addressesOf(span: Span): [start: number, end: number] {
-    this.list(span);
-    return [this.addressOf(span[0]), this.addressOf(span[1])];
+  addressesOf(range: RowRange): [start: number, end: number] {
+    this.list(range);
+    return [this.addressOf(range[0]), this.addressOf(range[1])];
   }
 
   addressOf(position: number): number {
     return this.workspace.rows.byteOffset + position * Int32Array.BYTES_PER_ELEMENT;
   }
 
-  private list(span: Span): void {
-    if (this.isListed(span)) return;
-    this.kernels.listBits(this.workspace.crowdBits.byteOffset, this.addressOf(span[0]));
-    this.isCrowdListed = true;
+  private list(range: RowRange): void {
+    if (this.isListed(range)) return;
+    this.kernels.listBits(this.workspace.nodeBits.byteOffset, this.addressOf(range[0]));
+    this.isBitsetListed = true;
   }
 
-  private splitCrowd(span: Span, cut: Cut): [left: Span, right: Span] {
-    const { rows, spareRows, goesLeft, crowdBits, spareBits } = this.workspace;
+  private splitBitsetNode(range: RowRange, cut: Cut): [left: RowRange, right: RowRange] {
+    const { rows, spareRows, goesLeft, nodeBits, spareBits } = this.workspace;
     const leftLeaves = cut.left.count <= cut.right.count;
-    this.kernels.takeSide(crowdBits.byteOffset, cut.feature, goesLeft.byteOffset, leftLeaves, spareBits.byteOffset);
+    this.kernels.takeSide(nodeBits.byteOffset, cut.feature, goesLeft.byteOffset, leftLeaves, spareBits.byteOffset);
     const count = this.kernels.listBits(spareBits.byteOffset, spareRows.byteOffset);
-    const [left, right] = divide(span, leftLeaves ? span[0] + count : span[1] - count);
+    const [left, right] = divide(range, leftLeaves ? range[0] + count : range[1] - count);
     const [leaving, staying] = leftLeaves ? [left, right] : [right, left];
     rows.set(spareRows.subarray(0, count), leaving[0]);
-    this.crowd = staying;
-    this.isCrowdListed = false;
-    if (staying[1] - staying[0] < this.leastCrowd) {
+    this.bitsetNode = staying;
+    this.isBitsetListed = false;
+    if (staying[1] - staying[0] < this.leastBitsetRows) {
       this.list(staying);
-      this.crowd = undefined;
+      this.bitsetNode = undefined;
     }
     return [left, right];
   }
 }
 
-function divide([start, end]: Span, middle: number): [left: Span, right: Span] {
+function divide([start, end]: RowRange, middle: number): [left: RowRange, right: RowRange] {
   return [
     [start, middle],
     [middle, end],

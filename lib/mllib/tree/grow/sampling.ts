@@ -8,7 +8,7 @@ const CHANCES = 2 ** 16;
 export class RowSampler {
   private readonly timesByChance?: Uint8Array;
 
-  /** `weights` keeps a sample from having no weight at all; `heldOut` rows are never drawn. */
+  /** `weights` keeps a sample from having no weight at all; `heldOut` rows are never in-bag. */
   constructor(
     rate: number,
     withReplacement: boolean,
@@ -19,23 +19,23 @@ export class RowSampler {
     else if (rate < 1) this.timesByChance = new Uint8Array(CHANCES).fill(1, 0, Math.ceil(rate * CHANCES));
   }
 
-  draw(seed: number, draws: Uint8Array): void {
+  draw(seed: number, bagCounts: Uint8Array): void {
     const { timesByChance, weights } = this;
     if (timesByChance) {
-      drawEach(seed | 0, timesByChance, draws);
-      this.leaveOut(draws);
-      if (draws.some((times, row) => times > 0 && (!weights || weights[row] > 0))) return;
+      drawEach(seed | 0, timesByChance, bagCounts);
+      this.leaveOut(bagCounts);
+      if (bagCounts.some((times, row) => times > 0 && (!weights || weights[row] > 0))) return;
     }
-    this.leaveOut(draws.fill(1));
+    this.leaveOut(bagCounts.fill(1));
   }
 
-  private leaveOut(draws: Uint8Array): void {
-    for (let index = 0; index < this.heldOut.length; index++) draws[this.heldOut[index]] = 0;
+  private leaveOut(bagCounts: Uint8Array): void {
+    for (let index = 0; index < this.heldOut.length; index++) bagCounts[this.heldOut[index]] = 0;
   }
 }
 
-function drawEach(seed: number, timesByChance: Uint8Array, draws: Uint8Array): void {
-  for (let row = 0; row < draws.length; row++) draws[row] = timesByChance[bitsAt(seed, row) >>> 16];
+function drawEach(seed: number, timesByChance: Uint8Array, bagCounts: Uint8Array): void {
+  for (let row = 0; row < bagCounts.length; row++) bagCounts[row] = timesByChance[bitsAt(seed, row) >>> 16];
 }
 
 /** The number in [0, 1) at a position of a seed's sequence. */

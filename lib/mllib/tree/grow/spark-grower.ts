@@ -44,14 +44,14 @@ export function originOf(labels: Float64Array): number {
 
 /** Sets the rows up for a tree of the mean of `targets` less `origin`. */
 export function writeTargets(
-  moments: Float64Array,
+  gradientPairs: Float64Array,
   targets: Float64Array,
   origin: number,
   weights?: Float64Array,
 ): void {
   for (let row = 0; row < targets.length; row++) {
     const weight = weights ? weights[row] : 1;
-    moments[2 * row] = (targets[row] - origin) * weight;
-    moments[2 * row + 1] = weight;
+    gradientPairs[2 * row] = (targets[row] - origin) * weight;
+    gradientPairs[2 * row + 1] = weight;
   }
 }

@@ -1,5 +1,5 @@
 import { binOf, type BinnedFeatures } from '../binning';
-import { CODES_PER_PACK, NO_PACKS, packFeatures } from '../binning/packed-bins';
+import { CODES_PER_GROUP, NO_PACKED_BINS, packFeatures } from '../binning/packed-bins';
 import { layOut, loadKernels } from '../kernels';
 
 export interface Criterion {
@@ -25,14 +25,14 @@ export interface Criterion {
 /** The arrays that growing works on, in the kernels' memory. */
 export interface Workspace {
   /** Two numbers a row: its target times its weight, or its class; then its weight. A boosted tree uses them up. */
-  readonly moments: Float64Array;
+  readonly gradientPairs: Float64Array;
   /** How often each row is in the tree's sample. */
-  readonly draws: Uint8Array;
+  readonly bagCounts: Uint8Array;
   /** Every row, ordered so that those of a node lie together. */
   readonly rows: Int32Array;
   readonly spareRows: Int32Array;
-  /** A bit for each row, or empty where `RowOrder` is to keep no crowd. */
-  readonly crowdBits: Uint8Array;
+  /** A bit for each row, or empty where `RowOrder` is to keep no bitset node. */
+  readonly nodeBits: Uint8Array;
   readonly spareBits: Uint8Array;
   readonly allFeatures: Int32Array;
   readonly chosenFeatures: Int32Array;
@@ -46,7 +46,7 @@ export interface Workspace {
   readonly steps: Float64Array;
   /** The addresses of the histograms. */
   readonly histograms: readonly number[];
-  readonly hasPacks: boolean;
+  readonly hasPackedBins: boolean;
 }
 
 const CELL_BYTES = 16;
@@ -63,25 +63,25 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
   const histogramBytes = allBins * width * CELL_BYTES;
   const histogramCount = Math.max(1, Math.min(wantedHistograms, Math.floor(HISTOGRAM_BUDGET_BYTES / histogramBytes)));
   // A grower that keeps no histograms to subtract sums only a few features at a time.
-  const { packCount, bytesPerRow, digits } =
-    wantedHistograms > 1 && !criterion.classCount ? packFeatures(binned) : NO_PACKS;
-  // Without subtraction both sides of a split are summed, so both must be listed. A forest gains nothing by a crowd.
-  const keepsCrowd = scoreCount > 0 && histogramCount > 1 && codes.BYTES_PER_ELEMENT === 1;
-  const crowdBytes = keepsCrowd ? Math.ceil(rowCount / 64) * 8 : 0;
+  const { groupCount, bytesPerRow, digits } =
+    wantedHistograms > 1 && !criterion.classCount ? packFeatures(binned) : NO_PACKED_BINS;
+  // Without subtraction both sides of a split are summed, so both must be listed. A forest gains nothing by a bitset node.
+  const keepsBitset = scoreCount > 0 && histogramCount > 1 && codes.BYTES_PER_ELEMENT === 1;
+  const bitsetBytes = keepsBitset ? Math.ceil(rowCount / 64) * 8 : 0;
   const arrays = layOut({
     codes: [Uint8Array, codes.byteLength],
     rowStarts: [Int32Array, rowStarts?.length ?? 0],
     featureTable: [Int32Array, (features.length + 1) * 4],
     digits: [Int32Array, digits.length],
     words: [Uint8Array, rowCount * bytesPerRow],
-    packSums: [Uint8Array, packCount * CODES_PER_PACK * CELL_BYTES],
-    moments: [Float64Array, rowCount * 2],
+    groupSums: [Uint8Array, groupCount * CODES_PER_GROUP * CELL_BYTES],
+    gradientPairs: [Float64Array, rowCount * 2],
     cells: [Uint8Array, scoreCount ? 0 : rowCount * CELL_BYTES],
-    draws: [Uint8Array, rowCount],
+    bagCounts: [Uint8Array, rowCount],
     rows: [Int32Array, rowCount],
     spareRows: [Int32Array, rowCount],
-    crowdBits: [Uint8Array, crowdBytes],
-    spareBits: [Uint8Array, crowdBytes],
+    nodeBits: [Uint8Array, bitsetBytes],
+    spareBits: [Uint8Array, bitsetBytes],
     labels: [Float64Array, scoreCount && rowCount],
     scores: [Float64Array, scoreCount * evenRowCount],
     marks: [Uint8Array, scoreCount && rowCount],
@@ -112,12 +112,12 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     rowCount,
     arrays.featureTable.byteOffset,
     features.length,
-    (scoreCount ? arrays.moments : arrays.cells).byteOffset,
+    (scoreCount ? arrays.gradientPairs : arrays.cells).byteOffset,
     criterion.classCount,
   );
   arrays.digits.set(digits);
-  if (packCount > 0)
-    kernels.usePacks(arrays.digits.byteOffset, packCount, arrays.words.byteOffset, arrays.packSums.byteOffset);
+  if (groupCount > 0)
+    kernels.usePackedBins(arrays.digits.byteOffset, groupCount, arrays.words.byteOffset, arrays.groupSums.byteOffset);
   kernels.useCriterion(criterion.entropy ?? false, criterion.minCount, criterion.minWeight, criterion.l2 ?? 0);
   kernels.useSearch(
     arrays.goesLeft.byteOffset,
@@ -139,11 +139,11 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     arrays.scores.subarray(output * evenRowCount).subarray(0, rowCount),
   );
   const {
-    moments,
-    draws,
+    gradientPairs,
+    bagCounts,
     rows,
     spareRows,
-    crowdBits,
+    nodeBits,
     spareBits,
     allFeatures,
     chosenFeatures,
@@ -156,11 +156,11 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
   } = arrays;
   // Listed, not spread, so that every workspace has one shape and the grower's code stays fast.
   return {
-    moments,
-    draws,
+    gradientPairs,
+    bagCounts,
     rows,
     spareRows,
-    crowdBits,
+    nodeBits,
     spareBits,
     allFeatures,
     chosenFeatures,
@@ -172,6 +172,6 @@ export function openWorkspace(binned: BinnedFeatures, criterion: Criterion, want
     marks,
     steps,
     histograms,
-    hasPacks: packCount > 0,
+    hasPackedBins: groupCount > 0,
   };
 }

@@ -30,10 +30,10 @@ export interface Kernels {
     randomThresholds: boolean,
     absentFollowMost: boolean,
   ): void;
-  quantize(moments: Address, draws: Address, spareBin: Address, summary: Address): void;
-  listRows(draws: Address, rows: Address, scratch: Address): number;
-  deriveSquared(labels: Address, scores: Address, rowCount: number, moments: Address): void;
-  deriveLogistic(labels: Address, scores: Address, rowCount: number, moments: Address): void;
+  quantize(gradientPairs: Address, bagCounts: Address, spareBin: Address, summary: Address): void;
+  listRows(bagCounts: Address, rows: Address, spare: Address): number;
+  deriveSquared(labels: Address, scores: Address, rowCount: number, gradientPairs: Address): void;
+  deriveLogistic(labels: Address, scores: Address, rowCount: number, gradientPairs: Address): void;
   markRows(rows: Address, end: Address, mark: number, marks: Address): void;
   addSteps(marks: Address, steps: Address, rowCount: number, scores: Address): void;
   fillHistogram(
@@ -44,8 +44,8 @@ export interface Kernels {
     count: number,
     spare: Address,
   ): void;
-  usePacks(digits: Address, packCount: number, words: Address, sums: Address): void;
-  fillFromPacks(histogram: Address, rows: Address, end: Address): void;
+  usePackedBins(digits: Address, groupCount: number, words: Address, sums: Address): void;
+  fillFromPackedBins(histogram: Address, rows: Address, end: Address): void;
   encode(
     values: Address,
     stride: number,
@@ -53,7 +53,7 @@ export interface Kernels {
     cuts: Address,
     cutSlots: number,
     exact: boolean,
-    gapCode: number,
+    missingCode: number,
     codes: Address,
     codeBytes: number,
   ): void;
@@ -69,8 +69,8 @@ export interface Kernels {
   ): void;
   subtractHistogram(parent: Address, child: Address): void;
   findSplit(histogram: Address, rows: Address, end: Address, features: Address, count: number, seed: number): number;
-  partition(rows: Address, end: Address, feature: number, goesLeft: Address, scratch: Address): number;
-  noteDrawn(draws: Address, bits: Address): void;
+  partition(rows: Address, end: Address, feature: number, goesLeft: Address, spare: Address): number;
+  markInBag(bagCounts: Address, bits: Address): void;
   takeSide(bits: Address, feature: number, goesLeft: Address, takesLeft: boolean, taken: Address): void;
   listBits(bits: Address, rows: Address): number;
 }

@@ -11,14 +11,14 @@ export type ClassParams = Parameters<typeof withClassScores>[1];
 /** Each tree's values times its weight and `factor`. The trees take the outputs in turn. */
 export function weightedSum(
   { trees, treeWeights }: TreeState,
-  baseline: readonly number[] = [0],
+  initialScores: readonly number[] = [0],
   factor: number = 1,
 ): Ensemble {
   const terms = trees.map((tree, index) => {
     const scores = scale(tree.value.slice(), treeWeights[index] * factor);
-    return { tree, scores, width: 1, firstOutput: index % baseline.length };
+    return { tree, scores, width: 1, firstOutput: index % initialScores.length };
   });
-  return { baseline, terms };
+  return { initialScores, terms };
 }
 
 export function countClassesOf({ trees }: TreeState): number {
@@ -43,7 +43,7 @@ function classSum(state: TreeState, scoresOf: (nodeWeights: DenseVectors) => Flo
     width,
     firstOutput: 0,
   }));
-  return { baseline: new Array<number>(width).fill(0), terms };
+  return { initialScores: new Array<number>(width).fill(0), terms };
 }
 
 export function addPrediction(frame: Frame, { values }: DenseVectors, params: { predictionCol: string }): Frame {

@@ -1,7 +1,7 @@
 // Trees in the form that the kernels predict from.
 //
 // Each feature that the trees test becomes a column of byte codes, and each split the set of codes that go right, as
-// 256 bits. The first 512 sets stand for thresholds: twice the last code on the left, plus 1 if gaps go left.
+// 256 bits. The first 512 sets stand for thresholds: twice the last code on the left, plus 1 if missing values go left.
 //
 // A record is three integers, of which the first two are its column's offset in a block and its set.
 // - A large tree is walked. It has a record for each node, which ends with its right child. A leaf sends every code
@@ -13,7 +13,7 @@ import { memo } from '../../../base/memo';
 import { Encoder, type Coding } from '../binning/encoder';
 import { CATEGORICAL, categoriesAt, DEFAULT_LEFT, firstAtLeast, type Tree } from '../tree';
 
-const GAP_CODE = 255;
+const MISSING_CODE = 255;
 const THRESHOLD_SETS = 512;
 const EVERY_CODE = THRESHOLD_SETS;
 const SET_BYTES = 32;
@@ -38,7 +38,7 @@ export function isSwept({ feature }: Tree): boolean {
 /** Nothing, if the trees tell more values of a feature apart than a byte can. */
 export function compileTrees(trees: readonly Tree[], size: number): CompiledTrees | undefined {
   const codings = findCodings(trees);
-  if ([...codings.values()].some(({ cuts, exact }) => cuts.length + Number(!exact) > GAP_CODE)) return undefined;
+  if ([...codings.values()].some(({ cuts, exact }) => cuts.length + Number(!exact) > MISSING_CODE)) return undefined;
   const encoder = new Encoder([...codings.values()], size);
   const starts = [0];
   for (const tree of trees) {
@@ -103,7 +103,7 @@ function findCodings(trees: readonly Tree[]): Map<number, Coding & { column: num
   return new Map(
     [...tested].map(([key, cuts], column) => [
       key,
-      { column, slot: key >> 1, cuts: Float64Array.from(cuts).sort(), exact: key % 2 === 1, gapCode: GAP_CODE },
+      { column, slot: key >> 1, cuts: Float64Array.from(cuts).sort(), exact: key % 2 === 1, missingCode: MISSING_CODE },
     ]),
   );
 }
@@ -117,7 +117,7 @@ function fixedSets(): Uint8Array {
   for (let set = 0; set < THRESHOLD_SETS; set++) {
     const bits = sets.subarray(set * SET_BYTES, (set + 1) * SET_BYTES);
     for (let code = 0; code <= set >> 1; code++) flip(bits, code);
-    if (set % 2 === 1) flip(bits, GAP_CODE);
+    if (set % 2 === 1) flip(bits, MISSING_CODE);
   }
   return sets;
 }

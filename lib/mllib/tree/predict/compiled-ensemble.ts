@@ -27,12 +27,12 @@ export function predictEnsemble(ensemble: Ensemble, vectors: Vectors): DenseVect
 
 function run(
   { encoder, columnCount, shelfCount, records, starts, sets }: CompiledTrees,
-  { baseline, terms }: Ensemble,
+  { initialScores, terms }: Ensemble,
   vectors: Vectors,
 ): DenseVectors {
   const { useBlock, addTree } = loadKernels();
   const { blockRows } = encoder;
-  const outputs = baseline.length;
+  const outputs = initialScores.length;
   const arrays = layOut({
     ...encoder.plan,
     codes: [Uint8Array, blockRows * Math.max(columnCount, 1)],
@@ -60,8 +60,8 @@ function run(
   );
 
   const sums = denseVectors(vectors.rowCount, outputs);
-  const startingSums = memo(baseline, `for ${blockRows} rows`, () =>
-    arrays.sums.map((_sum, at) => baseline[at % outputs]),
+  const startingSums = memo(initialScores, `for ${blockRows} rows`, () =>
+    arrays.sums.map((_sum, at) => initialScores[at % outputs]),
   );
   const recordsOf = (term: number): number => arrays.records.byteOffset + starts[term] * records.BYTES_PER_ELEMENT;
   encoder.forEachBlock(vectors, arrays, (firstRow, rowCount) => {

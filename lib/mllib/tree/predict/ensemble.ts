@@ -9,16 +9,16 @@ export interface Term {
   readonly firstOutput: number;
 }
 
-/** What any model of trees computes: for each output, a baseline plus one leaf's score from each of its trees. */
+/** What any model of trees computes: for each output, an initial score plus one leaf's score from each of its trees. */
 export interface Ensemble {
-  readonly baseline: readonly number[];
+  readonly initialScores: readonly number[];
   readonly terms: readonly Term[];
 }
 
-export function walkEnsemble({ baseline, terms }: Ensemble, vectors: Vectors): DenseVectors {
-  const sums = denseVectors(vectors.rowCount, baseline.length);
+export function walkEnsemble({ initialScores, terms }: Ensemble, vectors: Vectors): DenseVectors {
+  const sums = denseVectors(vectors.rowCount, initialScores.length);
   for (let row = 0; row < vectors.rowCount; row++) {
-    sums.values.set(baseline, row * sums.size);
+    sums.values.set(initialScores, row * sums.size);
     withRow(vectors, row, (values, offset) => {
       for (const { tree, scores, width, firstOutput } of terms) {
         const leaf = leafOf(tree, values, offset);

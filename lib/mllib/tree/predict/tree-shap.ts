@@ -50,8 +50,8 @@ export class TreeShap {
 
   /** Reports each feature's part of the only output or that of the class, and returns its mean in training. */
   explain(vectors: Vectors, row: number, classIndex: number, add: (slot: number, term: number) => void): number {
-    const output = this.ensemble.baseline.length > 1 ? classIndex : 0;
-    let base = this.ensemble.baseline[output];
+    const output = this.ensemble.initialScores.length > 1 ? classIndex : 0;
+    let base = this.ensemble.initialScores[output];
     this.totals.fill(0);
     withRow(vectors, row, (values, offset) => {
       this.unseen = unseenSlots(this.seenLevels, values, offset);

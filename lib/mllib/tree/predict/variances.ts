@@ -15,7 +15,7 @@ export function withVariances(tree: Tree, { features, labels, weights }: Instanc
   return { ...tree, impurity: squares.map((sum, node) => sum / tree.weight[node]) };
 }
 
-/** The variance in each row's leaf; a gap if the tree does not know it. */
+/** The variance in each row's leaf; a missing value if the tree does not know it. */
 export function leafVariances(tree: Tree, vectors: Vectors): Float64Array {
   return Float64Array.from(leavesOf(tree, vectors), (leaf) => tree.impurity?.[leaf] ?? NaN);
 }

@@ -13,7 +13,7 @@ export function warningList(warnings: Warning[], target: string | null): Content
     return found.length ? notice(kind === 'giveaway' ? 'warn' : 'plain', title(found.length), list) : nothing;
   };
   return [
-    group('giveaway', (count) => `${counted(count, 'column')} ${count === 1 ? 'gives' : 'give'} ${target} away`),
+    group('giveaway', (count) => `${counted(count, 'column')} ${count === 1 ? 'leaks' : 'leak'} ${target}`),
     group('unusable', (count) => `${counted(count, 'column')} of no use to a model`),
   ];
 }

@@ -1,6 +1,6 @@
 import '../styles/index.css';
 import { html, nothing } from 'lit-html';
-import { isMoment, none, number, percent, shorten, typedValue } from '../../../base/format';
+import { isTemporal, none, number, percent, shorten, typedValue } from '../../../base/format';
 import { counted } from '../../../base/text';
 import type { ColumnSummary, Exploration } from '../../../explore/types';
 import { correlationSection } from '../explore/correlations';
@@ -19,7 +19,7 @@ function columnTable(): Content {
     title,
     kind: 'number',
     cell({ type, numbers }) {
-      if (!numbers || (isMoment(type) && (key === 'mean' || key === 'stddev'))) return '';
+      if (!numbers || (isTemporal(type) && (key === 'mean' || key === 'stddev'))) return '';
       const [value, time] = typedValue(type, numbers[key]).split(' ');
       return time ? html`${value}<small>${time}</small>` : value;
     },
@@ -35,7 +35,7 @@ function columnTable(): Content {
     },
     { title: 'Type', cell: ({ type }) => html`<span class="muted">${type}</span>` },
     {
-      title: 'Gaps',
+      title: 'Missing',
       kind: 'number',
       cell: ({ gaps }) =>
         gaps ? html`${number(gaps)} <span class="muted">(${percent(gaps / rows.kept)})</span>` : none,
@@ -82,7 +82,7 @@ showPage('Exploration', source, [
       ? `${number(rows.kept)} of ${counted(rows.read, 'row')} pass the filter`
       : counted(rows.kept, 'row'),
     counted(columns.length, 'column'),
-    `${counted(columns.filter(({ gaps }) => gaps).length, 'column')} with gaps`,
+    `${counted(columns.filter(({ gaps }) => gaps).length, 'column')} with missing values`,
   ]),
   warningList(warnings, target),
   noteList(notes),

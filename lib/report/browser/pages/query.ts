@@ -14,7 +14,7 @@ const series = [...new Set(points.map((point) => point.series))];
 const colours = palette(series.length);
 const color = { type: 'categorical', domain: series, range: colours } as const;
 const spell = (value: number | string): string =>
-  x.type === 'moment' ? new Date(value).toISOString().replace(/T00:00:00.000Z|\.000Z/, '') : String(value);
+  x.type === 'timestamp' ? new Date(value).toISOString().replace(/T00:00:00.000Z|\.000Z/, '') : String(value);
 const title = (point: (typeof points)[number]): string => `${spell(point.x)}\n${point.series}: ${number(point.y)}`;
 
 /** Sideways, so that the labels can be read. */
@@ -39,7 +39,7 @@ function barPlot(width: number): Plot.PlotOptions {
 function pointPlot(): Plot.PlotOptions {
   const scales: Record<typeof x.type, Plot.ScaleOptions> = {
     number: {},
-    moment: { type: 'utc', tickFormat: undefined },
+    timestamp: { type: 'utc', tickFormat: undefined },
     text: { type: 'point', domain: points.map((point) => point.x), tickFormat: (text: string) => shorten(text, 12) },
   };
   const position = { x: 'x', y: 'y' };

@@ -2,11 +2,11 @@ import * as Plot from '@observablehq/plot';
 import { html, type TemplateResult } from 'lit-html';
 import { duration } from '../../../base/format';
 import { counted } from '../../../base/text';
-import type { Span } from '../../../training/types';
+import type { ActivitySpan } from '../../../training/types';
 import { chart, ink, legend, xAxis } from '../shared/chart';
 import { section } from '../shared/parts';
 
-const steps: Record<Span['step'], [label: string, colour: string]> = {
+const steps: Record<ActivitySpan['step'], [label: string, colour: string]> = {
   prepare: ['Prepare', ink.muted],
   trial: ['Trial', ink.accent],
   refit: ['Final fit', ink.second],
@@ -14,7 +14,7 @@ const steps: Record<Span['step'], [label: string, colour: string]> = {
 };
 
 /** Gives each worker a lane, and another wherever its activities overlap. */
-function intoLanes(spans: Span[]): (Span & { lane: number })[] {
+function intoLanes(spans: ActivitySpan[]): (ActivitySpan & { lane: number })[] {
   const lanes: { worker: string; end: number }[] = [];
   return spans
     .toSorted((a, b) => a.start - b.start)
@@ -26,7 +26,7 @@ function intoLanes(spans: Span[]): (Span & { lane: number })[] {
     });
 }
 
-export function timeline(spans: Span[]): TemplateResult {
+export function timeline(spans: ActivitySpan[]): TemplateResult {
   const placed = intoLanes(spans);
   const origin = placed[0].start;
   const elapsed = spans.reduce((last, span) => Math.max(last, span.end), origin) - origin;
@@ -53,14 +53,14 @@ export function timeline(spans: Span[]): TemplateResult {
     color: { domain: Object.keys(steps), range: Object.values(steps).map(([, colour]) => colour) },
     marks: [
       Plot.barX(placed, {
-        x1: (span: Span) => (span.start - origin) / 1000,
-        x2: (span: Span) => (span.end - origin) / 1000,
+        x1: (span: ActivitySpan) => (span.start - origin) / 1000,
+        x2: (span: ActivitySpan) => (span.end - origin) / 1000,
         y: 'lane',
         fill: 'step',
         insetLeft: -0.5,
         stroke: ink.paper,
         strokeWidth: 0.5,
-        title: (span: Span) => `${span.label}\n${duration(span.end - span.start)}`,
+        title: (span: ActivitySpan) => `${span.label}\n${duration(span.end - span.start)}`,
       }),
     ],
   }));

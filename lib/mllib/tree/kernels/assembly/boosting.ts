@@ -1,27 +1,27 @@
 // The loops that run over every row in every round of boosting. Each takes rows in pairs, so its arrays have room for
 // one row more.
 
-/** Writes each row's residual, with a curvature of 1. */
-export function deriveSquared(labels: usize, scores: usize, rowCount: usize, moments: usize): void {
+/** Writes each row's residual, with a hessian of 1. */
+export function deriveSquared(labels: usize, scores: usize, rowCount: usize, gradientPairs: usize): void {
   for (let at: usize = 0; at < rowCount * 8; at += 16) {
-    storePair(moments + at * 2, f64x2.sub(v128.load(labels + at), v128.load(scores + at)), f64x2.splat(1));
+    storePair(gradientPairs + at * 2, f64x2.sub(v128.load(labels + at), v128.load(scores + at)), f64x2.splat(1));
   }
 }
 
-/** Writes each row's label less its probability p, with the curvature p (1 - p). */
-export function deriveLogistic(labels: usize, scores: usize, rowCount: usize, moments: usize): void {
+/** Writes each row's label less its probability p, with the hessian p (1 - p). */
+export function deriveLogistic(labels: usize, scores: usize, rowCount: usize, gradientPairs: usize): void {
   const one = f64x2.splat(1);
   let at: usize = 0;
   do {
     const probability = f64x2.div(one, f64x2.add(one, inline.always(exp(f64x2.neg(v128.load(scores + at))))));
-    const curvature = f64x2.mul(probability, f64x2.sub(one, probability));
-    storePair(moments + at * 2, f64x2.sub(v128.load(labels + at), probability), curvature);
+    const hessian = f64x2.mul(probability, f64x2.sub(one, probability));
+    storePair(gradientPairs + at * 2, f64x2.sub(v128.load(labels + at), probability), hessian);
   } while ((at += 16) < rowCount * 8);
 }
 
-function storePair(moments: usize, descents: v128, curvatures: v128): void {
-  v128.store(moments, v128.shuffle<f64>(descents, curvatures, 0, 2));
-  v128.store(moments, v128.shuffle<f64>(descents, curvatures, 1, 3), 16);
+function storePair(gradientPairs: usize, descents: v128, curvatures: v128): void {
+  v128.store(gradientPairs, v128.shuffle<f64>(descents, curvatures, 0, 2));
+  v128.store(gradientPairs, v128.shuffle<f64>(descents, curvatures, 1, 3), 16);
 }
 
 /** e^x = 2^n e^r with |r| below 0.35, and e^r from its series to a relative 1e-8, which is ample for a gradient. */

@@ -67,53 +67,53 @@ export function summarize(bin: usize, summary: usize): usize {
  * Turns each row's two floats (weighted target or class, and weight) into its cell, counted as often as it was drawn,
  * and summarizes them all. The cells may lie where the floats do. `total` is room for one bin.
  */
-export function quantize(moments: usize, draws: usize, total: usize, summary: usize): void {
-  chooseUnits(moments, draws);
+export function quantize(gradientPairs: usize, bagCounts: usize, total: usize, summary: usize): void {
+  chooseUnits(gradientPairs, bagCounts);
   clearBin(total);
-  if (classCount) inline.always(writeCells(moments, draws, total, true));
-  else inline.always(writeCells(moments, draws, total, false));
+  if (classCount) inline.always(writeCells(gradientPairs, bagCounts, total, true));
+  else inline.always(writeCells(gradientPairs, bagCounts, total, false));
   summarize(total, summary);
 }
 
-function writeCells(moments: usize, draws: usize, total: usize, byClass: bool): void {
+function writeCells(gradientPairs: usize, bagCounts: usize, total: usize, byClass: bool): void {
   for (let times = 0; times < 256; times++) {
     const scale = f64x2(byClass ? 16 : f64(times) / sumUnit, f64(times) / weightUnit);
     v128.store(times << 4, scale, SCALES);
   }
   const rounder = f64x2.splat(ROUNDER);
   const shift = i32(countBits);
-  const end = draws + rowCount;
+  const end = bagCounts + rowCount;
   let at = rowCells;
   let sum = i64x2.splat(0);
   do {
-    const entry = usize(load<u8>(draws)) << 4;
-    const units = i64x2.sub(f64x2.add(f64x2.mul(v128.load(moments), v128.load(entry, SCALES)), rounder), rounder);
+    const entry = usize(load<u8>(bagCounts)) << 4;
+    const units = i64x2.sub(f64x2.add(f64x2.mul(v128.load(gradientPairs), v128.load(entry, SCALES)), rounder), rounder);
     const mass = v128.or(i64x2.shl(units, shift), v128.load(entry, COUNTS));
     const cell = v128.shuffle<i64>(units, mass, 0, 3);
     v128.store(at, cell);
     if (byClass) addToCell(total + i32x4.extract_lane(cell, 0), cell);
     else sum = i64x2.add(sum, cell);
     at += 16;
-    moments += 16;
-  } while (++draws < end);
+    gradientPairs += 16;
+  } while (++bagCounts < end);
   addToCell(total, sum);
 }
 
 /** The finest units in which no row passes 2^50 and no sum overflows. */
-function chooseUnits(moments: usize, draws: usize): void {
-  const end = draws + rowCount;
-  let at = moments;
+function chooseUnits(gradientPairs: usize, bagCounts: usize): void {
+  const end = bagCounts + rowCount;
+  let at = gradientPairs;
   let total = f64x2.splat(0);
   let largest = f64x2.splat(0);
   let count: i64 = 0;
   do {
-    const times = usize(load<u8>(draws));
+    const times = usize(load<u8>(bagCounts));
     const magnitude = f64x2.mul(f64x2.abs(v128.load(at)), v128.load(times << 4, FACTORS));
     total = f64x2.add(total, magnitude);
     largest = f64x2.pmax(largest, magnitude);
     count += i64(times);
     at += 16;
-  } while (++draws < end);
+  } while (++bagCounts < end);
   countBits = 64 - clz(count);
   countMask = (i64(1) << countBits) - 1;
   sumUnit = max(unitFor(f64x2.extract_lane(largest, 0), 50), unitFor(f64x2.extract_lane(total, 0), 62));

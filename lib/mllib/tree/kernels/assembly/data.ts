@@ -40,7 +40,7 @@ export function firstBinOf(feature: i32): usize {
   return load<u32>(featureTable + feature * 16, 0);
 }
 
-/** The last of them holds the gaps. */
+/** The last of them holds the missing values. */
 export function binCountOf(feature: i32): i32 {
   return load<i32>(featureTable + feature * 16, 4);
 }

@@ -1,6 +1,6 @@
 /**
  * Writes, for each of `count` values that lie `stride` bytes apart, how many of the ascending `cuts` are below it.
- * A gap gets `gapCode`, and so does, if `exact`, a value that is none of the cuts.
+ * A missing value gets `missingCode`, and so does, if `exact`, a value that is none of the cuts.
  * It takes four values at a time, so there must be room for up to three more.
  * The cuts are padded with infinity to `cutSlots`, a power of two above their number.
  */
@@ -11,7 +11,7 @@ export function encode(
   cuts: usize,
   cutSlots: usize,
   exact: bool,
-  gapCode: usize,
+  missingCode: usize,
   codes: usize,
   codeBytes: usize,
 ): void {
@@ -31,10 +31,10 @@ export function encode(
       thirdAt = inline.always(narrow(thirdAt, step, third));
       fourthAt = inline.always(narrow(fourthAt, step, fourth));
     }
-    inline.always(storeCode(codes, index, codeBytes, codeOf(first, firstAt, cuts, exact, gapCode)));
-    inline.always(storeCode(codes, index + 1, codeBytes, codeOf(second, secondAt, cuts, exact, gapCode)));
-    inline.always(storeCode(codes, index + 2, codeBytes, codeOf(third, thirdAt, cuts, exact, gapCode)));
-    inline.always(storeCode(codes, index + 3, codeBytes, codeOf(fourth, fourthAt, cuts, exact, gapCode)));
+    inline.always(storeCode(codes, index, codeBytes, codeOf(first, firstAt, cuts, exact, missingCode)));
+    inline.always(storeCode(codes, index + 1, codeBytes, codeOf(second, secondAt, cuts, exact, missingCode)));
+    inline.always(storeCode(codes, index + 2, codeBytes, codeOf(third, thirdAt, cuts, exact, missingCode)));
+    inline.always(storeCode(codes, index + 3, codeBytes, codeOf(fourth, fourthAt, cuts, exact, missingCode)));
   }
 }
 
@@ -42,9 +42,9 @@ function narrow(at: usize, step: usize, value: f64): usize {
   return at + (step & -usize(load<f64>(at + step - 8) < value));
 }
 
-function codeOf(value: f64, at: usize, cuts: usize, exact: bool, gapCode: usize): usize {
+function codeOf(value: f64, at: usize, cuts: usize, exact: bool, missingCode: usize): usize {
   const isKnown = exact ? load<f64>(at) === value && value < Infinity : !isNaN(value);
-  return isKnown ? (at - cuts) >> 3 : gapCode;
+  return isKnown ? (at - cuts) >> 3 : missingCode;
 }
 
 function storeCode(codes: usize, index: usize, codeBytes: usize, code: usize): void {

@@ -3,12 +3,12 @@
 export { useData } from './data';
 export { quantize } from './cells';
 export { fillHistogram, subtractHistogram } from './histogram';
-export { fillFromPacks, usePacks } from './packed-bins';
+export { fillFromPackedBins, usePackedBins } from './packed-bins';
 export { encode } from './encode';
 export { addTree, useBlock } from './predict';
 export { addSteps, deriveLogistic, deriveSquared, markRows } from './boosting';
 export { listRows, partition } from './partition';
-export { listBits, noteDrawn, takeSide } from './row-bits';
+export { listBits, markInBag, takeSide } from './row-bits';
 export { findSplit, useSearch } from './search';
 export { useCriterion } from './sweep';
 

@@ -18,38 +18,42 @@ function writePick(at: usize, pattern: usize): void {
  * Moves the rows whose bin is marked in `goesLeft` to the front, and returns how many they are.
  * Both sides keep their order, so that columns are always read forwards.
  */
-export function partition(rows: usize, rowsEnd: usize, feature: i32, goesLeft: usize, scratch: usize): usize {
-  if (rowStarts) return partitionBy<u32>(rows, rowsEnd, feature, goesLeft, scratch);
-  if (codeBytes === 1) return partitionBy<u8>(rows, rowsEnd, feature, goesLeft, scratch);
-  return partitionBy<u16>(rows, rowsEnd, feature, goesLeft, scratch);
+export function partition(rows: usize, rowsEnd: usize, feature: i32, goesLeft: usize, spare: usize): usize {
+  if (rowStarts) return partitionBy<u32>(rows, rowsEnd, feature, goesLeft, spare);
+  if (codeBytes === 1) return partitionBy<u8>(rows, rowsEnd, feature, goesLeft, spare);
+  return partitionBy<u16>(rows, rowsEnd, feature, goesLeft, spare);
 }
 
-/** Lists the drawn rows and then the others, and returns how many were drawn. */
-export function listRows(draws: usize, rows: usize, scratch: usize): usize {
+/** Lists the in-bag rows and then the others, and returns how many were in-bag. */
+export function listRows(bagCounts: usize, rows: usize, spare: usize): usize {
   const end = rowCount;
-  let drawn = rows;
-  let others = scratch;
+  let inBag = rows;
+  let others = spare;
   let row: usize = 0;
   // Often every row is drawn once, which can be listed four at a time.
-  for (let four = i32x4(0, 1, 2, 3); row + 4 <= end && load<u32>(draws + row) === 0x01010101; row += 4, drawn += 16) {
-    v128.store(drawn, four);
+  for (
+    let four = i32x4(0, 1, 2, 3);
+    row + 4 <= end && load<u32>(bagCounts + row) === 0x01010101;
+    row += 4, inBag += 16
+  ) {
+    v128.store(inBag, four);
     four = i32x4.add(four, i32x4.splat(4));
   }
   for (; row < end; row++) {
-    const step = usize(load<u8>(draws + row) !== 0) << 2;
-    store<u32>(drawn, row);
+    const step = usize(load<u8>(bagCounts + row) !== 0) << 2;
+    store<u32>(inBag, row);
     store<u32>(others, row);
-    drawn += step;
+    inBag += step;
     others += 4 - step;
   }
-  memory.copy(drawn, scratch, others - scratch);
-  return (drawn - rows) >> 2;
+  memory.copy(inBag, spare, others - spare);
+  return (inBag - rows) >> 2;
 }
 
-function partitionBy<Code>(rows: usize, rowsEnd: usize, feature: i32, goesLeft: usize, scratch: usize): usize {
+function partitionBy<Code>(rows: usize, rowsEnd: usize, feature: i32, goesLeft: usize, spare: usize): usize {
   const column = columnOf(feature);
   let left = rows;
-  let right = scratch;
+  let right = spare;
   let at = rows;
   // Writing to both sides and advancing one costs less than a branch that cannot be predicted.
   const foursEnd = rows + ((rowsEnd - rows) & ~15);
@@ -75,7 +79,7 @@ function partitionBy<Code>(rows: usize, rowsEnd: usize, feature: i32, goesLeft: 
     left += step;
     right += 4 - step;
   }
-  memory.copy(left, scratch, right - scratch);
+  memory.copy(left, spare, right - spare);
   return (left - rows) >> 2;
 }
 

@@ -1,4 +1,11 @@
-// Sends a block of encoded rows through a tree, in the form that ../compile-trees.ts describes.
+// Sends a block of encoded rows through a tree, in the form that predict/compile-trees.ts describes.
+//
+// A large tree is walked, row by row. In a small one the branches that the CPU mispredicts would be most of the time, so
+// it is swept: every split is answered for every row, 16 rows to an instruction, from the leaves up. A split's answer for
+// a row is the leaf that the row would reach from there, which is the answer of one of its two children.
+//
+// Take a root `x <= 2` with leaf 1 on its left, and on its right `y <= 5` with leaves 3 and 4. For the rows (1, 9) and
+// (7, 9), the lower split answers [4, 4]. The root then chooses between 1 and that, and answers [1, 4].
 import { areInSet, POWERS_OF_TWO } from './code-sets';
 
 const RECORD_BYTES: usize = 12;
@@ -65,7 +72,7 @@ function sweepSplits(rowCount: usize, splits: usize, splitsEnd: usize): void {
       column = spare;
       thresholdSet = 0;
     }
-    // Adding 128 makes the comparison signed, which is faster. Adding 1 more wraps the gaps' code round to the left.
+    // Adding 128 makes the comparison signed, which is faster. Adding 1 more wraps the missing values' code round to the left.
     const shift = i8x16.splat(i8(128 + (thresholdSet & 1)));
     const threshold = i8x16.add(i8x16.splat(i8(thresholdSet >> 1)), shift);
     const leftLeaf = usize(load<u8>(split, 8));

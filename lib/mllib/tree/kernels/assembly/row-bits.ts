@@ -6,11 +6,11 @@ import { binCountOf, columnOf, rowCount } from './data';
 /** One bit for each of 256 bins. */
 const BIN_BITS = memory.data(32, 16);
 
-/** Sets the bits of the drawn rows, and clears the others. */
-export function noteDrawn(draws: usize, bits: usize): void {
+/** Sets the bits of the in-bag rows, and clears the others. */
+export function markInBag(bagCounts: usize, bits: usize): void {
   const end = endOf(bits);
-  for (let at = bits; at < end; at += 2, draws += 16) {
-    store<u16>(at, ~i8x16.bitmask(i8x16.eq(v128.load(draws), i8x16.splat(0))));
+  for (let at = bits; at < end; at += 2, bagCounts += 16) {
+    store<u16>(at, ~i8x16.bitmask(i8x16.eq(v128.load(bagCounts), i8x16.splat(0))));
   }
   store<u64>(end - 8, load<u64>(end - 8) & (u64.MAX_VALUE >> u64(-rowCount & 63)));
 }

@@ -65,89 +65,89 @@ export function findSplit(histogram: usize, rows: usize, rowsEnd: usize, feature
 }
 
 function tryFeature(feature: i32, bins: usize, occupied: i32): bool {
-  const gapBin = binCountOf(feature) - 1;
+  const missingBin = binCountOf(feature) - 1;
   if (isCategorical(feature)) {
-    if (gapBin <= mostForSubsets) return trySubsets(bins, gapBin);
-    if (guardCategories && gapBin > FEW_CATEGORIES) return tryRankingWarily(bins, gapBin, occupied);
-    return tryRanking(bins, gapBin, rankCategories(bins, occupied, 1, 0), 0);
+    if (missingBin <= mostForSubsets) return trySubsets(bins, missingBin);
+    if (guardCategories && missingBin > FEW_CATEGORIES) return tryRankingWarily(bins, missingBin, occupied);
+    return tryRanking(bins, missingBin, rankCategories(bins, occupied, 1, 0), 0);
   }
-  return randomThresholds ? tryRandomThreshold(bins, gapBin, occupied) : tryThresholds(bins, gapBin, occupied);
+  return randomThresholds ? tryRandomThreshold(bins, missingBin, occupied) : tryThresholds(bins, missingBin, occupied);
 }
 
-/** Tries the gaps on the right and then, if there are any, on the left. */
-function tryThresholds(bins: usize, gapBin: i32, occupied: i32): bool {
+/** Tries the missing values on the right and then, if there are any, on the left. */
+function tryThresholds(bins: usize, missingBin: i32, occupied: i32): bool {
   let last = sweep(bins, occupied - 1, clearBin(left), 0);
-  let gapsLeft = false;
-  if (listedBin(occupied - 1) === gapBin) {
-    addCells(clearBin(left), binAt(bins, gapBin), binBytes);
-    const lastWithGaps = sweep(bins, occupied - 2, left, 0);
-    gapsLeft = lastWithGaps >= 0;
-    if (gapsLeft) last = lastWithGaps;
+  let missingGoLeft = false;
+  if (listedBin(occupied - 1) === missingBin) {
+    addCells(clearBin(left), binAt(bins, missingBin), binBytes);
+    const lastWithMissing = sweep(bins, occupied - 2, left, 0);
+    missingGoLeft = lastWithMissing >= 0;
+    if (missingGoLeft) last = lastWithMissing;
   }
-  if (last >= 0) markThreshold(listedBin(last), gapBin, gapsLeft);
+  if (last >= 0) markThreshold(listedBin(last), missingBin, missingGoLeft);
   return last >= 0;
 }
 
 /**
  * Tries one threshold, drawn evenly between the node's lowest and highest bins, as extremely randomised trees do.
- * Gaps count as the bin after the highest, and are tried on both sides.
+ * Missing values count as the bin after the highest, and are tried on both sides.
  */
-function tryRandomThreshold(bins: usize, gapBin: i32, occupied: i32): bool {
-  const hasGaps = listedBin(occupied - 1) === gapBin;
-  const highest = hasGaps ? listedBin(occupied - 2) + 1 : listedBin(occupied - 1);
+function tryRandomThreshold(bins: usize, missingBin: i32, occupied: i32): bool {
+  const hasMissing = listedBin(occupied - 1) === missingBin;
+  const highest = hasMissing ? listedBin(occupied - 2) + 1 : listedBin(occupied - 1);
   randomState = randomState * 747796405 + 2891336453;
   const last = listedBin(0) + i32((u64(randomState) * u64(highest - listedBin(0))) >> 32);
   let count = 1;
   while (listedBin(count) <= last) count++;
-  const gapsRight = tryLeft(addListed(clearBin(left), bins, count));
-  if (hasGaps) addCells(left, binAt(bins, gapBin), binBytes);
-  const gapsLeft = hasGaps && tryLeft(left);
-  if (gapsRight || gapsLeft) markThreshold(last, gapBin, gapsLeft);
-  return gapsRight || gapsLeft;
+  const missingGoRight = tryLeft(addListed(clearBin(left), bins, count));
+  if (hasMissing) addCells(left, binAt(bins, missingBin), binBytes);
+  const missingGoLeft = hasMissing && tryLeft(left);
+  if (missingGoRight || missingGoLeft) markThreshold(last, missingBin, missingGoLeft);
+  return missingGoRight || missingGoLeft;
 }
 
-function markThreshold(last: i32, gapBin: i32, gapsLeft: bool): void {
+function markThreshold(last: i32, missingBin: i32, missingGoLeft: bool): void {
   memory.fill(goesLeft, 1, last + 1);
-  memory.fill(goesLeft + last + 1, 0, gapBin - last - 1);
-  store<u8>(goesLeft + gapBin, u8(gapsLeft));
+  memory.fill(goesLeft + last + 1, 0, missingBin - last - 1);
+  store<u8>(goesLeft + missingBin, u8(missingGoLeft));
   store<f64>(report, f64(last), 8);
 }
 
 /** Tries every way to part the categories; the last one stays on the right. */
-function trySubsets(bins: usize, gapBin: i32): bool {
+function trySubsets(bins: usize, missingBin: i32): bool {
   let best = 0;
-  for (let subset = 1; subset < 1 << (gapBin - 1); subset++) {
+  for (let subset = 1; subset < 1 << (missingBin - 1); subset++) {
     clearBin(left);
-    for (let bin = 0; bin < gapBin; bin++) if ((subset >> bin) & 1) addCells(left, binAt(bins, bin), binBytes);
+    for (let bin = 0; bin < missingBin; bin++) if ((subset >> bin) & 1) addCells(left, binAt(bins, bin), binBytes);
     if (tryLeft(left)) best = subset;
   }
-  for (let bin = 0; best && bin <= gapBin; bin++) store<u8>(goesLeft + bin, (best >> bin) & 1);
+  for (let bin = 0; best && bin <= missingBin; bin++) store<u8>(goesLeft + bin, (best >> bin) & 1);
   return best !== 0;
 }
 
 /** Splits off only well-filled categories, from either end of the ranking, so that the rare ones stay with the rest. */
-function tryRankingWarily(bins: usize, gapBin: i32, occupied: i32): bool {
+function tryRankingWarily(bins: usize, missingBin: i32, occupied: i32): bool {
   // Where even the average category is small, a fixed floor would shut the whole feature out.
-  const leastRows = min(LEAST_CATEGORY_ROWS, i32(rowCount) / gapBin / 3);
+  const leastRows = min(LEAST_CATEGORY_ROWS, i32(rowCount) / missingBin / 3);
   const ranked = rankCategories(bins, occupied, leastRows, CATEGORY_SMOOTHING);
   const most = min((ranked + 1) / 2, MOST_CATEGORIES_SPLIT_OFF);
-  const fromLowest = tryRanking(bins, gapBin, most, CATEGORY_L2);
+  const fromLowest = tryRanking(bins, missingBin, most, CATEGORY_L2);
   reverseList(ranked);
-  return tryRanking(bins, gapBin, most, CATEGORY_L2) || fromLowest;
+  return tryRanking(bins, missingBin, most, CATEGORY_L2) || fromLowest;
 }
 
 /** Sends the first `most` listed categories left, one after another. */
-function tryRanking(bins: usize, gapBin: i32, most: i32, extraL2: f64): bool {
+function tryRanking(bins: usize, missingBin: i32, most: i32, extraL2: f64): bool {
   const last = sweep(bins, most, clearBin(left), extraL2);
   if (last < 0) return false;
-  memory.fill(goesLeft, 0, gapBin + 1);
+  memory.fill(goesLeft, 0, missingBin + 1);
   for (let index = 0; index <= last; index++) store<u8>(goesLeft + listedBin(index), 1);
   return true;
 }
 
 function reportSides(feature: i32, bins: usize, rows: usize, rowsEnd: usize): void {
   const occupied = listOccupied(bins, feature, rows, rowsEnd);
-  const gapBin = binCountOf(feature) - 1;
+  const missingBin = binCountOf(feature) - 1;
   clearBin(left);
   clearBin(right);
   for (let index = 0; index < occupied; index++) {
@@ -155,10 +155,10 @@ function reportSides(feature: i32, bins: usize, rows: usize, rowsEnd: usize): vo
   }
   const mostGoLeft = u8((massOfBin(left) & countMask) > (massOfBin(right) & countMask));
   if (!isCategorical(feature)) {
-    // With no gaps to learn from, a number's gaps will follow most of the rows.
-    if (listedBin(occupied - 1) !== gapBin) store<u8>(goesLeft + gapBin, mostGoLeft);
+    // With no missing values to learn from, a number's missing values will follow most of the rows.
+    if (listedBin(occupied - 1) !== missingBin) store<u8>(goesLeft + missingBin, mostGoLeft);
   } else if (absentFollowMost) {
-    for (let bin = 0, index = 0; bin <= gapBin; bin++) {
+    for (let bin = 0, index = 0; bin <= missingBin; bin++) {
       if (index < occupied && listedBin(index) === bin) index++;
       else store<u8>(goesLeft + bin, mostGoLeft);
     }

@@ -1,4 +1,4 @@
-// What a scoring counts as it goes. Tallies of batches and shards merge into exactly those of the whole file.
+// What a scoring counts as it goes. The counts of batches and shards merge into exactly those of the whole file.
 import type { Scoring } from '../api/resources';
 import { describeGuesses, GuessCounter, type GuessCount } from '../data/schema/cells/guesses';
 import type { Batch } from '../data/types';
@@ -8,7 +8,7 @@ import { tallyTarget } from './labels';
 import type { Scored, Scorer } from './scorer';
 import { countFarValues } from './seen';
 
-export interface Tallies {
+export interface ScoringCounts {
   rows: number;
   failed: number;
   /** Rows count from 1. */
@@ -19,10 +19,10 @@ export interface Tallies {
   guesses?: GuessCount[];
 }
 
-export function tallyBatch({ spec, baseline }: Scorer, batch: Batch, { best, failures }: Scored): Tallies {
+export function countBatch({ spec, baseline }: Scorer, batch: Batch, { best, failures }: Scored): ScoringCounts {
   const { frame, passesFilter } = batch;
   const scored = new Uint8Array(frame.rowCount).fill(1);
-  let firstFailure: Tallies['firstFailure'];
+  let firstFailure: ScoringCounts['firstFailure'];
   for (const [row, reason] of failures) {
     scored[row] = 0;
     if (!firstFailure || row + 1 < firstFailure.row) firstFailure = { row: row + 1, reason };
@@ -46,24 +46,24 @@ export function tallyBatch({ spec, baseline }: Scorer, batch: Batch, { best, fai
 }
 
 /** Merges the tallies of consecutive rows as they come, like a binary counter, so that few are held and little is copied. */
-export class RunningTallies {
-  private readonly stack: Tallies[] = [];
+export class RunningCounts {
+  private readonly stack: ScoringCounts[] = [];
 
-  add(tallies: Tallies): void {
+  add(tallies: ScoringCounts): void {
     let merged = tallies;
     while (this.stack.length > 0 && this.stack[this.stack.length - 1].rows < 2 * merged.rows)
-      merged = merge(this.stack.pop() as Tallies, merged);
+      merged = merge(this.stack.pop() as ScoringCounts, merged);
     this.stack.push(merged);
   }
 
-  total(): Tallies {
+  total(): ScoringCounts {
     return this.stack.reduceRight((later, earlier) => merge(earlier, later), { rows: 0, failed: 0, targets: [] });
   }
 }
 
 export function summarize(
   { spec, baseline }: Scorer,
-  tallies: Tallies,
+  tallies: ScoringCounts,
 ): Pick<Scoring, 'rows' | 'metrics' | 'drift' | 'notes'> {
   const rows = { read: tallies.rows, scored: tallies.rows - tallies.failed, failed: tallies.failed };
   const metrics = spec.targets.flatMap(({ name }, index) => {
@@ -78,7 +78,7 @@ export function summarize(
   return { rows, metrics: Object.fromEntries(metrics), drift, notes };
 }
 
-function merge(first: Tallies, second: Tallies): Tallies {
+function merge(first: ScoringCounts, second: ScoringCounts): ScoringCounts {
   if (first.rows === 0 || second.rows === 0) return first.rows === 0 ? second : first;
   return {
     rows: first.rows + second.rows,

@@ -2,10 +2,10 @@
 import { quoted } from '../../../base/text';
 import type { ColumnSpec, ColumnType, Notation, NotationStyle, Style } from '../../types';
 import { Magnitude, unitOfBareNumbers } from './bare-numbers';
-import { momentText, textAt } from './cells';
+import { textAt, timestampText } from './cells';
 import { isWord, notatedReader, NOTATION_KINDS, type Notated } from './notations';
-import { FEW_NUMBERS, MOMENTS, NUMBERS, STRAY_SHARE, type Profile } from './profile';
 import { Token } from './spelling';
+import { FEW_NUMBERS, NUMBERS, STRAY_SHARE, TIMESTAMPS, type TokenCounts } from './token-counts';
 import type { Tokens } from './tokens';
 
 /** After this many words that it cannot read, and more than it can, a notation is tried no longer. */
@@ -58,7 +58,7 @@ class NotationCount {
   }
 
   private describe(text: string, { value }: Notated): string {
-    return this.kind === 'period' ? `${quoted(text)} is ${momentText(value)}` : quoted(text);
+    return this.kind === 'period' ? `${quoted(text)} is ${timestampText(value)}` : quoted(text);
   }
 }
 
@@ -92,14 +92,14 @@ export interface NotationVerdict {
   reading: string;
 }
 
-export class NotationProfile {
+export class NotationCounts {
   private readonly counts = NOTATION_KINDS.map((kind) => new NotationCount(kind));
   private words = 0;
   /** Of the first file that types the column as a duration. */
   secondsPerTick?: number;
 
   /** `plain` is the profile of the same cells, which hears of each batch first. */
-  constructor(private readonly plain: Profile) {}
+  constructor(private readonly plain: TokenCounts) {}
 
   add(batch: Tokens): void {
     if (batch.cells.kind === 'numbers') this.secondsPerTick ??= batch.cells.secondsPerTick;
@@ -137,7 +137,7 @@ export class NotationProfile {
     if (declared && !types.includes(declared)) return false;
     const { plain } = this;
     const notated = words + (kind === 'duration' ? plain.count(Token.Time) : 0);
-    const bare = plain.count(...(kind === 'period' ? MOMENTS : NUMBERS));
+    const bare = plain.count(...(kind === 'period' ? TIMESTAMPS : NUMBERS));
     if (declared) return notated > plain.filled * STRAY_SHARE;
     // `12s` or `3h` with this many values is no code. `12m` could still be metres.
     const isVaried = units.has('letter') && someValues.size > FEW_NUMBERS;

@@ -3,7 +3,7 @@ import { counted, quoted } from '../../../base/text';
 import type { ColumnSpec, ColumnType, Style } from '../../types';
 import { DAY, textAt } from './cells';
 import { Token, TOKEN_COUNT } from './spelling';
-import { isMoment, isNumeric, type Tokens } from './tokens';
+import { isNumeric, isTemporal, type Tokens } from './tokens';
 import { slotsOf, vectorAt } from './vectors';
 
 /** Up to this share of a column may be stray words, and it keeps its type. */
@@ -15,8 +15,8 @@ const LONG_SAMPLE = 2000;
 
 const WORDS = [Token.Word, Token.Amount, Token.Nested];
 export const NUMBERS = [Token.Number, Token.Code, Token.Point, Token.Comma, Token.PointOrGroup, Token.CommaOrGroup];
-export const MOMENTS = [Token.Moment, Token.DayFirst, Token.MonthFirst, Token.EitherFirst];
-const FILLED = [...WORDS, ...NUMBERS, ...MOMENTS, Token.Boolean, Token.Time, Token.Vector];
+export const TIMESTAMPS = [Token.Timestamp, Token.DayFirst, Token.MonthFirst, Token.EitherFirst];
+const FILLED = [...WORDS, ...NUMBERS, ...TIMESTAMPS, Token.Boolean, Token.Time, Token.Vector];
 
 export interface Verdict extends Omit<ColumnSpec, 'name'> {
   /** What the user should know, to follow the column's name. */
@@ -25,7 +25,7 @@ export interface Verdict extends Omit<ColumnSpec, 'name'> {
   isNested?: boolean;
 }
 
-export class Profile {
+export class TokenCounts {
   private readonly counts = new Float64Array(TOKEN_COUNT);
   /** The first cell of each kind of token, with its place, in the order met. */
   private readonly examples = new Map<Token, string>();
@@ -52,7 +52,7 @@ export class Profile {
         const mayGroup = token === Token.PointOrGroup || token === Token.CommaOrGroup;
         if (!mayGroup && !Number.isSafeInteger(values[row])) this.hasFraction = true;
         if (token === Token.Code && !this.hasLeadingZero) this.addCode(textAt(cells, row), values[row]);
-      } else if (isMoment(token)) {
+      } else if (isTemporal(token)) {
         this.hasTimeOfDay ||= values[row] % DAY !== 0;
       } else if (token === Token.Vector || this.declared === 'vector') {
         const vector = vectorAt(cells, row);
@@ -86,7 +86,7 @@ export class Profile {
     const lead = (tokens: Token[], one: Token, other: Token): number =>
       this.count(...tokens) * 2 > this.count(...FILLED, Token.Infinite) ? this.count(one) - this.count(other) : 0;
     const commas = lead(NUMBERS, Token.Comma, Token.Point);
-    const days = lead(MOMENTS, Token.DayFirst, Token.MonthFirst);
+    const days = lead(TIMESTAMPS, Token.DayFirst, Token.MonthFirst);
     return {
       decimal: commas > 0 ? ',' : commas < 0 ? '.' : undefined,
       dateOrder: days > 0 ? 'dmy' : days < 0 ? 'mdy' : undefined,
@@ -153,7 +153,7 @@ export class Profile {
     const fractions = style.decimal === ',' ? Token.CommaOrGroup : Token.PointOrGroup;
     const numbers = this.hasFraction || this.count(fractions) > 0 ? 'number' : 'integer';
     const types = ['boolean', numbers, this.hasTimeOfDay ? 'timestamp' : 'date', 'time', 'vector'] as const;
-    const families = [[Token.Boolean], NUMBERS, MOMENTS, [Token.Time], [Token.Vector]];
+    const families = [[Token.Boolean], NUMBERS, TIMESTAMPS, [Token.Time], [Token.Vector]];
     return types.find((_, at) => this.count(...families[at]) * 2 > filled) ?? 'text';
   }
 
@@ -162,8 +162,8 @@ export class Profile {
     const numbers = NUMBERS.filter((token) => token !== otherMark);
     const fitting: Partial<Record<ColumnType, Token[]>> = {
       boolean: [Token.Boolean],
-      date: MOMENTS,
-      timestamp: MOMENTS,
+      date: TIMESTAMPS,
+      timestamp: TIMESTAMPS,
       time: [Token.Time],
     };
     return FILLED.filter((token) => !(fitting[type] ?? numbers).includes(token));
@@ -171,7 +171,7 @@ export class Profile {
 }
 
 /** The style of a file: that of most of its columns that prove one. */
-export function commonStyle(profiles: Iterable<Profile>): Style {
+export function commonStyle(profiles: Iterable<TokenCounts>): Style {
   const styles = [...profiles].map((profile) => profile.style);
   const most = <Key extends keyof Style>(key: Key, usual: Style[Key], other: Style[Key]): Style[Key] => {
     const [usuals, others] = [usual, other].map((value) => styles.filter((style) => style[key] === value).length);
@@ -189,7 +189,12 @@ export function firstStyle(...styles: Style[]): Style {
 }
 
 /** The first cell that a column of this type and style could read in two ways, and how to settle it. */
-export function doubtAbout(profile: Profile, type: ColumnType, style: Style, delimiter?: string): string | undefined {
+export function doubtAbout(
+  profile: TokenCounts,
+  type: ColumnType,
+  style: Style,
+  delimiter?: string,
+): string | undefined {
   if ((type === 'date' || type === 'timestamp') && !style.dateOrder && profile.count(Token.EitherFirst) > 0)
     return `${profile.example(Token.EitherFirst)}, which could be day first or month first. Set read.dateOrder to "dmy" or "mdy".`;
   if ((type !== 'number' && type !== 'integer') || style.decimal) return undefined;
@@ -199,6 +204,6 @@ export function doubtAbout(profile: Profile, type: ColumnType, style: Style, del
 }
 
 /** A column speaks for itself; but among commas and decimal points, a quoted `1,2` is a list and no number. */
-export function ownStyle({ style }: Profile, common: Style, delimiter?: string): Style {
+export function ownStyle({ style }: TokenCounts, common: Style, delimiter?: string): Style {
   return delimiter === ',' && common.decimal === '.' ? { dateOrder: style.dateOrder } : style;
 }
