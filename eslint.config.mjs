@@ -1,26 +1,63 @@
+import path from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const hosts = ['local', 'cli', 'bench'];
-const app = ['functions', 'orchestrations', 'activities'];
-const besideMllib = ['data', 'model', 'recipe', 'training', 'scoring', 'spark', 'store', 'report', 'explore', 'api'];
+/** Each folder, with all that it may import. A folder imports only from those below it. */
+const ALLOWED = {
+  bench: 'cli local app store api training scoring recipe tasks data mllib base',
+  cli: 'local app store api report explore recipe data base',
+  local: 'store data base',
+  functions: 'orchestrations activities app store api report explore recipe data base',
+  orchestrations: 'activities',
+  activities: 'app store api interop training scoring recipe tasks data mllib base',
+  app: 'store api explore interop training scoring recipe tasks data mllib base',
+  store: 'api data base',
+  api: 'recipe tasks mllib base',
+  report: 'api explore training tasks data base',
+  explore: 'training recipe tasks data mllib base',
+  interop: 'scoring recipe tasks data mllib base',
+  training: 'scoring recipe tasks data mllib base',
+  scoring: 'tasks data mllib base',
+  recipe: 'tasks data mllib base',
+  tasks: 'data mllib base',
+  data: 'mllib base',
+  mllib: 'base',
+  base: '',
+};
 
-const folders = (names, why, options) => ({
-  regex: `^(\\.\\./)+(lib/)?(${names.join('|')})(/|$)`,
-  message: why,
-  ...options,
-});
-const noHosts = folders(hosts, 'The app never knows which host it runs on.');
-const noApp = folders([...app, ...hosts], 'Imports point one way: functions, orchestrations, activities, lib.');
+/** `lib/data/types.ts` is in `data`, and `cli/main.ts` in `cli`. */
+function folderOf(file) {
+  const [first, second] = path.relative(import.meta.dirname, file).split(path.sep);
+  return first === 'lib' ? second : first;
+}
+
+const allowList = {
+  create(context) {
+    const own = folderOf(context.filename);
+    const check = ({ source, importKind }) => {
+      if (!source?.value?.startsWith('.')) return;
+      const other = folderOf(path.resolve(path.dirname(context.filename), source.value));
+      const report = (message) => context.report({ node: source, message });
+      if (other === own) return;
+      if (!ALLOWED[own]?.split(' ').includes(other)) report(`${own} may not import ${other}.`);
+      else if (own === 'orchestrations' && importKind !== 'type')
+        report('An orchestration is replayed: it imports types only.');
+    };
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportAllDeclaration: check,
+      ExportNamedDeclaration: check,
+    };
+  },
+};
+
 const noStorageSdk = { regex: '^@azure/(storage-|data-tables|identity)', message: 'Only lib/store talks to storage.' };
 const noAzure = { regex: '^(@azure/|durable-functions)', message: 'This folder knows nothing of Azure.' };
 
-const forbid = (files, ...patterns) => ({
-  files: [files],
-  rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
-});
+const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
 export default defineConfig(
   { ignores: ['dist', 'out', 'coverage', '.fanfold', '**/*.built.js'] },
@@ -54,22 +91,20 @@ export default defineConfig(
   // AssemblyScript has 64-bit integers.
   { files: ['**/assembly/**'], rules: { 'no-loss-of-precision': 'off' } },
 
-  forbid('functions/**', noHosts, noStorageSdk),
-  forbid(
-    'orchestrations/**',
-    noHosts,
-    folders(['functions'], 'Imports point one way.'),
-    folders(['activities', 'mllib', ...besideMllib], 'An orchestration is replayed: it imports types only.', {
-      allowTypeImports: true,
-    }),
-    { regex: '^(node:|@azure/)', message: 'An orchestration is replayed: it does no I/O.' },
-  ),
-  forbid('activities/**', noHosts, noAzure, folders(['functions', 'orchestrations'], 'Imports point one way.')),
-  forbid('lib/**', noApp, noAzure, folders(['store'], 'Only activities and functions load and save.')),
-  forbid('lib/store/**', noApp),
-  forbid('lib/mllib/**', noApp, noAzure, folders(besideMllib, 'lib/mllib imports no other folder.'), {
-    regex: '^(node:|@duckdb/)',
+  {
+    files: ['**/*.ts'],
+    ignores: ['test/**', 'examples/**'],
+    plugins: { layout: { rules: { 'allow-list': allowList } } },
+    rules: { 'layout/allow-list': 'error' },
+  },
+  forbid(['functions/**', 'cli/**'], noStorageSdk),
+  forbid(['orchestrations/**'], {
+    regex: '^(node:|@azure/)',
+    message: 'An orchestration is replayed: it does no I/O.',
+  }),
+  { ...forbid(['activities/**', 'lib/**'], noAzure), ignores: ['lib/store/**'] },
+  forbid(['lib/mllib/**'], noAzure, {
+    regex: '^(node:(?!worker_threads)|@duckdb/)',
     message: 'lib/mllib knows nothing of files or SQL.',
   }),
-  forbid('cli/**', noStorageSdk, folders(app, 'The command is a client of the HTTP API and of storage.')),
 );

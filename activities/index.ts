@@ -1,6 +1,6 @@
 // Each activity is loaded on first use, so that a process loads only what it runs.
 
-/** What orchestrations call. Every one may run twice, also at once, and must then give the same result. */
+/** What orchestrations call. Each is handed storage and its input. Every one may run twice, also at once, and must then give the same result. */
 export const activities = {
   prepareData: async () => (await import('./train/prepare-data.js')).prepareData,
   planTrials: async () => (await import('./train/plan-trials.js')).planTrials,
@@ -30,5 +30,5 @@ export type ActivityName = keyof typeof activities;
 export type JobName = keyof typeof jobs;
 
 type Job<Name extends JobName> = Awaited<ReturnType<(typeof jobs)[Name]>>;
-export type InputOf<Name extends JobName> = Parameters<Job<Name>>[0];
+export type InputOf<Name extends JobName> = Parameters<Job<Name>>[1];
 export type OutputOf<Name extends JobName> = Awaited<ReturnType<Job<Name>>>;

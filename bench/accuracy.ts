@@ -4,10 +4,10 @@ import { localFiles } from '../lib/data';
 import type { LoadedTable } from '../lib/data/types';
 import { rowsWhere, takeCodes, takeNumbers } from '../lib/mllib/core';
 import { parseRecipe } from '../lib/recipe';
-import { encodeLabel } from '../lib/tasks/labels';
+import { taskOf } from '../lib/tasks';
 import { predict } from '../lib/tasks/prediction';
 import { asNewRows } from '../lib/training/fit/fitting';
-import { targetMetric } from '../lib/training/fit/scores';
+import { encodeLabel } from '../lib/training/prepare/labels';
 import { loadTable, prepareTable } from '../lib/training/prepare/prepare';
 import { BYTE_BUDGET, trainPrepared } from './accuracy-run';
 import { DECEMBER_FEATURES } from './files';
@@ -114,7 +114,7 @@ async function measureTable(
     rowsWhere(label.length, () => true),
   );
   const models = Object.fromEntries(
-    run.models.map((each) => [each.name, targetMetric(plan, { label }, predict(each.model, rows))]),
+    run.models.map((each) => [each.name, taskOf(plan).metric(plan, { label, ...predict(each.model, rows) })]),
   );
   const { best } = run.targets[target];
   return { name, metric: plan.metric, value: models[best], best, cpuSeconds: (user + system) / 1e6, models, peers };

@@ -1,12 +1,15 @@
 import { parentPort } from 'node:worker_threads';
 import { jobs } from '../activities';
 import { InputError, messageOf } from '../lib/base/errors';
+import { Storage } from '../lib/store';
 import type { JobReply, JobRequest } from './background';
+
+let storage: Storage | undefined;
 
 async function run({ id, name, input }: JobRequest): Promise<JobReply> {
   try {
-    const job = (await jobs[name]()) as (input: unknown) => Promise<unknown>;
-    return { id, value: await job(input) };
+    const job = (await jobs[name]()) as (storage: Storage, input: unknown) => Promise<unknown>;
+    return { id, value: await job((storage ??= new Storage(process.env)), input) };
   } catch (error) {
     return {
       id,

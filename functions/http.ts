@@ -4,9 +4,9 @@ import { app, type HttpRequest, type HttpResponseInit, type InvocationContext } 
 import type { z } from 'zod';
 import type { Content, Operation } from '../lib/api/operation';
 import { parseRequest } from '../lib/api/requests';
+import { digest } from '../lib/base/digest';
 import { InputError } from '../lib/base/errors';
 import type { Storage } from '../lib/store';
-import { digest } from '../lib/store/keys';
 import { log } from './log';
 import { openStorage } from './open-storage';
 import { HttpProblem, problem } from './problem';

@@ -11,7 +11,7 @@ export function openStorage(): Promise<Storage> {
 }
 
 async function open(): Promise<Storage> {
-  const storage = (await import('../lib/store/index.js')).storage();
+  const storage = new (await import('../lib/store/index.js')).Storage(process.env);
   await storage.createAll();
   return storage;
 }

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { app, type InvocationContext } from '@azure/functions';
 import { rescoreSchema } from '../lib/api/resources';
+import { digest } from '../lib/base/digest';
 import type { Storage } from '../lib/store';
-import { digest } from '../lib/store/keys';
 import { toRescore, type RescoreRecord } from '../lib/store/records';
 import { found, pollable, route } from './http';
 import { openStorage } from './open-storage';

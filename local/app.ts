@@ -125,6 +125,7 @@ export class App {
         throw unsupported(`the hook "${name}"`);
       },
     };
+    // Only Microsoft's worker provides this module. With ours in its place, the app runs here unchanged.
     const ordinaryRequire = Module.prototype.require;
     Module.prototype.require = function (this: Module, id: string): unknown {
       return id === '@azure/functions-core' ? core : ordinaryRequire.call(this, id);

@@ -5,6 +5,8 @@ import { statSync } from 'node:fs';
 const modified = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
+  console.error('Installing the packages, which takes about a minute the first time...');
   execSync('npm ci --ignore-scripts --include=dev --prefer-offline --loglevel=error', { stdio: 'inherit' });
 }
+console.error('Building...');
 await import('./build.mjs');

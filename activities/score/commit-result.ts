@@ -4,9 +4,10 @@ import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-s
 import { loadScorer } from '../../lib/app/scorers';
 import { InputError } from '../../lib/base/errors';
 import type { ShardNote } from '../../lib/data';
+import { openDataset } from '../../lib/data/sources';
 import { RunningCounts, summarize, type ScoringCounts } from '../../lib/scoring/counts';
 import { finishResult } from '../../lib/scoring/shards/shard';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
 
 /** `stale`: a shard's border was guessed wrong, or another writer discarded the blocks. `incomplete`: a shard failed. */
@@ -19,12 +20,12 @@ interface Shards {
 }
 
 /** Makes the result visible, whole and at once, and records its figures. */
-export async function commitResult(pass: Pass): Promise<Commit> {
-  const { blobs, scorings, metrics } = storage();
-  const scoring = await openScoring(pass.scoringId);
+export async function commitResult(storage: Storage, pass: Pass): Promise<Commit> {
+  const { blobs, scorings, metrics } = storage;
+  const scoring = await openScoring(storage, pass.scoringId);
   const { id, model, version, input } = scoring;
-  const { plan, files } = await scratchOf(id).get('plan', pass.pass);
-  const shards = await gatherShards(pass, plan.shardCount);
+  const { plan, ...dataset } = await scratchOf(storage, id).get('plan', pass.pass);
+  const shards = await gatherShards(storage, pass, plan.shardCount);
   if (typeof shards === 'string') return shards;
 
   const scorer = await loadScorer(blobs, model, version);
@@ -42,11 +43,7 @@ export async function commitResult(pass: Pass): Promise<Commit> {
   }
 
   const destination = destinationOf(scoring);
-  const ending = await finishResult(
-    files.map((file) => blobs.openFile(file)),
-    plan,
-    shards.notes,
-  );
+  const ending = await finishResult(await openDataset(blobs, dataset), plan, shards.notes);
   if (ending.length > 0) {
     shards.blockIds.push(blockId(pass, plan.shardCount, 0));
     await blobs.stageBlock(destination, blockId(pass, plan.shardCount, 0), ending);
@@ -68,11 +65,15 @@ export async function commitResult(pass: Pass): Promise<Commit> {
 }
 
 /** In order, since after a shard that ended off its border the others, and their failures, mean nothing. */
-async function gatherShards(pass: Pass, count: number): Promise<Shards | Exclude<Commit, 'committed'>> {
+async function gatherShards(
+  storage: Storage,
+  pass: Pass,
+  count: number,
+): Promise<Shards | Exclude<Commit, 'committed'>> {
   const [notes, blockIds]: [ShardNote[], string[]] = [[], []];
   const tallies = new RunningCounts();
   for (let index = 0; index < count; index++) {
-    const shard = await scratchOf(pass.scoringId).find('shard', pass.pass, index);
+    const shard = await scratchOf(storage, pass.scoringId).find('shard', pass.pass, index);
     if (!shard) return 'incomplete';
     if (shard.note.misaligned) return 'stale';
     notes.push(shard.note);

@@ -1,12 +1,15 @@
 import { destinationOf } from '../../lib/app/claims';
 import { scratchOf } from '../../lib/app/open-scoring';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 import type { Failure } from '../outcome';
 
 /** Gives the event's data, for the log that the alerts watch. */
-export async function endScoring({ scoringId, failure }: { scoringId: string; failure?: Failure }): Promise<object> {
-  const { scorings, events } = storage();
-  await scratchOf(scoringId).remove();
+export async function endScoring(
+  storage: Storage,
+  { scoringId, failure }: { scoringId: string; failure?: Failure },
+): Promise<object> {
+  const { scorings, events } = storage;
+  await scratchOf(storage, scoringId).remove();
   const ended = await scorings.update(scoringId, (scoring) => {
     if (scoring.status !== 'running') return undefined;
     const endedAt = new Date().toISOString();

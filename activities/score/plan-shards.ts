@@ -1,17 +1,21 @@
 import { requireUnchanged } from '../../lib/app/datasets';
 import { openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
 import { loadScorer } from '../../lib/app/scorers';
+import { openDataset } from '../../lib/data/sources';
 import { planScoring } from '../../lib/scoring/shards/plan';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 
 /** Stores the plan, and says how many shards it has. */
-export async function planShards({ scoringId, pass }: Pass): Promise<number> {
-  const { blobs } = storage();
-  const { model, version, input, etag, explain } = await openScoring(scoringId);
-  const [files, scorer] = await Promise.all([requireUnchanged(blobs, input, etag), loadScorer(blobs, model, version)]);
+export async function planShards(storage: Storage, { scoringId, pass }: Pass): Promise<number> {
+  const { blobs } = storage;
+  const { model, version, input, etag, explain } = await openScoring(storage, scoringId);
+  const [dataset, scorer] = await Promise.all([
+    requireUnchanged(blobs, input, etag),
+    loadScorer(blobs, model, version),
+  ]);
   const shardBytes = Number(process.env.FANFOLD_SHARD_BYTES) || undefined;
-  const sources = files.map((file) => blobs.openFile(file));
+  const sources = await openDataset(blobs, dataset);
   const plan = await planScoring(sources, scorer.explaining(explain).request, { exact: pass > 0, shardBytes });
-  await scratchOf(scoringId).put('plan', [pass], { plan, files });
+  await scratchOf(storage, scoringId).put('plan', [pass], { plan, ...dataset });
   return plan.shardCount;
 }

@@ -2,16 +2,17 @@ import { destinationOf } from '../../lib/app/claims';
 import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
 import { loadScorer } from '../../lib/app/scorers';
 import type { Batch, OutputValues } from '../../lib/data';
+import { openDataset } from '../../lib/data/sources';
 import { countBatch, RunningCounts } from '../../lib/scoring/counts';
 import { scoreShard as readAndWrite } from '../../lib/scoring/shards/shard';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 
 /** Scores one range of the input, and stages its part of the result. */
-export async function scoreShard({ index, ...pass }: Pass & { index: number }): Promise<void> {
-  const { blobs } = storage();
-  const scratch = scratchOf(pass.scoringId);
-  const scoring = await openScoring(pass.scoringId);
-  const { plan, files } = await scratch.get('plan', pass.pass);
+export async function scoreShard(storage: Storage, { index, ...pass }: Pass & { index: number }): Promise<void> {
+  const { blobs } = storage;
+  const scratch = scratchOf(storage, pass.scoringId);
+  const scoring = await openScoring(storage, pass.scoringId);
+  const { plan, ...dataset } = await scratch.get('plan', pass.pass);
   const scorer = (await loadScorer(blobs, scoring.model, scoring.version)).explaining(scoring.explain);
   const tallies = new RunningCounts();
   let blocks = 0;
@@ -23,12 +24,6 @@ export async function scoreShard({ index, ...pass }: Pass & { index: number }): 
   };
   const stage = (block: Uint8Array): Promise<void> =>
     blobs.stageBlock(destinationOf(scoring), blockId(pass, index, blocks++), block);
-  const note = await readAndWrite(
-    files.map((file) => blobs.openFile(file)),
-    plan,
-    index,
-    score,
-    stage,
-  );
+  const note = await readAndWrite(await openDataset(blobs, dataset), plan, index, score, stage);
   await scratch.put('shard', [pass.pass, index], { note, blocks, tallies: tallies.total() });
 }

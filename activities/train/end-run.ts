@@ -1,10 +1,13 @@
 import { frames } from '../../lib/app/open-run';
 import { RunFiles } from '../../lib/app/run-files';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 import type { Failure } from '../outcome';
 
-export async function endRun({ runId, failure }: { runId: string; failure?: Failure }): Promise<void> {
-  const { blobs, runs, events } = storage();
+export async function endRun(
+  storage: Storage,
+  { runId, failure }: { runId: string; failure?: Failure },
+): Promise<void> {
+  const { blobs, runs, events } = storage;
   frames.delete(runId);
   await new RunFiles(blobs, runId).scratch.remove();
   const { id, name, status, endedAt, error, version, promotion } = await runs.update(runId, (run) => {

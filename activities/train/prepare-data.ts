@@ -1,22 +1,23 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { RecordBatchStreamWriter } from 'apache-arrow';
 import { frames, requireRunning, startSpan, updateRun } from '../../lib/app/open-run';
+import { openDataset } from '../../lib/data/sources';
 import { toArrow } from '../../lib/mllib/core';
 import { parseRecipe } from '../../lib/recipe';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 import { prepare } from '../../lib/training';
 
 /** A fit needs the rows, a fold's copy of them, its feature vectors and working room. */
 const SHARE_OF_MEMORY_FOR_ROWS = 0.22;
 
-export async function prepareData({ runId }: { runId: string }): Promise<void> {
+export async function prepareData(storage: Storage, { runId }: { runId: string }): Promise<void> {
   const endSpan = startSpan('prepare');
-  const { blobs } = storage();
-  const files = await requireRunning(runId);
+  const { blobs } = storage;
+  const files = await requireRunning(storage, runId);
   const [recipeText, data] = await Promise.all([files.readRecipe(), files.scratch.get('data')]);
   const recipe = parseRecipe(recipeText);
   frames.clear();
-  const sources = data.files.map((file) => blobs.openFile(file));
+  const sources = await openDataset(blobs, data);
   const { frame, plan, trainedRows, testPositions } = await prepare(
     recipe,
     sources,
@@ -29,7 +30,7 @@ export async function prepareData({ runId }: { runId: string }): Promise<void> {
   await files.scratch.put('plan', [], { recipe, plan, span: endSpan('Prepare the data') });
   frames.set(runId, frame);
   const { rows, features, leftOut, notes } = plan;
-  await updateRun(runId, (run) => (run.rows ? undefined : { rows, features, leftOut, notes }));
+  await updateRun(storage, runId, (run) => (run.rows ? undefined : { rows, features, leftOut, notes }));
 }
 
 /** An instance in Azure sees more than it may use, so the deployment says how much that is. */

@@ -1,12 +1,13 @@
 import { openRun, startSpan, withFrame } from '../../lib/app/open-run';
 import { saveModel } from '../../lib/mllib';
+import type { Storage } from '../../lib/store';
 import { refit } from '../../lib/training';
 
-export async function refitModel({ runId, index }: { runId: string; index: number }): Promise<void> {
+export async function refitModel(storage: Storage, { runId, index }: { runId: string; index: number }): Promise<void> {
   const endSpan = startSpan('refit');
-  const { files, recipe, plan } = await openRun(runId);
+  const { files, recipe, plan } = await openRun(storage, runId);
   const chosen = (await files.scratch.get('refits'))[index];
-  const { model, served, outcome } = await withFrame(runId, (frame) => refit(recipe, plan, frame, chosen));
+  const { model, served, outcome } = await withFrame(storage, runId, (frame) => refit(recipe, plan, frame, chosen));
   await files.scratch.put('fitted', [index], {
     outcome,
     saved: model && saveModel(model),

@@ -7,16 +7,19 @@ import { mapValues } from '../../lib/base/collections';
 import { FANFOLD_VERSION } from '../../lib/base/fanfold-version';
 import { loadModel, type PipelineModel } from '../../lib/mllib';
 import { learnDriftBaseline } from '../../lib/scoring/drift-baseline';
-import { storage } from '../../lib/store';
+import type { Storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
 import { conclude, trainingRows, type Refit, type Refitted } from '../../lib/training';
 import type { ActivitySpan } from '../../lib/training/types';
 
 /** Picks each target's best model, and stores all of them as one version, whose number it gives. */
-export async function registerVersion({ runId, round }: { runId: string; round: number }): Promise<number> {
+export async function registerVersion(
+  storage: Storage,
+  { runId, round }: { runId: string; round: number },
+): Promise<number> {
   const endSpan = startSpan('register');
-  const { blobs, registry, metrics } = storage();
-  const { files, recipe, plan, span: prepareSpan } = await openRun(runId);
+  const { blobs, registry, metrics } = storage;
+  const { files, recipe, plan, span: prepareSpan } = await openRun(storage, runId);
   const [tuned, fitted, data, { trainedRows }, recipeText] = await Promise.all([
     readTrials(files, round),
     readRefits(files),
@@ -24,13 +27,15 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
     files.scratch.get('rows'),
     files.readRecipe(),
   ]);
-  const { spec, models, targets, notes, warnings, baseline } = await withFrame(runId, (frame) => {
+  const { spec, models, targets, notes, warnings, baseline } = await withFrame(storage, runId, (frame) => {
     const conclusion = conclude(recipe, plan, frame, tuned.trials, fitted);
     return { ...conclusion, baseline: learnDriftBaseline(frame, trainingRows(frame), plan.kinds, conclusion) };
   });
 
   // From here on the run cannot be cancelled.
-  await updateRun(runId, ({ progress: { total } }) => ({ progress: { stage: 'registering', done: total, total } }));
+  await updateRun(storage, runId, ({ progress: { total } }) => ({
+    progress: { stage: 'registering', done: total, total },
+  }));
   const version = await registry.allocate(recipe.name, runId);
   const lineage: Version = {
     version,
@@ -56,7 +61,7 @@ export async function registerVersion({ runId, round }: { runId: string; round: 
     metrics.write(recipe.name, { runId }, metricRows(version, details)),
   ]);
   await registry.publish(recipe.name, lineage);
-  await updateRun(runId, () => ({
+  await updateRun(storage, runId, () => ({
     version,
     targets: lineage.targets,
     warnings,

@@ -32,7 +32,7 @@ export function register(program: Command): void {
 
     await withApp(options, { runsWork: true }, async (session) => {
       note('Will a flight be more than 15 minutes late? Training on US flights of January to May 2001.');
-      const { past, june } = await writeFlights(folder);
+      const { past, june } = writeFlights(folder);
       await writeWhole(recipeFile, recipe(`./${path.basename(past)}`));
       const run = await train(session, recipe(await upload(session, await findInput(past), DATASET_UPLOADS)));
       requireSuccess('Run', run);

@@ -1,10 +1,11 @@
 // The documents that the HTTP API answers with. The OpenAPI document is made from these schemas.
 import { z } from 'zod';
+import { TASK_NAMES } from '../tasks';
 
 const instant = z.iso.datetime();
 const count = z.int().min(0);
 const metrics = z.record(z.string(), z.number()).describe("Values by Spark ML's metric names.");
-const task = z.enum(['classification', 'regression', 'clustering']);
+const task = z.enum(TASK_NAMES);
 const next = z.string().nullable().describe('Pass it as `cursor` for the next page; null on the last.');
 
 export const problemSchema = z.object({

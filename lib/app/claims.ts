@@ -1,8 +1,8 @@
 // A scoring's id is made from its input's path and ETag and the model's version, so each is claimed once.
+import { digest } from '../base/digest';
 import { isMarker } from '../data/sources/select-files';
+import type { FileStat } from '../data/sources/source';
 import type { Storage } from '../store';
-import type { BlobStat } from '../store/blobs';
-import { digest } from '../store/keys';
 import type { ScoringRecord } from '../store/records';
 
 export interface Claim {
@@ -19,7 +19,7 @@ export interface Claim {
 const MOST_UNASKED_ATTEMPTS = 5;
 
 /** The model that an upload in `incoming` is for, or nothing for a marker or a folder. */
-export function modelOfUpload({ path }: BlobStat): string | undefined {
+export function modelOfUpload({ path }: FileStat): string | undefined {
   if (isMarker(path) || path.endsWith('/')) return undefined;
   const [, folder, ...rest] = path.split('/');
   return rest.length > 0 ? folder : '';

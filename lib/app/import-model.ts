@@ -1,30 +1,30 @@
 import type { ImportRequest } from '../api/requests';
 import type { Import, Version } from '../api/resources';
+import { digest } from '../base/digest';
 import { InputError } from '../base/errors';
 import { FANFOLD_VERSION } from '../base/fanfold-version';
+import type { FileStat } from '../data/sources/source';
 import { checkImport, importSparkModel, type ImportedModel } from '../interop/spark';
 import { isLargerBetter } from '../mllib/evaluation/metric-names';
-import { storage } from '../store';
-import type { BlobStat } from '../store/blobs';
-import { digest } from '../store/keys';
+import type { Storage } from '../store';
 import { CHAMPION } from '../store/paths';
 import { predictorOf } from '../tasks/prediction';
 import { requireData } from './datasets';
 import { VersionFolder } from './versions';
 
 /** Registers a model that Spark saved, as the champion. Nothing is registered unless it reads whole and passes its check. */
-export async function importModel({
-  name,
-  importId,
-  ...request
-}: ImportRequest & { name: string; importId: string }): Promise<Import> {
-  const { blobs, registry } = storage();
-  const files = await findSavedModel(request.path);
+export async function importModel(
+  storage: Storage,
+  { name, importId, ...request }: ImportRequest & { name: string; importId: string },
+): Promise<Import> {
+  const { blobs, registry } = storage;
+  const files = await findSavedModel(storage, request.path);
   const imported = await importSparkModel(
     files.map((file) => blobs.openFile(file)),
     request,
   );
-  const check = request.check === undefined ? null : await runCheck(imported, request.check, request.tolerance);
+  const check =
+    request.check === undefined ? null : await runCheck(storage, imported, request.check, request.tolerance);
 
   const { spec, model, stages } = imported;
   const [{ name: target, task, metric, best, inputs }] = spec.targets;
@@ -56,14 +56,19 @@ export async function importModel({
 }
 
 /** A zip, or every file under a folder, markers included. */
-async function findSavedModel(path: string): Promise<BlobStat[]> {
-  const { blobs } = storage();
+async function findSavedModel(storage: Storage, path: string): Promise<FileStat[]> {
+  const { blobs } = storage;
   const files = await blobs.list(path.replace(/\/*$/, '/'));
   return files.length > 0 ? files : (await requireData(blobs, path, 'path')).files;
 }
 
-async function runCheck(imported: ImportedModel, path: string, tolerance: number): Promise<Import['check']> {
-  const { blobs } = storage();
+async function runCheck(
+  storage: Storage,
+  imported: ImportedModel,
+  path: string,
+  tolerance: number,
+): Promise<Import['check']> {
+  const { blobs } = storage;
   const { files } = await requireData(blobs, path, 'check');
   const { rows, largestDifference, worst } = await checkImport(
     imported,

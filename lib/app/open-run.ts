@@ -7,9 +7,10 @@ import { InputError } from '../base/errors';
 import { fromArrow, type Frame } from '../mllib/core';
 import { releaseKernels } from '../mllib/tree/kernels';
 import type { Recipe } from '../recipe';
-import { storage } from '../store';
+import type { Storage } from '../store';
 import type { RunRecord } from '../store/records';
 import type { TrainingPlan } from '../training';
+import { planSearches } from '../training/search/search-plan';
 import type { ActivitySpan, TrialResult } from '../training/types';
 import { RunFiles } from './run-files';
 
@@ -28,29 +29,36 @@ export const frames = new LRUCache<string, Frame>({ max: 1, ttl: IDLE_MS, ttlAut
 
 /** Changes the run's record. A run that was cancelled, or has ended, stops the activity here. */
 export async function updateRun(
+  storage: Storage,
   runId: string,
   change: (run: RunRecord) => Partial<RunRecord> | undefined,
 ): Promise<RunRecord> {
-  const run = await storage().runs.update(runId, (current) =>
+  const run = await storage.runs.update(runId, (current) =>
     current.status === 'running' ? change(current) : undefined,
   );
   if (run.status !== 'running') throw new InputError(`The run has ended: it is ${run.status}.`);
   return run;
 }
 
-export async function requireRunning(runId: string): Promise<RunFiles> {
-  await updateRun(runId, () => undefined);
-  return new RunFiles(storage().blobs, runId);
+export async function requireRunning(storage: Storage, runId: string): Promise<RunFiles> {
+  await updateRun(storage, runId, () => undefined);
+  return new RunFiles(storage.blobs, runId);
 }
 
-export async function openRun(runId: string): Promise<OpenRun> {
-  const files = await requireRunning(runId);
-  return { files, ...(await files.scratch.get('plan')) };
+export async function openRun(storage: Storage, runId: string): Promise<OpenRun> {
+  const files = await requireRunning(storage, runId);
+  const { recipe, plan, span } = await files.scratch.get('plan');
+  // A run that format 1 prepared has no stored search plan.
+  return { files, recipe, span, plan: { ...plan, searches: plan.searches ?? planSearches(recipe, plan) } };
 }
 
 /** Runs work on the prepared rows, and keeps them for the next activity. */
-export async function withFrame<Result>(runId: string, work: (frame: Frame) => Result): Promise<Result> {
-  const frame = frames.get(runId) ?? (await readFrame(runId));
+export async function withFrame<Result>(
+  storage: Storage,
+  runId: string,
+  work: (frame: Frame) => Result,
+): Promise<Result> {
+  const frame = frames.get(runId) ?? (await readFrame(storage, runId));
   try {
     return work(frame);
   } finally {
@@ -60,10 +68,10 @@ export async function withFrame<Result>(runId: string, work: (frame: Frame) => R
   }
 }
 
-async function readFrame(runId: string): Promise<Frame> {
+async function readFrame(storage: Storage, runId: string): Promise<Frame> {
   frames.clear();
-  const { tablePath } = new RunFiles(storage().blobs, runId);
-  const bytes = await storage().blobs.read(tablePath);
+  const { tablePath } = new RunFiles(storage.blobs, runId);
+  const bytes = await storage.blobs.read(tablePath);
   if (!bytes) throw new Error(`${tablePath} is not in storage.`);
   return fromArrow(tableFromIPC(bytes));
 }

@@ -1,9 +1,9 @@
 // What the activities of a scoring share.
 import { InputError } from '../base/errors';
 import type { ScoringPlan, ShardNote } from '../data';
+import type { Dataset } from '../data/sources/source';
 import type { ScoringCounts } from '../scoring/counts';
-import { storage } from '../store';
-import type { BlobStat } from '../store/blobs';
+import type { Storage } from '../store';
 import type { ScoringRecord } from '../store/records';
 import { Scratch } from '../store/scratch';
 
@@ -15,17 +15,17 @@ export interface Pass {
 
 interface ScoringItems {
   /** pass */
-  plan: { plan: ScoringPlan; files: BlobStat[] };
+  plan: { plan: ScoringPlan } & Dataset;
   /** pass, index */
   shard: { note: ShardNote; blocks: number; tallies: ScoringCounts };
 }
 
-export function scratchOf(scoringId: string): Scratch<ScoringItems> {
-  return new Scratch(storage().blobs, scoringId);
+export function scratchOf(storage: Storage, scoringId: string): Scratch<ScoringItems> {
+  return new Scratch(storage.blobs, scoringId);
 }
 
-export async function openScoring(scoringId: string): Promise<ScoringRecord & { version: number }> {
-  const scoring = await storage().scorings.require(scoringId);
+export async function openScoring(storage: Storage, scoringId: string): Promise<ScoringRecord & { version: number }> {
+  const scoring = await storage.scorings.require(scoringId);
   const { status, model, version, input } = scoring;
   if (status !== 'running') throw new InputError(`The scoring has ended: it has ${status}.`);
   if (model === '') throw new InputError(`${input} is in no model's folder. Move it to incoming/<model name>/.`);

@@ -1,15 +1,15 @@
 import type { Run } from '../api/resources';
+import type { Dataset } from '../data/sources/source';
 import type { Recipe } from '../recipe';
 import type { Blobs } from '../store/blobs';
 import { fromDocument, toDocument } from '../store/format';
 import { Scratch } from '../store/scratch';
 import type { Refit, TrainingPlan, TrialBatch } from '../training';
 import type { ActivitySpan, ModelOutcome, TargetOutcome, TrialResult } from '../training/types';
-import type { DataFiles } from './datasets';
 
 /** The positions after each kind: `round`, `index` in the fan-out, and `fits` so that a listing can count progress. */
 interface RunItems {
-  data: DataFiles;
+  data: Dataset;
   plan: { recipe: Recipe; plan: TrainingPlan; span: ActivitySpan };
   rows: { trainedRows: Float64Array; testPositions: Int32Array };
   /** round */

@@ -13,3 +13,11 @@ export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => unk
 export function mapValues<From, To>(record: Record<string, From>, change: (value: From) => To): Record<string, To> {
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 }
+
+/** Every combination of the values. */
+export function everyPoint(grid: Record<string, readonly unknown[]>): Record<string, unknown>[] {
+  return Object.entries(grid).reduce<Record<string, unknown>[]>(
+    (points, [key, values]) => points.flatMap((point) => values.map((value) => ({ ...point, [key]: value }))),
+    [{}],
+  );
+}

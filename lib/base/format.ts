@@ -1,5 +1,3 @@
-import type { ColumnType } from '../data/types';
-
 // Pages and the terminal are in English, and their numbers match what recipes spell.
 const locale = 'en-US';
 const whole = new Intl.NumberFormat(locale, { maximumFractionDigits: 0 });
@@ -89,7 +87,7 @@ export const isTemporal = (type: string | undefined): boolean =>
   type === 'date' || type === 'time' || type === 'timestamp';
 
 /** A number of a frame as its column's type spells it. */
-export function typedValue(type: ColumnType, value: Figure): string {
+export function typedValue(type: string, value: Figure): string {
   if (value == null) return none;
   if (!isTemporal(type)) return Math.abs(value) < 1e4 && Number.isInteger(value) ? String(value) : number(value);
   const [date, time] = new Date(value).toISOString().slice(0, -5).split('T');

@@ -1,5 +1,5 @@
 import { Content } from './formats/content';
-import { parquet } from './formats/parquet';
+import { openParquet } from './formats/parquet';
 import { damaged } from './formats/parquet/footer';
 import type { SourceFile } from './types';
 
@@ -10,7 +10,7 @@ export async function readParquetRecords(file: SourceFile): Promise<Record<strin
     const converted = JSDuckDBValueConverter(value, type, converter);
     return typeof converted === 'bigint' ? Number(converted) : converted;
   };
-  const source = await parquet.open(await Content.open(file), { read: {}, expected: [] });
+  const source = await openParquet(await Content.open(file), { read: {}, expected: [] });
   const { names, footer } = source;
   const records: Record<string, unknown>[] = [];
   for (const group of footer.groups) {

@@ -97,6 +97,8 @@ export interface TableSpec {
   found?: Style & { delimiter?: string };
 }
 
+export type ColumnUse = 'categories' | 'words' | 'numbers';
+
 export interface TableRequest {
   read?: ReadOptions;
   derive?: Record<string, string>;
@@ -110,7 +112,7 @@ export interface TableRequest {
   /** The columns whose values' spellings to report. */
   labels: string[];
   /** What the recipe takes some columns for, which settles whether `20%` is a number. */
-  uses?: ReadonlyMap<string, 'categories' | 'words' | 'numbers'>;
+  uses?: ReadonlyMap<string, ColumnUse>;
   /** The most bytes that the kept rows may take. Past it the read is refused early, with the `sample` that would fit. */
   byteBudget: number;
   /** Saves the time of fingerprints, which are then all 0. A `sample` needs them, and overrules this. */
@@ -189,8 +191,6 @@ export interface Piece {
   range?: Range;
 }
 
-export type FormatName = 'delimited' | 'parquet' | 'json' | 'arrow' | 'libsvm' | 'xlsx';
-
 /** How the columns of an upload feed a model. */
 export interface Binding {
   /** The model's name for a column, the upload's, and how the upload spells its values. */
@@ -206,7 +206,9 @@ export interface ScoringPlan {
   contentType: string;
   /** What the reader decided that the user should know, such as a guessed encoding. */
   notes: string[];
-  format: FormatName;
+  /** That of the upload's first file. */
+  format: string;
+  sink?: string;
   request: ScoringRequest;
   /** The columns of all files together, those of `key=value` folders included. */
   names: string[];

@@ -4,8 +4,8 @@ import { InputError } from '../base/errors';
 import { Input } from '../data/sources/input';
 import type { ReadOptions } from '../data/types';
 import { parseRecipe } from '../recipe';
-import type { Task } from '../scoring/types';
-import { encodeLabel, type Label } from '../tasks/labels';
+import type { Label } from '../tasks/task';
+import { encodeLabel } from '../training/prepare/labels';
 import { findTrend, trendNote } from '../training/prepare/trend';
 import { FREE_TEXT } from '../training/prepare/usable';
 import { describeTable } from './describe';
@@ -18,7 +18,7 @@ export interface DraftOptions {
   data: string;
   target?: string;
   name?: string;
-  task?: Exclude<Task, 'clustering'>;
+  task?: 'classification' | 'regression';
 }
 
 const MOST_NUMBERED_CLASSES = 10;

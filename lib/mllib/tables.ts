@@ -1,22 +1,7 @@
 // The three DataFrame calls that nearly every PySpark script makes, for Arrow tables.
 import type { Table } from 'apache-arrow';
 import { InputError } from '../base/errors';
-import {
-  denseVectors,
-  Frame,
-  fromArrow,
-  numberColumn,
-  Random,
-  rowsWhere,
-  sparseVectors,
-  textAt,
-  textColumn,
-  toArrow,
-  vectorAt,
-  vectorColumn,
-  type Column,
-  type Vectors,
-} from './core';
+import { denseVectors, Frame, fromArrow, numberColumn, Random, rowsWhere, sparseVectors, textAt, textColumn, toArrow, vectorAt, vectorColumn, type Column, type Vectors } from './core';
 
 /** A long vector by its non-zero slots, with ascending indices. */
 export interface SparseVector {

@@ -1,4 +1,5 @@
 // From a model's grid to the parameter values to try.
+import { everyPoint } from '../base/collections';
 import { Random, type StageSpec } from '../mllib/core';
 import { specOf } from './classes';
 import type { ModelRecipe, Params, Range, Recipe, Search, StageRecipe } from './schema';
@@ -32,13 +33,6 @@ export function countCandidates(model: ModelRecipe, search: Search | undefined):
 export function candidatesOf(model: ModelRecipe, search: Search | undefined, seed: number): Params[] {
   const count = countCandidates(model, search);
   return count === gridSize(model) ? everyPoint(model.grid as Record<string, unknown[]>) : draw(model, count, seed);
-}
-
-export function everyPoint(grid: Record<string, readonly unknown[]>): Params[] {
-  return Object.entries(grid).reduce<Params[]>(
-    (points, [key, values]) => points.flatMap((point) => values.map((value) => ({ ...point, [key]: value }))),
-    [{}],
-  );
 }
 
 /** Draws of a grid that is nearly used up mostly repeat, so give up after this many rounds. */

@@ -2,11 +2,11 @@
 import { suggest } from '../base/errors';
 import { keyError, type KeyPath } from '../base/key-errors';
 import { ParamError, resolveParams, type StageSpec } from '../mllib/core';
-import type { Task } from '../scoring/types';
+import { hasLabel, taskNamed } from '../tasks';
 import { countCandidates, locateGridKey, searchOf, stageName } from './candidates';
 import { declares, estimatorTasks, featureStages, reviveParams, specOf } from './classes';
 import { LIMITS } from './limits';
-import { impliedTask, TASK_METRICS } from './metrics';
+import { ALL_METRICS, impliedTask } from './metrics';
 import { nameSchema } from './name';
 import { columnsRead, OWN_PARAMS } from './pipeline';
 import type { ModelRecipe, Params, Recipe, Search } from './schema';
@@ -30,9 +30,9 @@ export function checkRecipe(recipe: Recipe): void {
   checkTrialCount(recipe);
 }
 
-/** The targets that are columns: all but the clusterings. */
+/** The targets that are columns. */
 export function labelColumns({ targets }: Recipe): string[] {
-  return Object.keys(targets).filter((name) => impliedTask(targets[name]) !== 'clustering');
+  return Object.keys(targets).filter((name) => hasLabel(impliedTask(targets[name])));
 }
 
 function checkTarget(recipe: Recipe, name: string): void {
@@ -41,11 +41,11 @@ function checkTarget(recipe: Recipe, name: string): void {
   const task = impliedTask(target);
   if (name === '') throw keyError(['targets'], 'a target needs a name.');
   for (const key of ['features', 'text'] as const) {
-    if (task !== 'clustering' && recipe[key]?.includes(name)) {
+    if (hasLabel(task) && recipe[key]?.includes(name)) {
       throw keyError([key], `"${name}" is a target, so it cannot be a feature. Take it out of ${key}.`);
     }
   }
-  const metrics = task ? TASK_METRICS[task] : Object.values(TASK_METRICS).flat();
+  const metrics = task ? taskNamed(task).metrics : ALL_METRICS;
   if (target.metric !== undefined && !metrics.includes(target.metric)) {
     const problem = `"${target.metric}" is not a metric${task ? ` of ${task}` : ''}.`;
     throw keyError([...path, 'metric'], `${problem} ${suggest(target.metric, metrics)}`);
@@ -63,7 +63,7 @@ function checkTarget(recipe: Recipe, name: string): void {
   }
 }
 
-function checkEstimator(model: ModelRecipe, task: Task | undefined, path: KeyPath): void {
+function checkEstimator(model: ModelRecipe, task: string | undefined, path: KeyPath): void {
   const { estimator } = model;
   const suitable = [...estimatorTasks.keys()].filter((name) => !task || estimatorTasks.get(name) === task);
   if (!suitable.includes(estimator)) {

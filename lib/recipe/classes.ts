@@ -1,16 +1,9 @@
 // What a recipe needs to know of the library's classes, all read from their declarations.
 import { catalog, type CatalogEntry } from '../mllib/catalog';
-import { Estimator, Evaluator, Model, type PipelineStage, type StageSpec } from '../mllib/core';
-import type { Task } from '../scoring/types';
+import { Estimator, Evaluator, Model, type Learner, type PipelineStage, type StageSpec } from '../mllib/core';
 import type { Params } from './schema';
 
 export const declares = (spec: StageSpec, param: string): boolean => Object.hasOwn(spec.params, param);
-
-function taskOfClass({ prototype, spec }: CatalogEntry): Task | undefined {
-  if (!(prototype instanceof Estimator) || !declares(spec, 'predictionCol')) return undefined;
-  if (!declares(spec, 'labelCol')) return 'clustering';
-  return declares(spec, 'rawPredictionCol') ? 'classification' : 'regression';
-}
 
 function isFeatureStage({ prototype, spec }: CatalogEntry): boolean {
   if (prototype instanceof Model || prototype instanceof Evaluator) return false;
@@ -18,11 +11,10 @@ function isFeatureStage({ prototype, spec }: CatalogEntry): boolean {
 }
 
 /** The task of each estimator that a model may name. */
-export const estimatorTasks: ReadonlyMap<string, Task> = new Map(
-  [...catalog].flatMap(([name, entry]) => {
-    const task = taskOfClass(entry);
-    return task ? [[name, task] as const] : [];
-  }),
+export const estimatorTasks: ReadonlyMap<string, string> = new Map(
+  [...catalog].flatMap(([name, { prototype, spec }]) =>
+    prototype instanceof Estimator && spec.learner ? [[name, spec.learner.task] as const] : [],
+  ),
 );
 
 /** The classes that `stages` may name. */
@@ -35,6 +27,12 @@ function classOf(name: string): CatalogEntry {
 }
 
 export const specOf = (name: string): StageSpec => classOf(name).spec;
+
+export function learnerOf(estimator: string): Learner {
+  const { learner } = specOf(estimator);
+  if (!learner) throw new TypeError(`${estimator} predicts nothing.`);
+  return learner;
+}
 
 export function createStage(name: string, params: Params): PipelineStage {
   return new (classOf(name))(reviveParams(specOf(name), params)) as PipelineStage;

@@ -2,14 +2,7 @@
 import { z } from 'zod';
 import { InputError } from '../base/errors';
 import { isTemporal } from '../base/format';
-import {
-  estimatorOf,
-  Pipeline,
-  type Frame,
-  type PipelineModel,
-  type PipelineStage,
-  type StageSpec,
-} from '../mllib/core';
+import { ENCODING_STYLES, estimatorOf, Pipeline, type Fitted, type Frame, type ParamMap, type PipelineModel, type PipelineStage, type StageSpec } from '../mllib/core';
 import { hasSparseCategories, TargetStatistics } from '../mllib/feature/target-statistics';
 import { createStage, declares, specOf } from './classes';
 
@@ -35,16 +28,13 @@ const spec = {
     outputCol: z.string().default('features'),
     categorical: z.array(z.string()).default([]),
     text: z.array(z.string()).default([]),
-    /** `scaled` is `linear` with standardized numbers, and `booster` is `tree` with the missing values left in. */
-    style: z.enum(['linear', 'scaled', 'tree', 'booster']).default('linear'),
+    style: z.enum(ENCODING_STYLES).default('linear'),
     /** For the target statistics of sparse categories. */
     labelCol: z.string().optional(),
     weightCol: z.string().optional(),
     seed: z.number().default(0),
   },
 } satisfies StageSpec;
-
-export type EncodingStyle = z.output<typeof spec.params.style>;
 
 /** One thing done to a column: the name of the result, and the stage that makes it. */
 type Step = readonly [result: string, stage: string, params: object];
@@ -68,10 +58,14 @@ const SCALE: Step[] = [
 /** It chooses its stages when it is fitted, since only then is it known what the user's own stages produce. */
 export class Encoding extends estimatorOf(spec) {
   fitFrame(frame: Frame): PipelineModel {
-    return new Pipeline({ stages: this.stagesFor(frame) }).fitFrame(frame);
+    return this.fitTransform(frame)[0].model;
   }
 
-  stagesFor(frame: Frame): PipelineStage[] {
+  override fitTransform(frame: Frame, paramMaps?: readonly ParamMap[]): Fitted<PipelineModel>[] {
+    return new Pipeline({ stages: this.stagesFor(frame) }).fitTransform(frame, paramMaps);
+  }
+
+  private stagesFor(frame: Frame): PipelineStage[] {
     const { inputCols, outputCol } = this.params;
     if (inputCols.length === 0) throw new InputError('The stages leave no column to learn from.');
     const columns = inputCols.map((name) => ({ name, current: name, steps: this.stepsFor(name, frame) }));

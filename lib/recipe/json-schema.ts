@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { estimatorTasks, featureStages, specOf } from './classes';
-import { TASK_METRICS } from './metrics';
+import { ALL_METRICS } from './metrics';
 import { OWN_PARAMS } from './pipeline';
 import { recipeSchema } from './schema';
 
@@ -20,7 +20,7 @@ export function recipeJsonSchema(): JsonSchema {
   const target = values(property(root, 'targets'));
   const model = values(property(target, 'models'));
   const estimators = [...estimatorTasks.keys()];
-  property(target, 'metric').enum = Object.values(TASK_METRICS).flat();
+  property(target, 'metric').enum = ALL_METRICS;
   chooseClass(model, 'estimator', estimators);
   chooseClass(property(model, 'stages').items as JsonSchema, 'stage', featureStages);
   const definitions = Object.fromEntries(

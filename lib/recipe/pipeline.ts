@@ -1,8 +1,8 @@
 // From a model of a recipe to the stages that fit it.
-import type { ParamMap, PipelineStage, StageSpec } from '../mllib/core';
+import type { EncodingStyle, ParamMap, PipelineStage, StageSpec } from '../mllib/core';
 import { locateGridKey } from './candidates';
-import { createStage, declares, reviveParams, specOf } from './classes';
-import { Encoding, OWN_PREFIX, type EncodingStyle } from './encoding';
+import { createStage, declares, learnerOf, reviveParams, specOf } from './classes';
+import { Encoding, OWN_PREFIX } from './encoding';
 import type { ModelRecipe, Params, StageRecipe } from './schema';
 
 export const PREDICTION_COLUMNS = {
@@ -134,15 +134,9 @@ function stageDefaults(spec: StageSpec, { seed }: PipelineContext): Params {
   return Object.fromEntries(Object.entries({ handleInvalid: 'keep', seed }).filter(takes));
 }
 
-export function isTreeEstimator(estimator: string): boolean {
-  return declares(specOf(estimator), 'maxBins');
-}
-
-export const isBooster = (estimator: string): boolean => estimator.startsWith('HistGradientBoosting');
-
 export function styleOf({ estimator, stages }: ModelRecipe): EncodingStyle {
   // A stage that computes on the whole vector can use neither missing values nor the indices of categories.
   const onVector = stages.some((stage) => columnsRead(stage).every((column) => column === FEATURES));
-  if (onVector || !isTreeEstimator(estimator)) return 'linear';
-  return isBooster(estimator) ? 'booster' : 'tree';
+  const { encoding } = learnerOf(estimator);
+  return onVector && encoding !== 'scaled' ? 'linear' : encoding;
 }

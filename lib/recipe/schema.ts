@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { isObject } from '../base/objects';
 import { readOptionsSchema } from '../data/read-options';
+import { TASK_NAMES } from '../tasks';
 import { LIMITS } from './limits';
 import { nameSchema } from './name';
 
@@ -71,10 +72,7 @@ const model = keys({
 });
 
 const target = keys({
-  task: z
-    .enum(['classification', 'regression', 'clustering'])
-    .optional()
-    .describe('By default, what the models, the metric or the labels imply.'),
+  task: z.enum(TASK_NAMES).optional().describe('By default, what the models, the metric or the labels imply.'),
   metric: z.string().optional().describe('What cross-validation compares, by its name in Spark ML.'),
   positiveLabel: z
     .union([z.string(), z.number(), z.boolean()])

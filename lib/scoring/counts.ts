@@ -1,9 +1,8 @@
 // What a scoring counts as it goes. The counts of batches and shards merge into exactly those of the whole file.
-import type { Scoring } from '../api/resources';
 import { describeGuesses, GuessCounter, type GuessCount } from '../data/schema/cells/guesses';
 import type { Batch } from '../data/types';
 import { mergeTallies, metricsOf, type Tally } from '../mllib/evaluation/tally';
-import { countDrift, measureDrift, type DriftCounts } from './drift';
+import { countDrift, measureDrift, type Drift, type DriftCounts } from './drift';
 import { tallyTarget } from './labels';
 import type { Scored, Scorer } from './scorer';
 import { countFarValues } from './seen';
@@ -61,10 +60,14 @@ export class RunningCounts {
   }
 }
 
-export function summarize(
-  { spec, baseline }: Scorer,
-  tallies: ScoringCounts,
-): Pick<Scoring, 'rows' | 'metrics' | 'drift' | 'notes'> {
+export interface ScoringSummary {
+  rows: { read: number; scored: number; failed: number };
+  metrics: Record<string, Record<string, number>>;
+  drift: Drift | null;
+  notes: string[];
+}
+
+export function summarize({ spec, baseline }: Scorer, tallies: ScoringCounts): ScoringSummary {
   const rows = { read: tallies.rows, scored: tallies.rows - tallies.failed, failed: tallies.failed };
   const metrics = spec.targets.flatMap(({ name }, index) => {
     const tally = tallies.targets[index];

@@ -1,4 +1,5 @@
 import { rowsWhere, type Frame } from '../mllib/core';
+import { taskNamed } from '../tasks';
 import { predict } from '../tasks/prediction';
 import { isBinnable, learnDistribution } from './distribution';
 import { watchedOutput } from './drift';
@@ -26,10 +27,7 @@ export function learnDriftBaseline(
       .filter((each) => each.target === name && each.name === best)
       .map(({ model }) => {
         const predicted = predict(model, sample);
-        const kind =
-          task === 'regression' || (task === 'classification' && predicted.probability?.size === 2)
-            ? 'numbers'
-            : 'categories';
+        const kind = taskNamed(task).driftKind(predicted);
         return [name, learnDistribution(kind, watchedOutput(kind, predicted))] as const;
       }),
   );

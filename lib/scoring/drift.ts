@@ -1,12 +1,21 @@
-import type { Scoring } from '../api/resources';
-import { numberColumn, type Frame, type NumberColumn } from '../mllib/core';
+import { numberColumn, type Frame, type NumberColumn, type Prediction } from '../mllib/core';
 import { sum } from '../mllib/linalg/arrays';
-import type { Predicted } from '../tasks/prediction';
+import { reportedProbability } from '../tasks/classification';
 import { comparableBins, countBins, type Binnable } from './distribution';
-import { reportedProbability } from './outputs';
 import type { Distribution, DriftBaseline } from './types';
 
-type Drift = NonNullable<Scoring['drift']>;
+interface Shift {
+  psi: number;
+  missing: number;
+  unseen: number;
+  drifted: boolean;
+}
+
+export interface Drift {
+  drifted: boolean;
+  features: Record<string, Shift>;
+  predictions: Record<string, Shift>;
+}
 
 /** A count for each bin of each of the baseline's distributions: features first, then predictions. */
 export type DriftCounts = number[][];
@@ -21,7 +30,7 @@ const LEAST_SHARE = 1e-4;
 export function countDrift(
   baseline: DriftBaseline,
   frame: Frame,
-  predictedOf: (target: string) => Predicted,
+  predictedOf: (target: string) => Prediction,
   counts: Uint8Array,
 ): DriftCounts {
   return [
@@ -44,14 +53,14 @@ export function measureDrift(baseline: DriftBaseline, counts: DriftCounts): Drif
   };
 }
 
-export function watchedOutput(kind: Distribution['kind'], predicted: Predicted): NumberColumn {
+export function watchedOutput(kind: Distribution['kind'], predicted: Prediction): NumberColumn {
   return numberColumn(
     kind === 'numbers' && predicted.probability ? reportedProbability(predicted) : predicted.prediction,
   );
 }
 
 /** A shift counts as drift when it is both large, by its PSI, and beyond chance, by a two-sample G-test. */
-function measureShift(distribution: Distribution, counts: number[], testCount: number): Drift['features'][string] {
+function measureShift(distribution: Distribution, counts: number[], testCount: number): Shift {
   const { expected, observed, unseen } = comparableBins(distribution, counts);
   const [rows, trainingRows] = [sum(observed), sum(expected)];
   const used = [...observed.keys()].filter((bin) => observed[bin] + expected[bin] > 0);

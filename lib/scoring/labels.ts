@@ -1,20 +1,21 @@
 import { quoted } from '../base/text';
 import type { OnGuess } from '../data/schema/cells/guesses';
 import type { Batch } from '../data/types';
-import type { Column } from '../mllib/core';
-import { tally, type Tally, type TallyTask } from '../mllib/evaluation/tally';
-import { metricTaskOf, type Predicted } from '../tasks/prediction';
+import type { Column, Prediction } from '../mllib/core';
+import type { Tally } from '../mllib/evaluation/tally';
+import { taskOf } from '../tasks';
 import type { TargetSpec } from './types';
 
 /** Tallies a target's predictions against the batch's labels, on the rows where `counts` is 1. Nothing without labels. */
 export function tallyTarget(
   target: TargetSpec,
   { frame }: Batch,
-  predicted: Predicted,
+  predicted: Prediction,
   counts: Uint8Array,
   onGuess: OnGuess,
 ): Tally | undefined {
-  if (target.task === 'clustering' || !frame.has(target.name)) return undefined;
+  const task = taskOf(target);
+  if (!task.tally || !frame.has(target.name)) return undefined;
   const column = frame.column(target.name);
   const label = readLabels(target, column);
   for (let row = 0; row < label.length; row++) {
@@ -25,7 +26,7 @@ export function tallyTarget(
     }
   }
   const weight = target.weightCol && frame.has(target.weightCol) ? frame.numbers(target.weightCol).values : undefined;
-  return tally(metricTaskOf(target) as TallyTask, { ...predicted, label, weight });
+  return task.tally(target, { ...predicted, label, weight });
 }
 
 function labelText(column: Column, row: number): string | undefined {

@@ -1,9 +1,10 @@
 // Splits a prediction into a base value and one contribution for each of the user's own columns.
 import { InputError } from '../base/errors';
 import type { OutputColumn, OutputValues } from '../data/types';
-import { isExplainable, type Frame, type PipelineModel, type RowFailures } from '../mllib/core';
+import { isExplainable, type Frame, type PipelineModel, type Prediction, type RowFailures } from '../mllib/core';
 import { sum } from '../mllib/linalg/arrays';
-import { columnsOf, predict, predictorOf, targetTransformOf, type Predicted } from '../tasks/prediction';
+import { hasLabel } from '../tasks';
+import { predict, predictorOf, targetTransformOf } from '../tasks/prediction';
 import type { TargetSpec } from './types';
 
 /** Adds one row's contributions to `terms`, by position in the sources, and gives the base value. */
@@ -15,7 +16,7 @@ interface Blend {
 }
 
 export function reasonColumns(target: TargetSpec, model: PipelineModel, count: number): OutputColumn[] {
-  if (count === 0 || target.task === 'clustering') return [];
+  if (count === 0 || !hasLabel(target.task)) return [];
   requireExplainable(model);
   const ranks = Array.from({ length: Math.min(count, target.inputs.length) }, (_, rank) => rank + 1);
   return [
@@ -31,14 +32,15 @@ export function reasonColumns(target: TargetSpec, model: PipelineModel, count: n
 export function reasonValues(
   target: TargetSpec,
   model: PipelineModel,
-  predicted: Predicted,
+  input: Frame,
+  predicted: Prediction,
   failures: RowFailures,
   columnCount: number,
 ): OutputValues[] {
   if (columnCount === 0) return [];
-  const { rowCount } = predicted.frame;
+  const { rowCount } = input;
   const sources = [...target.inputs];
-  const explain = explainerOf(model, predicted, sources);
+  const explain = explainerOf(model, input, predicted, sources);
   const bases = new Float64Array(rowCount).fill(NaN);
   const ranks = Array.from({ length: (columnCount - 1) / 2 }, () => ({
     codes: new Int32Array(rowCount).fill(-1),
@@ -82,12 +84,12 @@ function requireExplainable(model: PipelineModel): void {
 }
 
 /** Where a logarithm or a bound stands between the margin and the prediction, the terms are scaled to add up to that. */
-function explainerOf(model: PipelineModel, predicted: Predicted, sources: string[]): RowExplainer {
-  const explain = marginExplainer(model, predicted, sources);
+function explainerOf(model: PipelineModel, input: Frame, predicted: Prediction, sources: string[]): RowExplainer {
+  const explain = marginExplainer(model, input, predicted, sources);
   const transform = targetTransformOf(model);
   if (!transform) return explain;
   const { trend } = transform.state;
-  const explainTrend = trend && marginExplainer(trend, predict(trend, predicted.frame), sources);
+  const explainTrend = trend && marginExplainer(trend, input, predict(trend, input), sources);
   return (row, classIndex, terms) => {
     const base = explain(row, classIndex, terms) + (explainTrend?.(row, classIndex, terms) ?? 0);
     const shift = sum(terms);
@@ -100,12 +102,13 @@ function explainerOf(model: PipelineModel, predicted: Predicted, sources: string
 }
 
 /** A slot made from several columns at once, such as a principal component, adds its own name to `sources`. */
-function marginExplainer(model: PipelineModel, predicted: Predicted, sources: string[]): RowExplainer {
+function marginExplainer(model: PipelineModel, input: Frame, predicted: Prediction, sources: string[]): RowExplainer {
   const blend = blendOf(model);
-  if (blend) return blendExplainer(blend, predicted.frame, sources);
+  if (blend) return blendExplainer(blend, input, sources);
   const predictor = predictorOf(model);
-  if (!isExplainable(predictor)) throw new TypeError(`A ${predictor.spec.name} gives no reasons.`);
-  const { vectors, groups } = predicted.frame.vectors(columnsOf(model).featuresCol ?? '');
+  if (!isExplainable(predictor) || !predicted.features)
+    throw new TypeError(`A ${predictor.spec.name} gives no reasons.`);
+  const { vectors, groups } = predicted.features;
   const sourceOfSlot = new Int32Array(vectors.size);
   let start = 0;
   for (const { source, size } of groups) {
@@ -121,7 +124,7 @@ function blendExplainer({ members, weights }: Blend, frame: Frame, sources: stri
   const totalWeight = sum(weights);
   const parts = members.map((member, index) => {
     const predicted = predict(member, frame);
-    return { predicted, explain: explainerOf(member, predicted, sources), share: weights[index] / totalWeight };
+    return { predicted, explain: explainerOf(member, frame, predicted, sources), share: weights[index] / totalWeight };
   });
   const own = new Float64Array(sources.length);
   return (row, classIndex, terms) => {

@@ -2,9 +2,10 @@ import { memo } from '../base/memo';
 import { batchFromRows, outputsToRows } from '../data';
 import { describeGuesses, GuessCounter } from '../data/schema/cells/guesses';
 import type { Batch, OutputColumn, OutputValues, ScoringRequest } from '../data/types';
-import { textColumn, type PipelineModel, type RowFailures } from '../mllib/core';
-import { predict, type Predicted } from '../tasks/prediction';
-import { outputsOf, type Output } from './outputs';
+import { textColumn, type PipelineModel, type Prediction, type RowFailures } from '../mllib/core';
+import { hasLabel, taskOf } from '../tasks';
+import { predict } from '../tasks/prediction';
+import type { Output } from '../tasks/task';
 import { reasonColumns, reasonValues } from './reasons';
 import { countFarValues, tableWithSeen } from './seen';
 import type { DriftBaseline, ScoringSpec, TargetSpec, Trained } from './types';
@@ -13,7 +14,7 @@ export interface Scored {
   /** In the order of the request's outputs. */
   values: OutputValues[];
   /** By each target's best model, in the order of the targets. */
-  best: Predicted[];
+  best: Prediction[];
   /** The batch's own failures, and those of the models. */
   failures: RowFailures;
 }
@@ -46,7 +47,7 @@ export class Scorer {
       const step = (prefix: string, model: PipelineModel, count: number): Step => ({
         target,
         model,
-        outputs: outputsOf(prefix, target, model),
+        outputs: taskOf(target).outputs(prefix, target, model),
         reasons: reasonColumns(target, model, count),
       });
       const others = spec.scoreWith === 'all' ? target.models : [];
@@ -58,9 +59,7 @@ export class Scorer {
 
     const required = [...new Set(spec.targets.flatMap(({ inputs }) => inputs))];
     const known = [...spec.table.columns, ...spec.table.derive].map(({ name }) => name);
-    const forMetrics = spec.targets.flatMap(({ name, task, weightCol }) =>
-      task === 'clustering' ? [] : [name, weightCol],
-    );
+    const forMetrics = spec.targets.flatMap(({ name, task, weightCol }) => (hasLabel(task) ? [name, weightCol] : []));
     const optional = known.filter((name) => forMetrics.includes(name) && !required.includes(name));
     const outputs = this.steps.flatMap((step) => [...step.outputs.map(({ column }) => column), ...step.reasons]);
     this.request = {
@@ -81,11 +80,11 @@ export class Scorer {
     const models = [...new Set(this.steps.map(({ model }) => model))];
     const predictions = models.map((model) => predict(model, input));
     for (const predicted of predictions) failWhereNotFinite(predicted, failures);
-    const predictedBy = (model: PipelineModel): Predicted => predictions[models.indexOf(model)];
+    const predictedBy = (model: PipelineModel): Prediction => predictions[models.indexOf(model)];
 
     const values = this.steps.flatMap(({ target, model, outputs, reasons }) => [
       ...outputs.map(({ read }) => emptied(read(predictedBy(model)), failures)),
-      ...reasonValues(target, model, predictedBy(model), failures, reasons.length),
+      ...reasonValues(target, model, input, predictedBy(model), failures, reasons.length),
     ]);
     return {
       values: [...values, errorColumn(input.rowCount, failures)],
@@ -116,7 +115,7 @@ export class Scorer {
   }
 }
 
-function failWhereNotFinite({ prediction, probability }: Predicted, failures: RowFailures): void {
+function failWhereNotFinite({ prediction, probability }: Prediction, failures: RowFailures): void {
   for (let row = 0; row < prediction.length; row++) {
     const isFinite = Number.isFinite(prediction[row] + (probability ? probability.values[row * probability.size] : 0));
     if (!isFinite && !failures.has(row))

@@ -1,22 +1,14 @@
-import type { ClassLabel, TableSpec } from '../data/types';
+import type { TableSpec } from '../data/types';
 import type { PipelineModel } from '../mllib/core';
-
-export type Task = 'classification' | 'regression' | 'clustering';
+import type { Target } from '../tasks/task';
 
 /**
  * Each of a target's models is a PipelineModel that reads the columns in `inputs` and never the label. Its last stage
  * is the predictor, whose parameters name the columns that it adds.
  */
-export interface TargetSpec {
-  /** The label's column, except for clustering, where it only names the result. */
-  name: string;
-  task: Task;
-  metric: string;
-  /** Prediction i means `classes[i]`. With two classes, the second is the positive one. */
-  classes?: ClassLabel[];
+export interface TargetSpec extends Target {
   /** The columns, of the file or derived, that its models read. */
   inputs: string[];
-  weightCol?: string;
   best: string;
   /** Where `best` has learnt from the test rows too: the model that had not, which is the one that the gate compares. */
   tested?: string;

@@ -11,17 +11,10 @@ import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { Blocks } from '../base/blocks';
 import { InputError } from '../base/errors';
+import type { FileStat, FileStore } from '../data/sources/source';
 import type { SourceFile } from '../data/types';
 import { creating, RETRIES, RETRY_OPTIONS as retryOptions, unless, type Connection } from './connection';
 import { splitPath } from './paths';
-
-/** One state of one blob. Every path here is `container/name`. */
-export interface BlobStat {
-  path: string;
-  /** Without quotes. */
-  etag: string;
-  size: number;
-}
 
 type Metadata = Record<string, string>;
 
@@ -37,7 +30,7 @@ export interface OpenBlob {
 const PARALLEL_REQUESTS = 4;
 const SMALL_FILE_BYTES = 2 ** 20;
 
-export class Blobs {
+export class Blobs implements FileStore {
   private readonly service: BlobServiceClient;
   private readonly smallFiles = new LRUCache<string, Buffer>({
     maxSize: 16 * SMALL_FILE_BYTES,
@@ -55,15 +48,15 @@ export class Blobs {
     await this.container(path).createIfNotExists();
   }
 
-  async stat(path: string): Promise<BlobStat | undefined> {
+  async stat(path: string): Promise<FileStat | undefined> {
     if (!splitPath(path).name) return undefined;
     const properties = await unless([404], () => this.blob(path).getProperties());
     return properties && toStat(path, properties);
   }
 
   /** Every blob whose path starts with `prefix`, in order. */
-  async list(prefix: string): Promise<BlobStat[]> {
-    const blobs: BlobStat[] = [];
+  async list(prefix: string): Promise<FileStat[]> {
+    const blobs: FileStat[] = [];
     let cursor: string | undefined;
     do {
       const page = await this.listPage(prefix, 5000, cursor);
@@ -73,7 +66,7 @@ export class Blobs {
     return blobs;
   }
 
-  async listPage(prefix: string, limit: number, cursor?: string): Promise<{ blobs: BlobStat[]; next?: string }> {
+  async listPage(prefix: string, limit: number, cursor?: string): Promise<{ blobs: FileStat[]; next?: string }> {
     const { container, name } = splitPath(prefix);
     const page = await unless([404], () =>
       this.container(prefix)
@@ -105,7 +98,7 @@ export class Blobs {
   }
 
   /** Range reads of exactly this state of the blob. */
-  openFile({ path, etag, size }: BlobStat): SourceFile {
+  openFile({ path, etag, size }: FileStat): SourceFile {
     const options = { conditions: { ifMatch: `"${etag}"` } };
     const read = async (start: number, end: number): Promise<Buffer> => {
       const count = Math.min(end, size) - start;
@@ -196,7 +189,7 @@ export class Blobs {
   }
 }
 
-function toStat(path: string, { etag, contentLength }: { etag?: string; contentLength?: number }): BlobStat {
+function toStat(path: string, { etag, contentLength }: { etag?: string; contentLength?: number }): FileStat {
   return { path, etag: (etag ?? '').replaceAll('"', ''), size: contentLength ?? 0 };
 }
 

@@ -45,10 +45,3 @@ export class Storage {
     ]);
   }
 }
-
-let shared: Storage | undefined;
-
-/** The storage that the app's settings name. */
-export function storage(): Storage {
-  return (shared ??= new Storage(process.env));
-}

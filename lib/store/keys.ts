@@ -1,11 +1,6 @@
-import { createHash } from 'node:crypto';
+import { digest } from '../base/digest';
 
 const LONGEST_KEY = 120;
-
-/** A short, stable name for some values. */
-export function digest(...parts: unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 24);
-}
 
 /** Any text as one part of a table key or blob name. Plain words stay readable, and different texts stay different. */
 export function toKey(text: string): string {

@@ -1,6 +1,7 @@
 import type { TableClient, TransactionAction } from '@azure/data-tables';
+import { digest } from '../base/digest';
 import { FORMAT_VERSION } from './format';
-import { digest, toKey } from './keys';
+import { toKey } from './keys';
 import { submit } from './table';
 
 export interface MetricRow {

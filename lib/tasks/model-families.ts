@@ -1,32 +1,8 @@
 // The kinds of model in the default search. They err in different ways, which is what makes a blend of them good.
+import { everyPoint } from '../base/collections';
+import type { Workload } from '../mllib/core';
 import type { ForestParams } from '../mllib/tree/spark-params';
-import { everyPoint } from '../recipe/candidates';
-import type { Workload } from '../training/search/cost';
-import type { Params } from '../training/types';
-
-interface Allowance {
-  workload: Workload;
-  /** For one fit on all training rows. */
-  seconds: number;
-  secondsOf(params: Params): number;
-  /** Whether the folds are fitted on all their rows. */
-  seesAllRows: boolean;
-}
-
-export interface ModelFamily {
-  name: string;
-  /** It runs even where it is over its budget. */
-  essential?: boolean;
-  /** It follows a trend beyond its training rows by itself. */
-  extrapolates?: boolean;
-  /** The settings, beside every other one, that learn a skewed label's logarithm. Boosters chase its few large values. */
-  favoursLog?(position: number): boolean;
-  /** Its part of the budget. */
-  part(workload: Workload): number;
-  estimator(workload: Workload): string;
-  /** The likeliest first. Each is one candidate, or the steps of one booster from the shortest to the longest. */
-  settings(allowance: Allowance): Params[][];
-}
+import type { Allowance, ModelFamily, Params } from './task';
 
 const suffix = ({ classifies }: Workload): string => (classifies ? 'Classifier' : 'Regressor');
 const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));

@@ -1,22 +1,23 @@
 import { keyError } from '../base/key-errors';
 import { counted } from '../base/text';
-import { denseVectors, type Frame, type PipelineModel } from '../mllib/core';
+import { evenSample, type Frame, type PipelineModel } from '../mllib/core';
 import { isLargerBetter } from '../mllib/evaluation/metric-names';
+import type { Split } from '../mllib/tuning/folds';
 import type { Recipe } from '../recipe/schema';
 import type { NamedModel, ScoringSpec, TargetSpec } from '../scoring/types';
-import { describePredictions } from '../tasks/diagnostics';
+import { allMetrics, hasLabel, taskOf } from '../tasks';
 import { columnsOf, predict } from '../tasks/prediction';
 import { blendImportances } from './diagnostics/describe-model';
 import { warningsOn } from './diagnostics/skill';
 import { asNewRows, inputsOf, type PreparedRun } from './fit/fitting';
 import type { FinalFit } from './fit/refit';
-import { evenSample, testSplit, type Split } from './fit/rows';
-import { allMetrics, truthOf } from './fit/scores';
+import { testSplit } from './fit/rows';
+import { truthOf } from './fit/truth';
 import { blendPipeline, membersOf } from './search/blending';
 import { notesOnGrids } from './search/grid-notes';
 import { compareMetric, rankCandidates } from './search/ranking';
-import { BLEND, planSearches, type SearchPlan } from './search/search-plan';
-import type { ModelOutcome, Refit, TargetOutcome, TargetPlan, TrainingPlan, TrialResult } from './types';
+import { BLEND } from './search/search-plan';
+import type { ModelOutcome, Refit, SearchPlan, TargetOutcome, TargetPlan, TrainingPlan, TrialResult } from './types';
 
 const TRAINING_ROWS_CHECKED = 20_000;
 
@@ -46,7 +47,7 @@ export function conclude(
   results: TrialResult[],
   refits: Refitted[],
 ): Conclusion {
-  const concluded = planSearches(recipe, plan).map((searchPlan) =>
+  const concluded = plan.searches.map((searchPlan) =>
     concludeTarget({ recipe, plan, frame }, searchPlan, results, refits),
   );
   const { scoreWith, explain, maxErrorFraction } = recipe;
@@ -133,13 +134,16 @@ function warnOfWinner(
 ): string[] {
   const { train, heldOut } = testSplit(frame, target);
   if (heldOut.length > 0) return warningsOn(target, outcome, baseline, `the ${counted(heldOut.length, 'test row')}`);
-  if (target.task === 'clustering') return [];
+  if (!hasLabel(target.task)) return [];
   const rows = evenSample(train, TRAINING_ROWS_CHECKED);
   const [truth, scores] = [
     truthOf(frame, target, rows),
     predict(model, asNewRows(frame, Object.keys(plan.kinds), rows)),
   ];
-  const measured = { test: allMetrics(target, truth, scores), diagnostics: describePredictions(target, truth, scores) };
+  const measured = {
+    test: allMetrics(target, { ...truth, ...scores }),
+    diagnostics: taskOf(target).describe(target, { ...truth, ...scores }),
+  };
   return warningsOn(
     target,
     measured,
@@ -181,13 +185,20 @@ function favouredBlend(
       blend.members.map((member) => member.outcome),
       blend.weights,
     );
-    const diagnostics = { ...describePredictions(target, truth, scores), importances };
+    const diagnostics = { ...taskOf(target).describe(target, { ...truth, ...scores }), importances };
     return [
       {
         name: BLEND,
         model,
         served: served.length > 0 ? blendOf(served) : undefined,
-        outcome: { estimator: 'Blend', params, cv, folds, test: allMetrics(target, truth, scores), diagnostics },
+        outcome: {
+          estimator: 'Blend',
+          params,
+          cv,
+          folds,
+          test: allMetrics(target, { ...truth, ...scores }),
+          diagnostics,
+        },
         threshold: tuned?.threshold,
       },
     ];
@@ -196,20 +207,8 @@ function favouredBlend(
 }
 
 function baselineOf(frame: Frame, target: TargetPlan, { train, heldOut }: Split): Record<string, number> {
-  if (target.task === 'clustering') return {};
-  const { label, weight } = truthOf(frame, target, train);
-  const totalWeight = weight?.reduce((sum, each) => sum + each, 0) ?? label.length;
-  const prediction = new Float64Array(heldOut.length);
-  const truth = truthOf(frame, target, heldOut);
-  if (!target.classes) {
-    const mean = label.reduce((sum, value, row) => sum + value * (weight?.[row] ?? 1), 0) / totalWeight;
-    return allMetrics(target, truth, { prediction: prediction.fill(mean) });
-  }
-  const shares = target.classes.map(() => 0);
-  label.forEach((index, row) => (shares[index] += (weight?.[row] ?? 1) / totalWeight));
-  const probability = denseVectors(heldOut.length, shares.length);
-  for (let at = 0; at < probability.values.length; at++) probability.values[at] = shares[at % shares.length];
-  return allMetrics(target, truth, { prediction: prediction.fill(shares.indexOf(Math.max(...shares))), probability });
+  const predicted = taskOf(target).baseline?.(target, truthOf(frame, target, train), heldOut.length);
+  return predicted ? allMetrics(target, { ...truthOf(frame, target, heldOut), ...predicted }) : {};
 }
 
 function noteOnThreshold({ name, classes = [], metric }: TargetPlan, { model, threshold }: Finisher): string[] {

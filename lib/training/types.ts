@@ -1,6 +1,9 @@
 // What passes between the steps of a run. All of it is plain JSON.
-import type { ClassLabel, TableSpec } from '../data/types';
-import type { Distribution, Task } from '../scoring/types';
+import type { TableSpec } from '../data/types';
+import type { EncodingStyle, FeatureShape } from '../mllib/core';
+import type { ModelRecipe } from '../recipe/schema';
+import type { Distribution } from '../scoring/types';
+import type { Diagnostics, Target } from '../tasks/task';
 
 export type Params = Record<string, unknown>;
 
@@ -21,28 +24,41 @@ export interface LeftOutColumn {
   reason: string;
 }
 
-/** How wide the encoded features are, which is what the time of a fit depends on beside the rows. */
-export interface FeatureShape {
-  treeSlots: number;
-  linearSlots: number;
-  /** The slots of a linear model's row that are not zero. */
-  linearEntries: number;
-  hasText: boolean;
-}
-
-export interface TargetPlan {
-  name: string;
-  task: Task;
-  metric: string;
-  classes?: ClassLabel[];
-  weightCol?: string;
+export interface TargetPlan extends Target {
   trainRows: number;
   /** The folds that can judge a model. One whose rows lack a class, say, is not among them. */
   folds: number[];
 }
 
-/** What `prepare` learnt of the data. With the recipe, it decides every later step. */
-export interface TrainingPlan {
+export interface Round {
+  /** How many candidates go into it: the best of the round before. */
+  candidates: number;
+  /** The fraction of each fold's training rows. */
+  share: number;
+}
+
+export interface ModelSearch {
+  name: string;
+  model: ModelRecipe;
+  style?: EncodingStyle;
+  /** Of the default search, whose candidates are suited to the label and may have `LabelOptions`. */
+  isDefault?: true;
+  /** The first is the one to use where there is no tuning. */
+  candidates: Params[];
+  rounds: Round[];
+  /** Candidates that differ only in this parameter count as one, and go on together until the last round. */
+  stepsOf?: string;
+}
+
+export interface SearchPlan {
+  target: TargetPlan;
+  modelSearches: ModelSearch[];
+  /** The round, if any, in which each model search's best are also tried as blends. It is the last of them all. */
+  blendRound?: number;
+}
+
+/** What `prepare` learnt of the data. */
+export interface DataPlan {
   table: TableSpec;
   rows: RowCounts;
   features: string[];
@@ -52,6 +68,12 @@ export interface TrainingPlan {
   notes: string[];
   shape: FeatureShape;
   targets: TargetPlan[];
+}
+
+/** It is made once and stored, so that a deployment in the middle of a run cannot change the search. */
+export interface TrainingPlan extends DataPlan {
+  /** In the order of the targets. */
+  searches: SearchPlan[];
 }
 
 /** The weight of a fold's validation rows of each class, between the thresholds that can be chosen. */
@@ -100,40 +122,6 @@ export interface Refit {
   folds: number[];
 }
 
-export interface Curve {
-  x: number[];
-  y: number[];
-}
-
-export interface TreeSketch {
-  /** The test, such as `fare_amount <= 7.25`, or a leaf's prediction. */
-  text: string;
-  rows?: number;
-  /** The branch where the test holds, then the other. */
-  children?: [TreeSketch, TreeSketch];
-}
-
-/** What the report draws of one model, from the test rows. Curves and samples are thinned to a few hundred points. */
-export interface Diagnostics {
-  /** `evidence` is how far the predictions agree with the labels beyond chance, in standard errors. */
-  skill?: { isConstant: boolean; evidence: number };
-  roc?: Curve;
-  precisionRecall?: Curve;
-  calibration?: { predicted: number; observed: number; rows: number }[];
-  /** `counts[actual][predicted]`. */
-  confusion?: { labels: string[]; counts: number[][] };
-  /** A sample of rows, and the least-squares line of predicted on actual through all of them. */
-  fit?: { actual: number[]; predicted: number[]; slope: number; intercept: number };
-  clusterSizes?: number[];
-  /** By the user's columns, largest first. */
-  importances?: { name: string; value: number }[];
-  /** The largest ones by their effect. */
-  coefficients?: { name: string; value: number; label?: string; standardError?: number; pValue?: number }[];
-  objectiveHistory?: number[];
-  /** The top of the model's first tree. */
-  tree?: TreeSketch;
-}
-
 export interface ModelOutcome {
   estimator: string;
   /** The recipe's fixed parameters, and the chosen ones. */
@@ -150,7 +138,7 @@ export interface ModelOutcome {
 }
 
 export interface TargetOutcome {
-  task: Task;
+  task: string;
   metric: string;
   largerIsBetter: boolean;
   best: string;
@@ -167,4 +155,13 @@ export interface ActivitySpan {
   worker: string;
   start: number;
   end: number;
+}
+
+/** What the gate decided, and why. */
+export interface Promotion {
+  promoted: boolean;
+  reason: string;
+  /** The version that it was held against. */
+  champion: number | null;
+  comparisons: Record<string, { metric: string; rows: number; candidate: number; champion: number }>;
 }

@@ -7,7 +7,8 @@
 //   3. Check that the earlier actions are those of the history. The one after them is new.
 //
 // With the history [prepareData ended], `train` gives [prepareData, planTrials], and the host starts planTrials.
-// Going through the library means that the app's code runs exactly as it does in Azure.
+// Going through the library means that the app's code runs exactly as it does in Azure. The protocol is no public API, so
+// package.json pins the library exactly.
 import { messageOf } from '../../lib/base/errors';
 import { asJson, unsupported, type App } from '../app';
 import type { Instance, Outcome } from './history';

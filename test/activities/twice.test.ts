@@ -1,69 +1,36 @@
 // The engine promises to run an activity at least once. Here the real orchestrations run every one twice, at once.
-import { activities } from '../../activities';
 import { claimScoring } from '../../lib/app/claims';
 import { createRun } from '../../lib/app/create-run';
-import { InputError } from '../../lib/base/errors';
-import { storage } from '../../lib/store';
-import { orchestrations } from '../../orchestrations';
+import { Storage } from '../../lib/store';
 import { startAzurite } from '../support/host';
+import { outcomeOf, play } from '../support/play';
 import { toCsv, tripRecipe, trips } from '../support/trips';
 
-type Task = () => Promise<unknown>;
-
+let storage: Storage;
 let azurite: Awaited<ReturnType<typeof startAzurite>>;
 beforeAll(async () => {
   azurite = await startAzurite();
-  Object.assign(process.env, { AzureWebJobsStorage: azurite.storage, FANFOLD_SHARD_BYTES: '20000' });
-  await storage().blobs.write('datasets/trips.csv', toCsv(trips(1000)));
+  process.env.FANFOLD_SHARD_BYTES = '20000';
+  storage = new Storage({ AzureWebJobsStorage: azurite.storage });
+  await storage.blobs.write('datasets/trips.csv', toCsv(trips(1000)));
 });
 afterAll(() => azurite.stop());
 
-/** Plays an orchestration through, and gives the number of tasks in its longest history. */
-async function play(name: string, input: unknown, runActivity: (name: string, input: any) => Promise<unknown>) {
-  const lengths: number[] = [];
-  const instance = async (name: string, input: unknown): Promise<unknown> => {
-    const history = lengths.push(0) - 1;
-    const task = (work: Task) => (lengths[history]++, work);
-    let next: unknown;
-    const df = {
-      getInput: () => input,
-      callActivityWithRetry: (activity: string, _retry: unknown, payload: unknown) =>
-        task(() => runActivity(activity, payload)),
-      callSubOrchestratorWithRetry: (child: string, _retry: unknown, payload: unknown) =>
-        task(() => instance(child, payload)),
-      continueAsNew: (payload: unknown) => (next = payload),
-      Task: { all: (tasks: Task[]) => () => Promise.all(tasks.map((each) => each())) },
-    };
-    const steps = orchestrations[name]({ df });
-    let step = steps.next();
-    while (!step.done) step = steps.next(await step.value());
-    return next ? instance(name, next) : step.value;
-  };
-  await instance(name, input);
-  return Math.max(...lengths);
-}
-
 const copies = (count: number) => async (name: string, input: unknown) => {
-  const activity = await activities[name]();
-  const once = () =>
-    activity(input).then(
-      (value: unknown) => ({ value }),
-      (error: Error) =>
-        error instanceof InputError ? { failure: { message: error.message, mayPass: false } } : Promise.reject(error),
-    );
+  const once = () => outcomeOf(storage, name, input);
   const outcomes = await Promise.all(Array.from({ length: count }, once));
   for (const outcome of outcomes) expect(outcome).toEqual(outcomes[0]);
   return outcomes[0];
 };
 
 async function trainAndScore(name: string, count: number) {
-  const { blobs, registry, runs, scorings } = storage();
+  const { blobs, registry, runs, scorings } = storage;
   for (const id of [`${name}1`, `${name}2`]) {
-    await createRun(storage(), id, JSON.stringify(tripRecipe(name, { folds: 2 })));
+    await createRun(storage, id, JSON.stringify(tripRecipe(name, { folds: 2 })));
     await play('train', { runId: id }, copies(count));
   }
   const { etag } = await blobs.stat('datasets/trips.csv');
-  const { id } = await claimScoring(storage(), { model: name, version: 2, input: 'datasets/trips.csv', etag });
+  const { id } = await claimScoring(storage, { model: name, version: 2, input: 'datasets/trips.csv', etag });
   await play('score', { scoringId: id }, copies(count));
   const [run, scoring, model] = await Promise.all([
     runs.require(`${name}2`),

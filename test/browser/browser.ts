@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+import { describeUnless } from '../support/shared';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome.exe', 'msedge.exe'];
 const PLACES = [
@@ -28,11 +29,7 @@ let complaints: string[];
 
 /** `describe`, or a skip that says why. Each test also fails on a script error, a policy violation or an outside request. */
 export function describeInBrowser(name: string, body: () => void) {
-  if (!executablePath) {
-    process.stderr.write(`Skipped "${name}": no Chromium was found. Install it, or set FANFOLD_TEST_BROWSER.\n`);
-    return describe.skip(name, body);
-  }
-  describe(name, () => {
+  describeUnless(!executablePath && 'no Chromium was found. Install it, or set FANFOLD_TEST_BROWSER.', name, () => {
     beforeAll(async () => (browser = await chromium.launch({ executablePath, args: QUIET })));
     afterAll(() => browser?.close());
     beforeEach(() => void (complaints = []));

@@ -2,16 +2,16 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { zipSync } from 'fflate';
 import { useApp } from '../support/app';
-import { describeShared, shared } from '../support/shared';
+import { describeShared, fixture, shared } from '../support/shared';
 import { fromCsv, toCsv } from '../support/trips';
 
-describeShared('models that Spark saved, through import and upload', () => {
+describe('models that Spark saved, through import and upload', () => {
   const app = useApp();
-  const text = (...parts: string[]) => readFileSync(shared(...parts), 'utf8');
+  const text = (...parts: string[]) => readFileSync(path.resolve(fixture(), ...parts), 'utf8');
   const filesOf = (...parts: string[]) =>
-    (readdirSync(shared(...parts), { recursive: true }) as string[])
-      .filter((file) => statSync(shared(...parts, file)).isFile())
-      .map((file) => [file.replaceAll(path.sep, '/'), readFileSync(shared(...parts, file))] as const);
+    (readdirSync(path.resolve(fixture(), ...parts), { recursive: true }) as string[])
+      .filter((file) => statSync(path.resolve(fixture(), ...parts, file)).isFile())
+      .map((file) => [file.replaceAll(path.sep, '/'), readFileSync(path.resolve(fixture(), ...parts, file))] as const);
   const upload = async (...parts: string[]) => {
     const folder = `datasets/${parts.at(-1)}`;
     await Promise.all(filesOf(...parts).map(([file, bytes]) => app.upload(`${folder}/${file}`, bytes)));
@@ -23,7 +23,7 @@ describeShared('models that Spark saved, through import and upload', () => {
   };
 
   test("every recorded model gives Spark's predictions to 1e-9, with no label", async () => {
-    const names = readdirSync(shared('spark/models')).flatMap((file) => /^(.*)\.csv$/.exec(file)?.[1] ?? []);
+    const names = readdirSync(fixture('spark/models')).flatMap((file) => /^(.*)\.csv$/.exec(file)?.[1] ?? []);
     const inputs = toCsv(fromCsv(text('spark/test.csv')).map(({ y, flag, grade, kind, ...row }) => row));
     expect(names.length).toBeGreaterThan(30);
     for (const name of names) {
@@ -46,22 +46,24 @@ describeShared('models that Spark saved, through import and upload', () => {
     }
   });
 
-  test("Airbnb's Spark 2.4 pipeline keeps the rows that Spark skips", async () => {
-    await app.post('/models/airbnb/imports', { path: await upload('data/airbnb', 'lr-pipeline-model') });
-    const { id } = await app.post('/scorings', {
-      model: 'airbnb',
-      data: await upload('data/airbnb', 'sf-airbnb-clean-100p.parquet'),
+  describeShared('a public model', () => {
+    test("Airbnb's Spark 2.4 pipeline keeps the rows that Spark skips", async () => {
+      await app.post('/models/airbnb/imports', { path: await upload(shared('data/airbnb'), 'lr-pipeline-model') });
+      const { id } = await app.post('/scorings', {
+        model: 'airbnb',
+        data: await upload(shared('data/airbnb'), 'sf-airbnb-clean-100p.parquet'),
+      });
+      const scoring = await app.finish(`/scorings/${id}`);
+      expect(scoring.rows).toEqual({ read: 7146, scored: 6940, failed: 206 });
+      await app.blob(scoring.output).downloadToFile(`${app.host.home}/scored.parquet`);
+      const database = await (await import('@duckdb/node-api')).DuckDBConnection.create();
+      const sums = await database.runAndReadAll(
+        "SELECT sum(price_prediction), count_if(score_error <> '')::INT FROM read_parquet($1)",
+        [`${app.host.home}/scored.parquet`],
+      );
+      expect(sums.getRows()).toEqual([[expect.closeTo(1_487_574.0958, 3), 206]]);
+      database.closeSync();
     });
-    const scoring = await app.finish(`/scorings/${id}`);
-    expect(scoring.rows).toEqual({ read: 7146, scored: 6940, failed: 206 });
-    await app.blob(scoring.output).downloadToFile(`${app.host.home}/scored.parquet`);
-    const database = await (await import('@duckdb/node-api')).DuckDBConnection.create();
-    const sums = await database.runAndReadAll(
-      "SELECT sum(price_prediction), count_if(score_error <> '')::INT FROM read_parquet($1)",
-      [`${app.host.home}/scored.parquet`],
-    );
-    expect(sums.getRows()).toEqual([[expect.closeTo(1_487_574.0958, 3), 206]]);
-    database.closeSync();
   });
 
   test('a stage that cannot be run, or a failed check, registers nothing', async () => {

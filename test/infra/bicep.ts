@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { removeFolder, temporaryFolder } from '../support/host';
-import { projectRoot, shared } from '../support/shared';
+import { describeUnless, projectRoot, shared } from '../support/shared';
 
 const beside = shared('durable-host', 'bicep');
 const canRunBeside = () => existsSync(beside) && spawnSync('dotnet', ['--version']).status === 0;
@@ -13,9 +13,7 @@ export const templates = path.join(projectRoot, 'infra/bicep');
 
 /** `describe`, or a skip that says why. */
 export function describeWithBicep(name: string, body: () => void) {
-  if (compiler) return describe(name, body);
-  process.stderr.write(`Skipped "${name}": there is no Bicep compiler. Name one in FANFOLD_TEST_BICEP.\n`);
-  describe.skip(name, body);
+  describeUnless(!compiler && 'there is no Bicep compiler. Name one in FANFOLD_TEST_BICEP.', name, body);
 }
 
 /** Fails on a warning too, which the compiler itself lets pass. */

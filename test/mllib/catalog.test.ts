@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { catalog } from '../../lib/mllib/catalog';
-import { describeShared, projectRoot, shared } from '../support/shared';
+import { fixture, projectRoot } from '../support/shared';
 import { sparkJson } from '../support/spark';
 
 test('docs/reference.md is current; if not, run: node scripts/reference.mjs', () => {
@@ -22,7 +22,7 @@ test('every parameter says what it means', () => {
   expect(silent).toEqual([]);
 });
 
-describeShared('the catalog beside Spark', () => {
+describe('the catalog beside Spark', () => {
   test('has all its classes but three, and its defaults but for exact areas and unpruned trees', () => {
     const differences = Object.entries<Record<string, unknown>>(sparkJson('defaults')).flatMap(([name, defaults]) => {
       const StageClass = catalog.get(name);
@@ -56,7 +56,7 @@ describeShared('the catalog beside Spark', () => {
       .map((file) => readFileSync(path.join(__dirname, file), 'utf8'))
       .join();
     const words = new Set(sources.split(/[^\w-]+/));
-    const cases = readdirSync(shared('spark/cases')).map((file) => path.basename(file, '.json'));
+    const cases = readdirSync(fixture('spark/cases')).map((file) => path.basename(file, '.json'));
     expect(cases.length).toBeGreaterThan(50);
     expect(cases.filter((name) => !words.has(name))).toEqual([]);
   });

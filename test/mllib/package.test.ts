@@ -30,7 +30,7 @@ test("a plain script imports it, mixes it with its own Arrow, and loads nothing 
   const output = run(
     'script.mjs',
     `import { createRequire } from 'node:module';
-     import { tableFromIPC, tableFromJSON, tableToIPC } from 'apache-arrow';
+     import { DataType, tableFromIPC, tableFromJSON, tableToIPC } from 'apache-arrow';
      import { IndexToString, LogisticRegression, Pipeline, VectorAssembler } from 'fanfold/mllib';
      const table = tableFromJSON([0, 1, 2, 3].map((x) => ({ x, name: 'row ' + x, label: x > 1 ? 1 : 0 })));
      const stages = [
@@ -40,9 +40,9 @@ test("a plain script imports it, mixes it with its own Arrow, and loads nothing 
      ];
      const scored = tableFromIPC(tableToIPC(new Pipeline({ stages }).fit(table).transform(table)));
      const loaded = Object.keys(createRequire(import.meta.url).cache).filter((file) => /@azure|azurite|durable-|duckdb|ml-matrix/.test(file));
-     console.log(JSON.stringify([[...scored.getChild('answer')], scored.get(3).name, loaded]));`,
+     console.log(JSON.stringify([[...scored.getChild('answer')], scored.get(3).name, loaded, Object.hasOwn(DataType, Symbol.hasInstance)]));`,
   );
-  expect(output.trim()).toBe(JSON.stringify([['no', 'no', 'yes', 'yes'], 'row 3', []]));
+  expect(output.trim()).toBe(JSON.stringify([['no', 'no', 'yes', 'yes'], 'row 3', [], false]));
 });
 
 test('the script in docs/pyspark.md runs', () => {

@@ -30,8 +30,12 @@ describe.each(Object.entries(SOURCES))('installed from %s', (_, sourceIn) => {
 
   test('no package has an install step, so none can download anything', () => {
     const { packages } = JSON.parse(readFileSync(path.join(folder, 'package-lock.json'), 'utf8'));
-    expect(Object.keys(packages)).toContain('node_modules/azurite');
+    expect(Object.keys(packages)).toContain('node_modules/durable-functions');
     expect(Object.keys(packages).filter((name) => packages[name].hasInstallScript)).toEqual([]);
+  });
+
+  test('fewer than 230 packages are installed', () => {
+    expect(run(folder, 'npm ls --all --parseable').trim().split('\n').length).toBeLessThan(230);
   });
 
   test('fanfold demo trains and scores', () => {

@@ -1,16 +1,16 @@
-// Runs the cases that real Spark recorded in ../shared/spark. Call these inside `describeShared` tests only.
+// Runs the cases that real Spark recorded in test/fixtures/spark.
 import { Float64, Table, Utf8, vectorFromArray } from 'apache-arrow';
 import { readFileSync } from 'node:fs';
 import { loadModel, Pipeline, saveModel, type PipelineModel, type PipelineStage } from '../../lib/mllib';
 import { catalog } from '../../lib/mllib/catalog';
 import { fromArrow, textAt, vectorAt } from '../../lib/mllib/core';
-import { shared } from './shared';
+import { fixture } from './shared';
 
 const TEXT_COLUMNS = ['colour', 'size', 'note', 'kind'];
 
 /** `train.csv` or `test.csv`. An empty cell is null, as Spark read it. */
 export function sparkTable(name: 'train' | 'test'): Table {
-  const lines = readFileSync(shared('spark', `${name}.csv`), 'utf8').split(/\r?\n/);
+  const lines = readFileSync(fixture('spark', `${name}.csv`), 'utf8').split(/\r?\n/);
   const [header, ...rows] = lines.filter(Boolean).map((line) => line.split(','));
   const columns = header.map((column, index) => {
     const cells = rows.map((row) => row[index] || null);
@@ -23,7 +23,7 @@ export function sparkTable(name: 'train' | 'test'): Table {
 
 /** A recording such as `tuning` or `cases/pca`, with its non-finite numbers restored. */
 export function sparkJson(name: string): any {
-  return JSON.parse(readFileSync(shared('spark', `${name}.json`), 'utf8'), (_key, value) =>
+  return JSON.parse(readFileSync(fixture('spark', `${name}.json`), 'utf8'), (_key, value) =>
     ['NaN', 'Infinity', '-Infinity'].includes(value) ? Number(value) : value,
   );
 }

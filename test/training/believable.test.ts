@@ -1,7 +1,8 @@
 // The split, and the notes that say how far its figures can be believed.
 import fc from 'fast-check';
+import { TEST } from '../../lib/mllib/tuning/folds';
 import type { Prepared } from '../../lib/training';
-import { partColumn, TEST } from '../../lib/training/prepare/folds';
+import { partColumn } from '../../lib/training/prepare/folds';
 import { colourRows, makeRows, noise, prepared, train, using } from './support';
 
 const partsOf = ({ frame }: Prepared, target: string) => [...frame.numbers(partColumn(target)).values];

@@ -1,6 +1,6 @@
-import type { FinishedRun } from '../../bench/accuracy-run';
 import { reasonColumns, reasonValues } from '../../lib/scoring/reasons';
-import { score, type Row } from './support';
+import type { FinishedRun } from './run-in-process';
+import { frameOf, score, type Row } from './support';
 
 /** Each row's prediction by a target's best model, with its base value and every column's contribution. */
 export function explainedOf(run: FinishedRun, name: string, rows: Row[]) {
@@ -10,6 +10,7 @@ export function explainedOf(run: FinishedRun, name: string, rows: Row[]) {
   const [bases, ...ranks]: any[] = reasonValues(
     target,
     model,
+    frameOf(run, name, rows),
     predicted,
     new Map(),
     reasonColumns(target, model, 99).length,

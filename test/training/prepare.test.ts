@@ -1,7 +1,8 @@
 import fc from 'fast-check';
+import { TEST } from '../../lib/mllib/tuning/folds';
 import { trainingRows, type Prepared } from '../../lib/training';
 import { foldSplit } from '../../lib/training/fit/rows';
-import { partColumn, TEST } from '../../lib/training/prepare/folds';
+import { partColumn } from '../../lib/training/prepare/folds';
 import { colourRows, makeRows, prepared, recipeOf } from './support';
 
 const partsOf = ({ frame }: Prepared, target: string) => [...frame.numbers(partColumn(target)).values];

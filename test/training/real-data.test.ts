@@ -1,19 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { trainInProcess } from '../../bench/accuracy-run';
+import { parse } from 'yaml';
 import { localFiles } from '../../lib/data';
 import { ImputerModel, type LinearRegressionModel } from '../../lib/mllib';
-import { parseRecipe } from '../../lib/recipe';
 import { predictorOf } from '../../lib/tasks/prediction';
 import { describeShared, projectRoot, shared } from '../support/shared';
-import { recipeOf, score, using } from './support';
+import { trainInProcess } from './run-in-process';
+import { score, using } from './support';
 
 const example = (file: string) => path.join(projectRoot, 'examples', file);
 const trainExample = async (file: string, data: string) =>
-  trainInProcess(parseRecipe(readFileSync(example(file), 'utf8')), await localFiles(data));
-const trainOn = async (data: string, keys: object) =>
-  trainInProcess(recipeOf(keys), await localFiles(shared('data', data)));
+  trainInProcess(parse(readFileSync(example(file), 'utf8')), await localFiles(data));
+const trainOn = async (data: string, keys: object) => trainInProcess(keys, await localFiles(shared('data', data)));
 
 test('examples/tickets.yaml routes a new ticket by its words', async () => {
   const run = await trainExample('tickets.yaml', example('tickets.csv'));

@@ -1,7 +1,7 @@
 import { saveModel } from '../../lib/mllib';
 import { Random } from '../../lib/mllib/core';
-import { conclude, planRefits, planTrials, refit, runTrials, type TrialResult } from '../../lib/training';
-import { colourRows, makeRows, noise, prepared, recipeOf, score, train, using } from './support';
+import { conclude, planRefits, refit } from '../../lib/training';
+import { colourRows, makeRows, noise, recipeOf, score, train, using } from './support';
 
 const colours = colourRows(400);
 const features = ['x', 'colour'];
@@ -198,30 +198,18 @@ test('the best is chosen by cross-validation, whatever the test rows say', async
   const { plan, frame, results } = await train(keys, colours);
   const tilted = results.map((result) => (result.model === 'tree' ? { ...result, value: 0 } : result));
   const recipe = recipeOf(keys);
-  const refits = planRefits(recipe, plan, tilted).map((each) => ({ refit: each, ...refit(recipe, plan, frame, each) }));
+  const refits = planRefits(plan, tilted).map((each) => ({ refit: each, ...refit(recipe, plan, frame, each) }));
   const { y } = conclude(recipe, plan, frame, tilted, refits).targets;
   expect(y.models.line.test.rmse).toBeLessThan(y.models.tree.test.rmse);
   expect(y.best).toBe('tree');
 });
 
 describe('the default search', () => {
-  test('gives the same models in any order of activities, with everything passed as JSON', async () => {
-    const keys = { features, targets: { high: {} } };
-    const viaJson = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));
-    const [recipe, random] = [viaJson(recipeOf(keys)), new Random(1)];
-    const rows = colourRows(150);
-    const { frame, ...rest } = await prepared(keys, rows);
-    const plan = viaJson(rest.plan);
-    const results: TrialResult[] = [];
-    for (let round = 0, batches; (batches = viaJson(planTrials(recipe, plan, round, results))).length > 0; round++) {
-      for (const batch of random.shuffle(batches)) results.push(...viaJson(runTrials(recipe, plan, frame, batch)));
-      random.shuffle(results);
-    }
-    const refits = random
-      .shuffle(viaJson(planRefits(recipe, plan, results)))
-      .map((each) => ({ refit: each, ...refit(recipe, plan, frame, each) }));
-    const [shuffled, plain] = [conclude(recipe, plan, frame, results, refits), await train(keys, rows)];
-    expect(viaJson(shuffled.targets)).toEqual(plain.targets);
+  test('gives the same models in any order of activities', async () => {
+    const [keys, rows, random] = [{ features, targets: { high: {} } }, colourRows(150), new Random(1)];
+    const shuffled = await train(keys, rows, () => new Promise((resolve) => setTimeout(resolve, random.below(200))));
+    const plain = await train(keys, rows);
+    expect(shuffled.targets).toEqual(plain.targets);
     expect(shuffled.models.map(({ model }) => saveModel(model))).toEqual(
       plain.models.map(({ model }) => saveModel(model)),
     );

@@ -1,10 +1,10 @@
-import { trainInProcess, type FinishedRun } from '../../bench/accuracy-run';
 import { memoryFile } from '../../lib/data';
 import { loadModel, saveModel } from '../../lib/mllib';
 import { Frame, numberColumn, Random, textColumn } from '../../lib/mllib/core';
 import { parseRecipe } from '../../lib/recipe';
 import { predict } from '../../lib/tasks/prediction';
 import { prepare } from '../../lib/training';
+import { trainInProcess, type FinishedRun } from './run-in-process';
 
 export type Row = Record<string, string | number | boolean | null>;
 
@@ -33,7 +33,8 @@ export const colourRows = (count: number) =>
     return { x, colour, y, high: y > 2 ? 'yes' : 'no' };
   });
 
-export const train = (keys: object, rows: Row[]) => trainInProcess(recipeOf(keys), csv(rows));
+export const train = (keys: object, rows: Row[], before?: () => Promise<unknown>) =>
+  trainInProcess(keys, csv(rows), before);
 export const prepared = (keys: object, rows: Row[]) => prepare(recipeOf(keys), csv(rows), 1e9);
 
 /** A target with one model, called `only`. */
@@ -41,8 +42,13 @@ export const using = (estimator: string, more: object = {}) => ({ models: { only
 
 /** Scores new rows with a target's best model, after saving and loading it. */
 export function score(run: FinishedRun, target: string, rows: Row[]) {
-  const { best, inputs } = run.spec.targets.find(({ name }) => name === target)!;
+  const { best } = run.spec.targets.find(({ name }) => name === target)!;
   const { model } = run.models.find((each) => each.target === target && each.name === best)!;
+  return predict(loadModel(saveModel(model)), frameOf(run, target, rows));
+}
+
+export function frameOf(run: FinishedRun, target: string, rows: Row[]) {
+  const { inputs } = run.spec.targets.find(({ name }) => name === target)!;
   const columns = inputs.map((name) => {
     const cells = rows.map((row) => row[name]);
     const trained = run.frame.column(name);
@@ -54,5 +60,5 @@ export function score(run: FinishedRun, target: string, rows: Row[]) {
         : textColumn(cells as string[]),
     ] as const;
   });
-  return predict(loadModel(saveModel(model)), Frame.of(rows.length, columns));
+  return Frame.of(rows.length, columns);
 }

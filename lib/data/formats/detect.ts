@@ -1,16 +1,9 @@
 // A file's format is told by its bytes, never by its name alone.
 import { InputError } from '../../base/errors';
-import type { FormatName } from '../types';
 import type { Content } from './content';
-import type { Format } from './format';
+import { FORMATS, type Format } from './list';
 
 const TABLES = 'Use CSV, TSV, Parquet, JSON, JSON Lines, Arrow, LIBSVM or xlsx.';
-
-const BINARY_FORMATS: [hex: RegExp, format: FormatName][] = [
-  [/^50415231(15|00|[89a-f])/, 'parquet'],
-  [/^(4152524f57310000|ffffffff)/, 'arrow'],
-  [/^504b0304/, 'xlsx'],
-];
 
 const REFUSED: [hex: RegExp, what: string][] = [
   [
@@ -30,11 +23,11 @@ const REFUSED: [hex: RegExp, what: string][] = [
 ];
 
 /** Nothing for a file that holds nothing. */
-export async function detectFormat(content: Content): Promise<FormatName | undefined> {
+export async function detectFormat(content: Content): Promise<Format | undefined> {
   const { path } = content.file;
   const hex = content.signature.toString('hex', 0, 16);
-  const binary = BINARY_FORMATS.find(([pattern]) => pattern.test(hex));
-  if (binary) return binary[1];
+  const binary = FORMATS.find(({ signature }) => signature?.test(hex));
+  if (binary) return binary;
   const refused = REFUSED.find(([pattern]) => pattern.test(hex));
   if (refused) throw new InputError(`${path} ${refused[1]}`);
 
@@ -50,32 +43,5 @@ export async function detectFormat(content: Content): Promise<FormatName | undef
     throw new InputError(`${path} is neither text nor a kind of table that can be read. ${TABLES}`);
   if (/^<(\?xml|!doctype|html|svg|table)/i.test(text))
     throw new InputError(`${path} is HTML or XML, not a table. ${TABLES}`);
-  if (
-    /\.(json|jsonl|ndjson)$/i.test(content.name)
-      ? /^([[{]|\/\/|```)/.test(text)
-      : /^(\{\s*["}]|\[\s*(\{|\]\s*$))/.test(text)
-  )
-    return 'json';
-  return /^(#.*\s+)*([-+]?[\d.e+-]+[ \t]*\r?\n)*[-+]?[\d.e+-]+([ \t]+qid:\d+)?([ \t]+\d+:[-+]?[\d.]+(e[-+]?\d+)?)+[ \t]*(#|\r|\n|$|[ \t][\d:+-]*$)/i.test(
-    text,
-  )
-    ? 'libsvm'
-    : 'delimited';
-}
-
-export async function loadFormat(name: FormatName): Promise<Format> {
-  switch (name) {
-    case 'delimited':
-      return (await import('./delimited/index.js')).delimited;
-    case 'parquet':
-      return (await import('./parquet/index.js')).parquet;
-    case 'json':
-      return (await import('./json/index.js')).json;
-    case 'arrow':
-      return (await import('./arrow/index.js')).arrowIpc;
-    case 'libsvm':
-      return (await import('./libsvm.js')).libsvm;
-    case 'xlsx':
-      return (await import('./xlsx/index.js')).xlsx;
-  }
+  return FORMATS.find(({ looksLike }) => looksLike?.(text, content.name));
 }

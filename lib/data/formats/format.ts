@@ -1,11 +1,9 @@
 // What every file format provides.
-import type { Blocks } from '../../base/blocks';
 import type { RowFailures } from '../../mllib/core/frame';
 import type { Cells, NumberCells } from '../schema/cells/cells';
-import type { OutputValues, Range, ReadOptions, ScoringPlan, ShardNote, SourceFile } from '../types';
+import type { Range, ReadOptions, SourceFile } from '../types';
 import type { Content } from './content';
 import type { NestedColumn } from './nested';
-import type { Packing } from './packing/packing';
 
 export const BATCH_ROWS = 8192;
 const BATCH_CELLS = 2 ** 20;
@@ -67,49 +65,14 @@ export interface OpenFile<Batch extends RawBatch = RawBatch> {
   hasNoSpelling?(names: readonly string[]): boolean;
   /** Only `columns` will be asked for. */
   batches(columns: readonly number[], range?: Range): AsyncIterable<Batch>;
+  /** The row groups of a range, where the format has them. A sink gets each as a part of its own. */
+  rowGroups?(range?: Range): Range[];
   /** Cuts the file into ranges of about `shardBytes`, each with its weight in bytes. Absent if it cannot be cut. */
   split?(shardBytes: number, exact: boolean): Promise<(Range & { weight: number })[]>;
 }
 
-type BatchOf<Of> = Of extends OpenFile<infer Batch> ? Batch : never;
-
-/** One piece of a shard. */
-export interface Part<Of extends OpenFile> {
-  source: Of;
-  range?: Range;
-  /** For each of the plan's `resultNames`: the file's column, or else the one value that all its rows have. */
-  origins: (number | { value: string | null })[];
-  /** Scores the piece, or some other range of its file. */
-  scored(range?: Range): AsyncIterable<{ raw: BatchOf<Of>; values: OutputValues[] }>;
-}
-
-export interface ShardJob<Of extends OpenFile> {
-  plan: ScoringPlan;
-  /** Whether the result starts with this shard. */
-  isFirst: boolean;
-  /** The upload's first file, whose dialect the result has. */
-  model: Of;
-  parts: AsyncIterable<Part<Of>>;
-  blocks: Blocks;
-}
-
-export interface Format<Of extends OpenFile = OpenFile> {
-  open(content: Content, hints: Hints): Promise<Of>;
-  /** Throws if the files cannot make one result. Returns true if they can only in one shard. */
-  checkJoin?(sources: readonly Of[]): boolean;
-  write(job: ShardJob<Of>): Promise<Partial<ShardNote> | undefined>;
-  /** The bytes that end the result, given each shard's parts. */
-  finish?(
-    plan: ScoringPlan,
-    parts: readonly Omit<Part<Of>, 'scored'>[],
-    notes: readonly ShardNote[],
-  ): Promise<Uint8Array>;
-}
-
-/** How the result of this upload is packed. That of gzipped Parquet is plain Parquet, as programs have come to expect. */
-export function resultPacking(format: Format, { packing }: Content): Packing | undefined {
-  return format.finish && packing?.name === 'gzip' ? undefined : packing;
-}
+/** Reads a file of one format. */
+export type Reader<Of extends OpenFile = OpenFile> = (content: Content, hints: Hints) => Promise<Of>;
 
 /** A range ended inside a row. */
 export class MisalignedError extends Error {

@@ -1,15 +1,14 @@
-// LIBSVM has two columns, `label` and `features`, and no room for more: what scoring adds goes in a comment on each line.
+// LIBSVM has two columns, `label` and `features`.
 import type { RowFailures } from '../../mllib/core/frame';
 import { valueCells } from '../schema/cells/cells';
 import { asVector, type VectorCell } from '../schema/cells/vectors';
-import { typedValueAt } from '../sinks/typed-values';
 import type { Range } from '../types';
 import type { Content } from './content';
-import type { Format, OpenFile, RawBatch } from './format';
-import { rewrite, splitLines, takeLines, type TextRows } from './lines';
+import type { OpenFile, RawBatch, Reader } from './format';
+import { splitLines, takeLines, type TextRows } from './lines';
 import { walk, type Window } from './windows';
 
-type LibsvmBatch = RawBatch & { text: TextRows };
+export type LibsvmBatch = RawBatch & { text: TextRows };
 
 function parseLine(line: string): { label: string | null; features?: VectorCell } {
   const words = line
@@ -55,32 +54,11 @@ async function* batches(content: Content, range: Range = { start: 0, end: Infini
   }
 }
 
-export const libsvm: Format<OpenFile<LibsvmBatch>> = {
-  open: (content) =>
-    Promise.resolve({
-      content,
-      names: ['label', 'features'],
-      contentType: 'text/plain; charset=utf-8',
-      batches: (_, range) => batches(content, range),
-      split: (shardBytes) => splitLines(content, shardBytes),
-    }),
-
-  async write({ plan, isFirst, model, parts, blocks }) {
-    await model.content.writeAlike(blocks, isFirst, async (write) => {
-      for await (const part of parts) {
-        for await (const { raw, values } of part.scored()) {
-          const bytes = rewrite(raw.text, (line, row) => {
-            const added = plan.request.outputs.map((output, at) => [
-              output.name,
-              typedValueAt(output, values[at], row),
-            ]);
-            return Buffer.concat([line, Buffer.from(` # ${JSON.stringify(Object.fromEntries(added))}`)]);
-          });
-          await write(bytes);
-          if (bytes.at(-1) !== 0x0a && bytes.at(-1) !== 0x0d) await write(Buffer.from('\n'));
-        }
-      }
-    });
-    return undefined;
-  },
-};
+export const openLibsvm: Reader<OpenFile<LibsvmBatch>> = (content) =>
+  Promise.resolve({
+    content,
+    names: ['label', 'features'],
+    contentType: 'text/plain; charset=utf-8',
+    batches: (_, range) => batches(content, range),
+    split: (shardBytes) => splitLines(content, shardBytes),
+  });

@@ -3,13 +3,13 @@ import pMap from 'p-map';
 import { InputError, suggest } from '../../base/errors';
 import { counted } from '../../base/text';
 import { Content } from '../formats/content';
-import { detectFormat, loadFormat } from '../formats/detect';
+import { detectFormat } from '../formats/detect';
 import type { HeaderRow, Hints, OpenFile, RawBatch } from '../formats/format';
 import { withoutHeaderRows } from '../formats/records-only';
 import { DATA_LIMITS } from '../limits';
 import { sameCells, type Cells } from '../schema/cells/cells';
 import { matchNames } from '../schema/names';
-import type { FormatName, Range, SourceFile } from '../types';
+import type { Range, SourceFile } from '../types';
 
 const MOST_NOTES = 5;
 
@@ -24,7 +24,7 @@ export interface NamedBatch<Raw extends RawBatch = RawBatch> extends Omit<RawBat
 export interface Member {
   /** Its place among the files given. */
   index: number;
-  format: FormatName;
+  format: string;
   source: OpenFile;
   /** The values of its `key=value` folders. */
   folders: Map<string, string | null>;
@@ -40,8 +40,8 @@ export async function openMember(
   const content = await Content.open(files[index]);
   const format = await detectFormat(content);
   if (!format) return undefined;
-  const source = await (await loadFormat(format)).open(content, hints);
-  return { index, format, source, folders: folderValues(files[index].path) };
+  const source = await (await format.load())(content, hints);
+  return { index, format: format.name, source, folders: folderValues(files[index].path) };
 }
 
 function folderValues(path: string): Map<string, string | null> {
@@ -123,6 +123,8 @@ export class Input {
     /** The same, with objects whole. */
     readonly ownNames: readonly string[],
     private readonly isUpload: boolean,
+    /** Empty files included. */
+    readonly fileCount: number,
   ) {}
 
   static async open(files: readonly SourceFile[], hints: Hints): Promise<Input> {
@@ -146,6 +148,7 @@ export class Input {
       names,
       isFlat ? names : union((source) => source.names),
       hints.upload !== undefined,
+      files.length,
     );
     input.requireUsable(hints.upload?.required ?? []);
     return input;

@@ -1,4 +1,5 @@
-// Columns into and out of DuckDB as raw vectors, with no object for a cell.
+// Columns into and out of DuckDB as raw vectors, with no object for a cell, which would be most of the time.
+// That needs the bindings under its API, so package.json pins both exactly.
 import * as duckdb from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import type { Column, TextColumn } from '../../mllib/core/columns';

@@ -4,12 +4,12 @@ import { quoted } from '../../base/text';
 import { readBatches } from '../../data';
 import { asVector, packVectors } from '../../data/schema/cells/vectors';
 import type { ClassLabel, SourceFile } from '../../data/types';
-import { textAt, vectorAt, type Frame, type PipelineModel } from '../../mllib/core';
+import { textAt, vectorAt, type Frame, type PipelineModel, type Prediction } from '../../mllib/core';
 import { valueOfLabel } from '../../mllib/feature/labels';
-import { reportedProbability } from '../../scoring/outputs';
 import { Scorer, type Scored } from '../../scoring/scorer';
 import type { TargetSpec } from '../../scoring/types';
-import { columnsOf, type Predicted } from '../../tasks/prediction';
+import { reportedProbability } from '../../tasks/classification';
+import { columnsOf } from '../../tasks/prediction';
 import type { ImportedModel } from './import-model';
 
 export interface CheckResult {
@@ -136,7 +136,7 @@ function isLabel(cell: string, { value, spelling }: ClassLabel): boolean {
 /** The cell is Spark's vector, or the one number that a result here would hold. */
 function compareProbability(
   cell: string,
-  { probability }: Predicted,
+  { probability }: Prediction,
   reported: number,
   row: number,
 ): [number, unknown] {

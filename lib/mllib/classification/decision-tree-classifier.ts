@@ -1,5 +1,6 @@
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { fitForests, SINGLE_TREE } from '../tree/grow/forest';
+import { forestLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
 import { addClassShares, classShares, classWeights, countClassesOf } from '../tree/predict/combinations';
 import { classTreeParams, treeParams } from '../tree/spark-params';
@@ -8,6 +9,7 @@ import { depthOf } from '../tree/tree';
 const spec = {
   name: 'DecisionTreeClassifier',
   summary: 'One tree, whose leaves give the shares of the classes among their rows.',
+  learner: forestLearner('classification'),
   params: { ...treeParams, ...classTreeParams },
 } satisfies StageSpec;
 

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor';
 import { fitGbts } from '../tree/grow/gbt';
+import { gbtLearner } from '../tree/learners';
 import { singleTrees, treeModelOf } from '../tree/model';
 import { addTwoClasses, weightedSum } from '../tree/predict/combinations';
 import { classColumnParams, gbtParams, treeParams } from '../tree/spark-params';
@@ -9,6 +10,7 @@ import { classColumnParams, gbtParams, treeParams } from '../tree/spark-params';
 const spec = {
   name: 'GBTClassifier',
   summary: "Spark's gradient-boosted trees, for two classes.",
+  learner: gbtLearner('classification'),
   params: {
     ...treeParams,
     ...classColumnParams,

@@ -1,19 +1,10 @@
 import { z } from 'zod';
-import {
-  countClasses,
-  estimatorOf,
-  readInstances,
-  withClassScores,
-  type Frame,
-  type Instances,
-  type ParamMap,
-  type ParamsOf,
-  type StageSpec,
-} from '../core';
+import { countClasses, estimatorOf, readInstances, withClassScores, type Frame, type Instances, type ParamMap, type ParamsOf, type StageSpec } from '../core';
 import { softmaxOfRows } from '../linear/scoring';
 import { boosterParams, refusedBoosterParams } from '../tree/booster-params';
 import { fitBoosters, type BoosterState, type Problem } from '../tree/grow/booster';
 import { logistic, softmax } from '../tree/grow/booster-losses';
+import { boosterLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
 import { addTwoClasses, weightedSum } from '../tree/predict/combinations';
 import { classColumnParams } from '../tree/spark-params';
@@ -22,6 +13,7 @@ const spec = {
   name: 'HistGradientBoostingClassifier',
   summary:
     "Boosted trees of LightGBM's kind, for any number of classes. They take missing values and categories as they are.",
+  learner: boosterLearner('classification'),
   params: {
     ...boosterParams,
     ...classColumnParams,

@@ -1,38 +1,14 @@
 import type { Table } from 'apache-arrow';
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import {
-  countClasses,
-  estimatorOf,
-  fromArrow,
-  modelOf,
-  numberColumn,
-  readFeatures,
-  readInstances,
-  requireFinite,
-  vectorColumn,
-  type Explainable,
-  type Frame,
-  type ParamMap,
-  type ParamsOf,
-  type StageSpec,
-  type Vectors,
-} from '../core';
+import { countClasses, estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, readInstances, requireFinite, vectorColumn, type Explainable, type Frame, type ParamMap, type ParamsOf, type StageSpec, type Vectors } from '../core';
 import { rawPredictionCol } from '../core/shared-params';
 import { fitGrid } from '../linear/fit-grid';
+import { iterativeLearner } from '../linear/learners';
 import { hingeLoss } from '../linear/losses';
 import { descend, meanLoss } from '../linear/objective';
 import { linearParams } from '../linear/params';
-import {
-  exceeding,
-  linearTerms,
-  marginsOf,
-  mirrored,
-  oneRow,
-  predictOne,
-  rejectMissing,
-  singleMargin,
-} from '../linear/scoring';
+import { exceeding, linearTerms, marginsOf, mirrored, oneRow, predictOne, rejectMissing, singleMargin } from '../linear/scoring';
 import { Standardized } from '../linear/standardized';
 import { followPath } from '../optim/objective';
 import { ClassificationSummary } from './summary';
@@ -40,6 +16,7 @@ import { ClassificationSummary } from './summary';
 const spec = {
   name: 'LinearSVC',
   summary: 'A linear support vector machine for two classes: the hinge loss with an L2 penalty.',
+  learner: iterativeLearner('classification'),
   params: {
     ...linearParams,
     threshold: z.number().default(0).describe('The margin above which class 1 is predicted.'),

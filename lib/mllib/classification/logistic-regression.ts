@@ -1,33 +1,9 @@
 import type { Table } from 'apache-arrow';
 import { InputError } from '../../base/errors';
-import {
-  denseVectors,
-  estimatorOf,
-  fromArrow,
-  modelOf,
-  numberColumn,
-  readFeatures,
-  withClassScores,
-  type DenseVectors,
-  type Explainable,
-  type Frame,
-  type GivenParams,
-  type ParamMap,
-  type Vectors,
-} from '../core';
-import { thresholds } from '../core/shared-params';
+import { denseVectors, estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, withClassScores, type DenseVectors, type Explainable, type Frame, type GivenParams, type ParamMap, type Vectors } from '../core';
 import { splitRows } from '../linalg/rows';
 import { fitGrid } from '../linear/fit-grid';
-import {
-  exceeding,
-  linearTerms,
-  marginsOf,
-  mirrored,
-  oneRow,
-  predictOne,
-  rejectMissing,
-  softmaxOfRows,
-} from '../linear/scoring';
+import { exceeding, linearTerms, marginsOf, mirrored, oneRow, predictOne, rejectMissing, softmaxOfRows } from '../linear/scoring';
 import { fitLogistic } from './fit-logistic';
 import { spec, type LogisticState } from './logistic-spec';
 import { ClassificationSummary } from './summary';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { ParamsOf, StageSpec } from '../core';
 import { probabilityCol, rawPredictionCol, thresholds } from '../core/shared-params';
+import { iterativeLearner } from '../linear/learners';
 import { elasticNetParam, linearParams } from '../linear/params';
 import type { RawCoefficients } from '../linear/standardized';
 
@@ -9,6 +10,7 @@ const NO_BOUNDS = 'Fit without bounds; regParam keeps the coefficients small.';
 export const spec = {
   name: 'LogisticRegression',
   summary: 'Binomial or multinomial logistic regression, with an elastic-net penalty.',
+  learner: iterativeLearner('classification'),
   params: {
     family: z
       .enum(['auto', 'binomial', 'multinomial'])

@@ -1,23 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import {
-  countClasses,
-  estimatorOf,
-  modelOf,
-  readFeatures,
-  readInstances,
-  takeVectors,
-  vectorAt,
-  withClassScores,
-  type DenseVectors,
-  type Explainable,
-  type Frame,
-  type ParamsOf,
-  type RowFailures,
-  type StageSpec,
-  type Vectors,
-} from '../core';
+import { countClasses, estimatorOf, modelOf, readFeatures, readInstances, takeVectors, vectorAt, withClassScores, type DenseVectors, type Explainable, type Frame, type ParamsOf, type RowFailures, type StageSpec, type Vectors } from '../core';
 import * as shared from '../core/shared-params';
 import { dotRow, splitRows } from '../linalg/rows';
 import { linearTerms, marginsOf, oneRow, predictOne, rowsFailing, softmaxOfRows } from '../linear/scoring';
@@ -30,10 +14,12 @@ import {
   gaussianScores,
   type NaiveBayesState,
 } from './bayes-kinds';
+import { iterativeLearner } from '../linear/learners';
 
 const spec = {
   name: 'NaiveBayes',
   summary: 'A classifier that takes the features to be independent within each class.',
+  learner: iterativeLearner('classification'),
   params: {
     modelType: z
       .enum(['multinomial', 'complement', 'bernoulli', 'gaussian'])

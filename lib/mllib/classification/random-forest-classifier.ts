@@ -1,5 +1,6 @@
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { fitForests } from '../tree/grow/forest';
+import { forestLearner } from '../tree/learners';
 import { singleTrees, treeModelOf } from '../tree/model';
 import { addClassShares, classShares, countClassesOf } from '../tree/predict/combinations';
 import { classTreeParams, forestParams, treeParams } from '../tree/spark-params';
@@ -8,6 +9,7 @@ import { DecisionTreeClassificationModel } from './decision-tree-classifier';
 const spec = {
   name: 'RandomForestClassifier',
   summary: 'Averages the probabilities of many trees, each grown on random rows and features.',
+  learner: forestLearner('classification'),
   params: { ...treeParams, ...classTreeParams, ...forestParams },
 } satisfies StageSpec;
 

@@ -1,22 +1,11 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import {
-  estimatorOf,
-  largestOfEachRow,
-  modelOf,
-  numberColumn,
-  Random,
-  readFeatures,
-  vectorColumn,
-  type DenseVectors,
-  type Frame,
-  type StageSpec,
-  type Vectors,
-} from '../core';
+import { estimatorOf, largestOfEachRow, modelOf, numberColumn, Random, readFeatures, vectorColumn, type DenseVectors, type Frame, type StageSpec, type Vectors } from '../core';
 import { featuresCol, maxIter, predictionCol, probabilityCol, seed, tol, weightCol } from '../core/shared-params';
 import { fittedOn } from '../evaluation/summary';
 import { splitRows } from '../linalg/rows';
+import { iterativeLearner } from '../linear/learners';
 import { aggregationDepth } from '../linear/params';
 import { oneRow, predictOne, rejectMissing } from '../linear/scoring';
 import { bestOfStarts } from './lloyd';
@@ -27,6 +16,7 @@ import { countClusters, GaussianMixtureSummary, type ClusteringTraining } from '
 const spec = {
   name: 'GaussianMixture',
   summary: 'Clusters rows as draws from k Gaussians, each with a full covariance.',
+  learner: iterativeLearner('clustering'),
   params: {
     k: z.int().min(2).default(2).describe('The number of Gaussians; fewer if there are fewer distinct rows.'),
     maxIter: maxIter(100),

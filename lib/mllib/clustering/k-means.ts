@@ -1,19 +1,10 @@
 import { z } from 'zod';
-import {
-  denseVectors,
-  estimatorOf,
-  modelOf,
-  numberColumn,
-  Random,
-  readFeatures,
-  type Frame,
-  type RowFailures,
-  type StageSpec,
-} from '../core';
+import { denseVectors, estimatorOf, modelOf, numberColumn, Random, readFeatures, type Frame, type RowFailures, type StageSpec } from '../core';
 import { featuresCol, ignored, maxIter, predictionCol, seed, tol, weightCol } from '../core/shared-params';
 import { fittedOn } from '../evaluation/summary';
 import { NO_DIRECTION, unitRows } from '../linalg/distances';
 import { joinRows, splitRows } from '../linalg/rows';
+import { iterativeLearner } from '../linear/learners';
 import { maxBlockSizeInMB } from '../linear/params';
 import { predictOne, rejectMissing } from '../linear/scoring';
 import { assign, bestOfStarts, lloyd, seedCentres } from './lloyd';
@@ -23,6 +14,7 @@ import { countClusters, KMeansSummary, type ClusteringTraining } from './summary
 const spec = {
   name: 'KMeans',
   summary: 'Clusters rows around the nearest of k centres.',
+  learner: iterativeLearner('clustering'),
   params: {
     k: z.int().min(2).default(2).describe('The number of clusters; fewer if there are fewer distinct rows.'),
     initMode: z

@@ -1,14 +1,5 @@
 // A mixture of Gaussians: its densities, and expectation-maximisation.
-import {
-  denseVectors,
-  rowsWhere,
-  takeNumbers,
-  takeVectors,
-  toDense,
-  type DenseVectors,
-  type Random,
-  type Vectors,
-} from '../core';
+import { denseVectors, rowsWhere, takeNumbers, takeVectors, toDense, type DenseVectors, type Random, type Vectors } from '../core';
 import { dot, softmax, sum } from '../linalg/arrays';
 import { Cholesky } from '../linalg/cholesky';
 import { symmetricEigenpairs } from '../linalg/eigen';

@@ -1,7 +1,6 @@
 // Arrow tables to frames and back. Numbers, codes and dense vectors cross without a copy where they can.
 import * as arrow from 'apache-arrow';
 import { InputError } from '../../base/errors';
-import { acquaintWith, nextDictionaryId } from './arrow-copies';
 import { numberColumn, textColumn, type Column, type NumberOrigin, type SlotGroup } from './columns';
 import { Frame } from './frame';
 import { denseVectors, sparseVectors } from './vectors';
@@ -22,7 +21,6 @@ const readColumns = new WeakMap<arrow.Table, Frame>();
 export function fromArrow(table: arrow.Table): Frame {
   if (!(table as Partial<arrow.Table> | undefined)?.schema)
     throw new InputError('Expected an Arrow table. Make one from plain rows with createDataFrame(rows).');
-  acquaintWith(table);
   const frame =
     readColumns.get(table) ??
     Frame.of(
@@ -37,7 +35,8 @@ export function fromArrow(table: arrow.Table): Frame {
 }
 
 export function toArrow(frame: Frame, original?: arrow.Table): arrow.Table {
-  const before = original && fromArrow(original);
+  // The vectors of another copy of Arrow cannot join a table of this one, so theirs are written anew.
+  const before = original?.schema.fields[0]?.type instanceof arrow.DataType && fromArrow(original);
   const taken = new Set(original?.data.flatMap(buffersOf));
   const columns = frame.names.map((name): [arrow.Field, arrow.Vector] => {
     const index = original?.schema.fields.findIndex((field) => field.name === name) ?? -1;
@@ -210,6 +209,6 @@ function words(codes: Int32Array, strings: readonly string[]): arrow.Data {
     else nullBitmap[row >> 3] |= 1 << (row & 7);
   }
   const dictionary = arrow.vectorFromArray(strings, new arrow.Utf8());
-  const type = new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32(), nextDictionaryId());
+  const type = new arrow.Dictionary(new arrow.Utf8(), new arrow.Int32());
   return arrow.makeData({ type, length: codes.length, data: codes, nullBitmap, nullCount, dictionary });
 }

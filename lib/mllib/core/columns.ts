@@ -100,3 +100,10 @@ export function takeColumn(column: Column, rows: Int32Array): Column {
     }
   }
 }
+
+/** At most `most` of the rows, evenly spaced. */
+export function evenSample(rows: Int32Array, most: number): Int32Array {
+  return rows.length <= most
+    ? rows
+    : new Int32Array(most).map((_row, at) => rows[Math.floor((at * rows.length) / most)]);
+}

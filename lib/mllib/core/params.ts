@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { InputError, suggest } from '../../base/errors';
+import type { Learner } from './learner';
 
 /** Each parameter's type, range, default and meaning. Validation, the JSON Schema and the reference all read this. */
 export type ParamShape = Record<string, z.ZodType>;
@@ -8,6 +9,8 @@ export interface StageSpec<Shape extends ParamShape = ParamShape> {
   readonly name: string;
   readonly summary: string;
   readonly params: Shape;
+  /** For an estimator that predicts. */
+  readonly learner?: Learner;
   /** Parameters of Spark's that Fanfold does not honour, each with what to do instead. */
   readonly refused?: Readonly<Record<string, string>>;
 }

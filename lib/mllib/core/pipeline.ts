@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { estimatorOf, modelOf } from './define';
 import type { Frame } from './frame';
 import type { StageSpec } from './params';
-import { Estimator, fittedBy, Transformer, type ParamMap } from './stage';
+import { Estimator, fittedBy, Transformer, type Fitted, type ParamMap } from './stage';
 
 export type PipelineStage = Estimator | Transformer;
 
@@ -22,14 +22,21 @@ export class Pipeline extends estimatorOf(spec) {
     return this.fitMultiple(frame, [new Map()])[0];
   }
 
-  /** Fits each stage once for all the maps that agree up to it, so a grid over the last stage prepares its input once. */
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): PipelineModel[] {
+    return this.fitTransform(frame, paramMaps).map(({ model }) => model);
+  }
+
+  /** Fits each stage once for all the maps that agree up to it, so a grid over the last stage prepares its input once. */
+  override fitTransform(frame: Frame, paramMaps: readonly ParamMap[] = [new Map()]): Fitted<PipelineModel>[] {
     // Maps that swap the stages themselves have nothing to share.
     const swapsStages = paramMaps.some((paramMap) =>
       [...paramMap.keys()].some(({ parent }) => parent.uid === this.uid),
     );
-    if (swapsStages) return super.fitMultiple(frame, paramMaps) as PipelineModel[];
-    return fitStages(this.params.stages, () => frame, paramMaps).map((stages) => new PipelineModel({}, { stages }));
+    if (swapsStages) return paramMaps.flatMap((paramMap) => this.copy(paramMap).fitTransform(frame));
+    return fitStages(this.params.stages, () => frame, paramMaps).map(({ stages, output }) => ({
+      model: new PipelineModel({}, { stages }),
+      output,
+    }));
   }
 }
 
@@ -48,32 +55,40 @@ export class PipelineModel extends modelOf<typeof modelSpec, { stages: readonly 
   }
 }
 
+interface FittedStages {
+  stages: Transformer[];
+  output(): Frame;
+}
+
+/** A stage transforms the rows only once a later estimator, or the caller, asks for them. */
 function fitStages(
   stages: readonly PipelineStage[],
   input: () => Frame,
   paramMaps: readonly ParamMap[],
-): Transformer[][] {
-  if (stages.length === 0) return paramMaps.map(() => []);
+): FittedStages[] {
+  if (stages.length === 0) return paramMaps.map(() => ({ stages: [], output: input }));
   const [first, ...rest] = stages;
   const settings = paramMaps.map((paramMap) => settingOf(first.copy(paramMap)));
   const distinct = [...new Set(settings)];
   const variants = distinct.map((setting) => paramMaps[settings.indexOf(setting)]);
   let frame: Frame | undefined;
   const read = (): Frame => (frame ??= input());
-  const fitted =
+  const fitted: Fitted<Transformer>[] =
     first instanceof Estimator
-      ? first.fitMultiple(read(), variants).map((model) => fittedBy(first, model))
-      : variants.map((variant) => first.copy(variant));
+      ? first.fitTransform(read(), variants).map(({ model, output }) => ({ model: fittedBy(first, model), output }))
+      : variants
+          .map((variant) => first.copy(variant))
+          .map((model) => ({ model, output: () => model.transformFrame(read()) }));
 
-  const results = new Array<Transformer[]>(paramMaps.length);
-  fitted.forEach((transformer, variant) => {
+  const results = new Array<FittedStages>(paramMaps.length);
+  fitted.forEach(({ model, output }, variant) => {
     const members = [...settings.keys()].filter((index) => settings[index] === distinct[variant]);
     const tails = fitStages(
       rest,
-      () => transformer.transformFrame(read()),
+      output,
       members.map((index) => paramMaps[index]),
     );
-    members.forEach((index, position) => (results[index] = [transformer, ...tails[position]]));
+    tails.forEach((tail, position) => (results[members[position]] = { ...tail, stages: [model, ...tail.stages] }));
   });
   return results;
 }

@@ -122,6 +122,16 @@ export abstract class Estimator<Spec extends StageSpec = StageSpec> extends Stag
   fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): Model[] {
     return paramMaps.map((paramMap) => this.copy(paramMap).fitFrame(frame));
   }
+
+  /** As `fitMultiple`, each model with its transform of the rows. One that has those already overrides this. */
+  fitTransform(frame: Frame, paramMaps: readonly ParamMap[] = [new Map()]): Fitted[] {
+    return this.fitMultiple(frame, paramMaps).map((model) => ({ model, output: () => model.transformFrame(frame) }));
+  }
+}
+
+export interface Fitted<Of extends Transformer = Model> {
+  model: Of;
+  output(): Frame;
 }
 
 export abstract class Evaluator<Spec extends StageSpec = StageSpec> extends Stage<Spec> {

@@ -1,15 +1,4 @@
-import {
-  denseVectors,
-  largestOfEachRow,
-  modelOf,
-  numberColumn,
-  toDense,
-  vectorColumn,
-  type DenseVectors,
-  type Frame,
-  type PipelineModel,
-  type StageSpec,
-} from '../core';
+import { denseVectors, largestOfEachRow, modelOf, numberColumn, readPrediction, vectorColumn, type Frame, type PipelineModel, type Prediction, type PredictorColumns, type StageSpec } from '../core';
 import { predictionCol, probabilityCol, thresholds } from '../core/shared-params';
 
 const spec = {
@@ -23,11 +12,6 @@ interface BlendState {
   members: PipelineModel[];
   /** They add up to 1. */
   weights: number[];
-}
-
-export interface Predictions {
-  prediction: Float64Array;
-  probability?: DenseVectors;
 }
 
 export class BlendModel extends modelOf<typeof spec, BlendState>(spec, spec.name) {
@@ -44,16 +28,12 @@ export class BlendModel extends modelOf<typeof spec, BlendState>(spec, spec.name
   }
 }
 
-function predict(member: PipelineModel, frame: Frame): Predictions {
-  const { predictionCol, probabilityCol } = member.stages[member.stages.length - 1].params;
-  const scored = member.transformFrame(frame);
-  return {
-    prediction: scored.numbers(String(predictionCol)).values,
-    probability: probabilityCol ? toDense(scored.vectors(String(probabilityCol)).vectors) : undefined,
-  };
+function predict(member: PipelineModel, frame: Frame): Prediction {
+  const { params } = member.stages[member.stages.length - 1];
+  return readPrediction(member.transformFrame(frame), params as object as PredictorColumns);
 }
 
-export function blendPredictions(members: readonly Predictions[], weights: readonly number[]): Predictions {
+export function blendPredictions(members: readonly Prediction[], weights: readonly number[]): Prediction {
   const probabilities = members.flatMap(({ probability }) => probability ?? []);
   if (probabilities.length < members.length)
     return {

@@ -1,7 +1,7 @@
 // All that a task's metrics need to know of some rows, in a form that merges: the tally of a whole file is the merge of
 // its batches' tallies.
 import { InputError, suggest } from '../../base/errors';
-import { rowsWhere, takeNumbers, takeVectors, type DenseVectors } from '../core';
+import { rowsWhere, slotOf, takeNumbers, takeVectors, type DenseVectors, type Prediction } from '../core';
 import { confusionMetric, confusionOf, logLossSum, mergeConfusions, type Confusion } from './confusion';
 import { METRIC_NAMES, type MetricTask } from './metric-names';
 import { hasBothClasses, limitRanking, mergeRankings, rankingMetric, rankingOf, type Ranking } from './ranking';
@@ -9,15 +9,14 @@ import { mergeResiduals, residualMetric, residualsOf, type Residuals } from './r
 
 export type TallyTask = Exclude<MetricTask, 'clustering'>;
 
-/** One entry a row. Classes are given by their index, and class 1 is a binary task's positive one. */
-export interface Outcomes {
+/** Classes are given by their index, and class 1 is a binary task's positive one. */
+export interface Truth {
   readonly label: Float64Array;
-  readonly prediction: Float64Array;
-  readonly probability?: DenseVectors;
-  /** What a binary task's rows are ranked by; without it, the probability of class 1. */
-  readonly score?: Float64Array;
   readonly weight?: Float64Array;
 }
+
+/** Predictions beside their labels. */
+export type Outcomes = Prediction & Truth;
 
 /** Plain data and typed arrays. */
 export interface Tally {
@@ -131,11 +130,4 @@ function countedRows(outcomes: Outcomes): Outcomes {
     score: score && takeNumbers(score, rows),
     weight: weight && takeNumbers(weight, rows),
   };
-}
-
-/** One slot of every row; zeros if the vectors end before it. */
-export function slotOf({ rowCount, size, values }: DenseVectors, slot: number): Float64Array {
-  const picked = new Float64Array(rowCount);
-  if (slot < size) for (let row = 0; row < rowCount; row++) picked[row] = values[row * size + slot];
-  return picked;
 }

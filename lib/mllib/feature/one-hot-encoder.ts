@@ -1,16 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import {
-  estimatorOf,
-  modelOf,
-  sparseVectors,
-  type Frame,
-  type NumberColumn,
-  type RowFailures,
-  type SparseVectors,
-  type StageSpec,
-} from '../core';
+import { estimatorOf, modelOf, sparseVectors, type Frame, type NumberColumn, type RowFailures, type SparseVectors, type StageSpec } from '../core';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { emptyCell, reject } from './missing-values';
 

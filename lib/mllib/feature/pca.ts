@@ -1,17 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import {
-  denseVectors,
-  estimatorOf,
-  modelOf,
-  ParamError,
-  readFeatures,
-  required,
-  requireFinite,
-  vectorColumn,
-  type Frame,
-  type StageSpec,
-} from '../core';
+import { denseVectors, estimatorOf, modelOf, ParamError, readFeatures, required, requireFinite, vectorColumn, type Frame, type StageSpec } from '../core';
 import { symmetricEigenpairs } from '../linalg/eigen';
 import { dotRow, splitRows } from '../linalg/rows';
 import { populationCovariance } from '../stat/covariance';

@@ -1,16 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import {
-  estimatorOf,
-  modelOf,
-  numberColumn,
-  type Frame,
-  type NumberColumn,
-  type RowFailures,
-  type StageSpec,
-  type TextColumn,
-} from '../core';
+import { estimatorOf, modelOf, numberColumn, type Frame, type NumberColumn, type RowFailures, type StageSpec, type TextColumn } from '../core';
 import { columnPairs, handleInvalid, oneOrManyColumns } from './column-params';
 import { compareLabels, labelOf, quote, UNKNOWN_LEVEL, valueOfLabel } from './labels';
 import { emptyCell, reject } from './missing-values';

@@ -7,18 +7,7 @@
 // that a tree cannot read the row's own label from it. The common categories also keep an index, since what a category
 // does together with another column does not show in its mean.
 import { memo } from '../../base/memo';
-import {
-  denseVectors,
-  estimatorOf,
-  mixSeed,
-  modelOf,
-  readWeights,
-  type Column,
-  type Frame,
-  type SlotGroup,
-  type StageSpec,
-  type VectorColumn,
-} from '../core';
+import { denseVectors, estimatorOf, mixSeed, modelOf, readWeights, type Column, type Frame, type SlotGroup, type StageSpec, type VectorColumn } from '../core';
 import { labelCol, seed, weightCol } from '../core/shared-params';
 import { sum } from '../linalg/arrays';
 import { columnPair, oneColumn } from './column-params';

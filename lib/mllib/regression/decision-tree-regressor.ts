@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { estimatorOf, numberColumn, readInstances, type Frame, type ParamMap, type StageSpec } from '../core';
 import { fitForests, SINGLE_TREE } from '../tree/grow/forest';
+import { forestLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
 import { addPrediction, weightedSum } from '../tree/predict/combinations';
 import { leafVariances, withVariances } from '../tree/predict/variances';
@@ -10,6 +11,7 @@ import { depthOf } from '../tree/tree';
 const spec = {
   name: 'DecisionTreeRegressor',
   summary: 'One tree, whose leaves give the mean label of their rows.',
+  learner: forestLearner('regression'),
   params: {
     ...treeParams,
     ...varianceParams,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { fitGbts } from '../tree/grow/gbt';
+import { gbtLearner } from '../tree/learners';
 import { singleTrees, treeModelOf } from '../tree/model';
 import { addPrediction, weightedSum } from '../tree/predict/combinations';
 import { gbtParams, treeParams } from '../tree/spark-params';
@@ -9,6 +10,7 @@ import { DecisionTreeRegressionModel } from './decision-tree-regressor';
 const spec = {
   name: 'GBTRegressor',
   summary: "Spark's gradient-boosted trees, for a number.",
+  learner: gbtLearner('regression'),
   params: {
     ...treeParams,
     ...gbtParams,

@@ -1,23 +1,17 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import {
-  estimatorOf,
-  readInstances,
-  required,
-  type Frame,
-  type ParamMap,
-  type ParamsOf,
-  type StageSpec,
-} from '../core';
+import { estimatorOf, readInstances, required, type Frame, type ParamMap, type ParamsOf, type StageSpec } from '../core';
 import { boosterParams, refusedBoosterParams } from '../tree/booster-params';
 import { fitBoosters, type BoosterState, type Problem } from '../tree/grow/booster';
 import { gamma, pinball, poisson, squaredError, type Loss } from '../tree/grow/booster-losses';
+import { boosterLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
 import { addPrediction, weightedSum } from '../tree/predict/combinations';
 
 const spec = {
   name: 'HistGradientBoostingRegressor',
   summary: "Boosted trees of LightGBM's kind, for a number. They take missing values and categories as they are.",
+  learner: boosterLearner('regression'),
   params: {
     ...boosterParams,
     loss: z

@@ -1,15 +1,5 @@
 import type { Table } from 'apache-arrow';
-import {
-  estimatorOf,
-  fromArrow,
-  modelOf,
-  numberColumn,
-  readFeatures,
-  type Explainable,
-  type Frame,
-  type ParamMap,
-  type Vectors,
-} from '../core';
+import { estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, type Explainable, type Frame, type ParamMap, type Vectors } from '../core';
 import { fitGrid } from '../linear/fit-grid';
 import { linearTerms, marginsOf, predictOne, rejectMissing, singleMargin } from '../linear/scoring';
 import { fitLinear } from './fit-linear';

@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import type { ParamsOf, StageSpec } from '../core';
 import { seed } from '../core/shared-params';
+import { leastSquaresLearner } from '../linear/learners';
 import { elasticNetParam, linearParams } from '../linear/params';
 import type { Inference } from './least-squares';
 
 export const spec = {
   name: 'LinearRegression',
   summary: 'Least squares with an elastic-net penalty, or robust regression with the Huber loss.',
+  learner: leastSquaresLearner,
   params: {
     solver: z
       .enum(['auto', 'normal', 'l-bfgs', 'sgd'])

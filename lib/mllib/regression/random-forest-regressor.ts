@@ -1,5 +1,6 @@
 import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
 import { fitForests } from '../tree/grow/forest';
+import { forestLearner } from '../tree/learners';
 import { singleTrees, treeModelOf } from '../tree/model';
 import { addPrediction, weightedSum } from '../tree/predict/combinations';
 import { forestParams, treeParams, varianceParams } from '../tree/spark-params';
@@ -8,6 +9,7 @@ import { DecisionTreeRegressionModel } from './decision-tree-regressor';
 const spec = {
   name: 'RandomForestRegressor',
   summary: 'Averages many trees, each grown on random rows and features.',
+  learner: forestLearner('regression'),
   params: { ...treeParams, ...varianceParams, ...forestParams },
 } satisfies StageSpec;
 

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { estimatorOf, modelOf, Random, type Frame, type Model, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, modelOf, Random, rowsWhere, type Frame, type Model, type ParamMap, type StageSpec } from '../core';
 import { numberMoments } from '../stat/moments';
+import { dealFolds, ONE_STRATUM } from './folds';
 import { paramMapsOf, validate, validatorParams, type Tuned } from './validation';
 
 const spec = {
@@ -26,8 +27,13 @@ export class CrossValidator extends estimatorOf(spec) {
 
   private foldsOf(frame: Frame): ArrayLike<number> {
     const { numFolds, foldCol, seed } = this.params;
-    if (!foldCol)
-      return new Random(seed).shuffle(Int32Array.from({ length: frame.rowCount }, (_, row) => row % numFolds));
+    if (!foldCol) {
+      const turns = new Random(seed).shuffle(rowsWhere(frame.rowCount, () => true));
+      const [rows, parts] = [new Int32Array(turns.length), new Float64Array(turns.length)];
+      turns.forEach((turn, row) => (rows[turn] = row));
+      dealFolds({ folds: numFolds, trainRatio: 1 }, undefined, ONE_STRATUM, rows, parts);
+      return parts;
+    }
     const folds = frame.numbers(foldCol).values;
     const wrong = folds.findIndex((fold) => !(Number.isInteger(fold) && fold >= 0 && fold < numFolds));
     if (wrong < 0) return folds;

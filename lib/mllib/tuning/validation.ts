@@ -1,20 +1,9 @@
 // What CrossValidator and TrainValidationSplit share: trying a grid on splits of the rows, and refitting the best.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import {
-  Estimator,
-  Evaluator,
-  fittedBy,
-  ParamError,
-  required,
-  rowsWhere,
-  Stage,
-  type Frame,
-  type Model,
-  type ParamMap,
-  type ParamsOf,
-} from '../core';
+import { Estimator, Evaluator, fittedBy, ParamError, required, Stage, type Frame, type Model, type ParamMap, type ParamsOf } from '../core';
 import { ignored, seed } from '../core/shared-params';
+import { splitByPart } from './folds';
 
 export const validatorParams = {
   estimator: z
@@ -73,9 +62,8 @@ export function validate(
 
   const subModels: Model[][] = [];
   const metrics = Array.from({ length: splitCount }, (_, fold) => {
-    const [training, validation] = [false, true].map((isHeld) =>
-      frame.take(rowsWhere(frame.rowCount, (row) => (folds[row] === fold) === isHeld)),
-    );
+    const { train, heldOut } = splitByPart(folds, fold);
+    const [training, validation] = [frame.take(train), frame.take(heldOut)];
     if (training.rowCount === 0 || validation.rowCount === 0) {
       throw new InputError(
         `${spec.name}: split ${fold} has ${training.rowCount} rows to fit on and ${validation.rowCount} to validate on, but needs some of each.`,

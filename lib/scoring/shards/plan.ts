@@ -1,8 +1,7 @@
 import pMap from 'p-map';
-import { InputError } from '../../base/errors';
-import { loadFormat } from '../../data/formats/detect';
-import { resultPacking, type Hints } from '../../data/formats/format';
+import type { Hints } from '../../data/formats/format';
 import { bindInput, uploadHints } from '../../data/schema/scoring/binding';
+import { loadSink } from '../../data/sinks';
 import { Input, type Member } from '../../data/sources/input';
 import type { NeededColumns, Piece, ScoringPlan, ScoringRequest, SourceFile, TableSpec } from '../../data/types';
 
@@ -16,6 +15,7 @@ export interface PlanOptions {
   /** Find the borders by reading everything, after a shard has reported that a guessed one was wrong. */
   exact?: boolean;
   shardBytes?: number;
+  sink?: string;
 }
 
 /** Every opening of an upload must have the same hints, or it may be read in another way. */
@@ -29,33 +29,23 @@ export function hintsFor(spec: TableSpec, needed: NeededColumns): Hints {
 export async function planScoring(
   files: readonly SourceFile[],
   request: ScoringRequest,
-  { exact = false, shardBytes = shardBytesFor(files) }: PlanOptions = {},
+  { exact = false, sink, shardBytes = shardBytesFor(files) }: PlanOptions = {},
 ): Promise<ScoringPlan> {
   const input = await Input.open(files, hintsFor(request.spec, request.needed));
-  const [first] = input.members;
-  const stranger = input.members.find(({ format }) => format !== first.format);
-  if (stranger)
-    throw new InputError(
-      `${input.path} and ${files[stranger.index].path} are in different formats, so they cannot make one result. Score them apart.`,
-    );
+  const { contentType, resultNames, isOneShard } = await (await loadSink(sink)).shape(input);
   const binding = await bindInput(input, request.spec, request.needed);
-  const format = await loadFormat(first.format);
-  const mustJoin = input.members.length > 1 && format.checkJoin?.(input.members.map(({ source }) => source));
-  const packing = resultPacking(format, first.source.content);
-  // Shards can neither make one zip nor be followed by a packed footer.
-  const isOneShard = mustJoin || packing?.name === 'zip' || (packing && format.finish);
-
   const pieces = await pMap(input.members, (member) => cut(member, shardBytes, exact), { concurrency: 4 });
   const shards = pack(pieces.flat(), isOneShard ? Infinity : shardBytes);
   return {
     version: 1,
     shardCount: shards.length,
-    contentType: (packing ?? first.source).contentType,
+    contentType,
     notes: input.notes,
-    format: first.format,
+    format: input.members[0].format,
+    sink,
     request,
     names: [...input.names],
-    resultNames: [...(files.length > 1 ? input.ownNames : first.source.names)],
+    resultNames,
     binding,
     shards,
   };

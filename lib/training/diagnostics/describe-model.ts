@@ -1,19 +1,12 @@
 // What the report shows of a model itself, by the user's column names.
-import {
-  describeSlot,
-  PipelineModel,
-  type Frame,
-  type SlotGroup,
-  type Transformer,
-  type VectorColumn,
-} from '../../mllib/core';
+import { describeSlot, evenSample, PipelineModel, type Frame, type SlotGroup, type Transformer, type VectorColumn } from '../../mllib/core';
 import { columnMoments } from '../../mllib/stat/moments';
 import { isTreeModel } from '../../mllib/tree/model';
 import { plainSlotName } from '../../recipe/encoding';
 import { rounded } from '../../tasks/diagnostics';
 import { columnsOf, predictorOf } from '../../tasks/prediction';
-import { evenSample } from '../fit/rows';
-import type { Diagnostics, ModelOutcome, TargetPlan } from '../types';
+import type { Diagnostics } from '../../tasks/task';
+import type { ModelOutcome, TargetPlan } from '../types';
 import { sketchTree } from './sketch-tree';
 
 const MOST_COEFFICIENTS = 40;

@@ -2,7 +2,8 @@ import { describeSlot, type SlotGroup } from '../../mllib/core';
 import { UNKNOWN_LEVEL } from '../../mllib/feature/labels';
 import { majorityOf, unflattenTree, type Split, type Tree, type TreeNode } from '../../mllib/tree/tree';
 import { plainSlotName } from '../../recipe/encoding';
-import type { TargetPlan, TreeSketch } from '../types';
+import type { TreeSketch } from '../../tasks/task';
+import type { TargetPlan } from '../types';
 
 const LEVELS = 3;
 const MOST_LISTED = 3;

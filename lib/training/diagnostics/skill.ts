@@ -1,35 +1,9 @@
-// Whether a model has learnt anything, and the warnings to put first where it has not.
-import { rowsWhere, takeNumbers } from '../../mllib/core';
-import { confusionMatrix, confusionOf } from '../../mllib/evaluation/confusion';
-import { slotOf } from '../../mllib/evaluation/tally';
-import { correlation } from '../../mllib/stat/correlation';
-import type { Scores, Truth } from '../fit/scores';
+// The warnings to put first where a model has learnt little or nothing.
 import { compareMetric } from '../search/ranking';
-import type { Diagnostics, ModelOutcome, TargetPlan } from '../types';
+import type { ModelOutcome, TargetPlan } from '../types';
 
 /** Noise reaches this about one time in forty. */
 const LEAST_EVIDENCE = 2;
-
-export function skillOf({ task, classes = [] }: TargetPlan, truth: Truth, scores: Scores): Diagnostics['skill'] {
-  const rows = rowsWhere(scores.prediction.length, (row) => Number.isFinite(scores.prediction[row]));
-  if (task === 'clustering' || rows.length < 2) return undefined;
-  const ranked = classes.length === 2 && (scores.probability ? slotOf(scores.probability, 1) : scores.score);
-  const [label, output] = [truth.label, ranked || scores.prediction].map((values) => takeNumbers(values, rows));
-  const evidence =
-    classes.length > 2
-      ? excessOfHits(label, output, classes.length)
-      : correlation(label, output) * Math.sqrt(rows.length);
-  return { isConstant: output.every((value) => value === output[0]), evidence: evidence || 0 };
-}
-
-function excessOfHits(label: Float64Array, prediction: Float64Array, classCount: number): number {
-  const counts = confusionMatrix(confusionOf(label, prediction), classCount);
-  const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
-  const hits = total(counts.map((row, index) => row[index]));
-  const chance =
-    total(counts.map((row, index) => total(row) * total(counts.map((other) => other[index])))) / label.length ** 2;
-  return (hits - chance * label.length) / Math.sqrt(label.length * chance * (1 - chance));
-}
 
 /** `best` and `baseline` are measured on the same rows, which `rows` names, such as "the 250 test rows". */
 export function warningsOn(

@@ -1,26 +1,19 @@
 // Fits a model search's candidates on some rows, and applies them to others.
 import { memo } from '../../base/memo';
-import {
-  Estimator,
-  Frame,
-  numberColumn,
-  Pipeline,
-  PipelineModel,
-  type PipelineStage,
-  type Transformer,
-} from '../../mllib/core';
+import { Frame, numberColumn, Pipeline, PipelineModel, type Transformer } from '../../mllib/core';
 import type { TargetTransform } from '../../mllib/regression/transformed-target';
 import { LRUCache } from 'lru-cache';
 import { predict } from '../../tasks/prediction';
-import { Encoding } from '../../recipe/encoding';
 import { buildPipeline, columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
-import type { ModelSearch } from '../search/search-plan';
+import type { ModelSearch } from '../types';
 import { groupBy } from '../../base/collections';
-import { evenSample, type Split } from './rows';
-import { scoresOf, type Scores } from './scores';
+import { type Split } from '../../mllib/tuning/folds';
+import { evenSample } from '../../mllib/core';
+import { type Prediction } from '../../mllib/core';
 import { restoringStage, transformLabel, type LabelOptions } from './target-transform';
 import type { Params, TargetPlan, TrainingPlan } from '../types';
+import { hasLabel } from '../../tasks';
 
 /** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
 const CACHE_BYTES = 48e6;
@@ -36,7 +29,7 @@ export interface PreparedRun {
 export interface Fit {
   model: PipelineModel;
   /** Of the held-out rows. */
-  scores(): Scores;
+  scores(): Prediction;
 }
 
 interface Encoded {
@@ -103,7 +96,7 @@ function fitOnOneLabel(
   const { recipe, plan, frame } = run;
   const { model, style } = modelSearch;
   const inputs = inputsOf(plan, model);
-  const labelCol = target.task === 'clustering' ? undefined : target.name;
+  const labelCol = hasLabel(target.task) ? target.name : undefined;
   const forFitting = [labelCol, target.weightCol, ...fitColumns(model)].filter((name) => name !== undefined);
   const { categorical, text, seed } = recipe;
   const context = {
@@ -129,8 +122,8 @@ function fitOnOneLabel(
   const encode = (): Encoded => {
     const given = training(split.train);
     const changed = options && transformLabel(given, target.name, options, context);
-    const { fitted, rows } = fitInTurn(fixed, changed?.rows ?? given);
-    return { stages: fitted, train: trim(rows, forFitting), transform: changed?.state };
+    const [{ model, output }] = new Pipeline({ stages: fixed }).fitTransform(changed?.rows ?? given);
+    return { stages: model.stages, train: trim(output(), forFitting), transform: changed?.state };
   };
   const key = JSON.stringify([
     splitKey,
@@ -149,8 +142,8 @@ function fitOnOneLabel(
     const restore =
       encoded.transform &&
       restoringStage(encoded.transform, fitted, training(evenSample(split.train, ROWS_FOR_FACTOR)), target);
-    if (!restore) return { model: fitted, scores: () => scoresOf(predict(tail, heldOut()), tail, target) };
-    const scores = (): Scores => {
+    if (!restore) return { model: fitted, scores: () => predict(tail, heldOut()) };
+    const scores = (): Prediction => {
       const { predictionCol } = restore.params;
       const { prediction } = predict(tail, heldOut());
       const rows = asNewRows(frame, inputs, split.heldOut).with(predictionCol, numberColumn(prediction));
@@ -158,20 +151,6 @@ function fitOnOneLabel(
     };
     return { model: new PipelineModel({}, { stages: [...fitted.stages, restore] }), scores };
   });
-}
-
-/** Unlike a Pipeline, this keeps the rows that come out, so that no stage transforms them twice. */
-function fitInTurn(stages: PipelineStage[], input: Frame): { fitted: Transformer[]; rows: Frame } {
-  const fitted: Transformer[] = [];
-  let rows = input;
-  for (const each of stages) {
-    for (const stage of each instanceof Encoding ? each.stagesFor(rows) : [each]) {
-      const transformer = stage instanceof Estimator ? stage.fitFrame(rows) : stage;
-      fitted.push(transformer);
-      rows = transformer.transformFrame(rows);
-    }
-  }
-  return { fitted, rows };
 }
 
 function flatten(stages: readonly Transformer[]): Transformer[] {

@@ -1,23 +1,24 @@
 import { InputError } from '../../base/errors';
-import type { Frame, PipelineModel } from '../../mllib/core';
+import { evenSample, type Frame, type PipelineModel } from '../../mllib/core';
+import type { Split } from '../../mllib/tuning/folds';
 import type { Recipe } from '../../recipe/schema';
-import { describePredictions } from '../../tasks/diagnostics';
+import { allMetrics, taskOf } from '../../tasks';
 import { describeModel } from '../diagnostics/describe-model';
 import { fitSeconds, workloadOf } from '../search/cost';
 import { inLabelUnits } from '../search/label-units';
 import { rankCandidates } from '../search/ranking';
-import { named, planSearch, planSearches } from '../search/search-plan';
+import { named, searchPlanOf } from '../search/search-plan';
 import type { ModelOutcome, Refit, TrainingPlan, TrialResult } from '../types';
 import { asNewRows, fitCandidates, inputsOf, type Fit } from './fitting';
-import { allRows, evenSample, testSplit, type Split } from './rows';
-import { allMetrics, truthOf } from './scores';
+import { allRows, testSplit } from './rows';
+import { truthOf } from './truth';
 
 /** Enough training rows to tell how much each feature varies. */
 const DESCRIBED_ROWS = 20_000;
 
 /** Each model with its best candidate, longest fit first. One that no trial judged gets its first candidate. */
-export function planRefits(recipe: Recipe, plan: TrainingPlan, results: TrialResult[]): Refit[] {
-  const refits = planSearches(recipe, plan).flatMap(({ target, modelSearches }) =>
+export function planRefits(plan: TrainingPlan, results: TrialResult[]): Refit[] {
+  const refits = plan.searches.flatMap(({ target, modelSearches }) =>
     modelSearches.map(({ name, model, candidates }) => {
       const { params, cv, folds, tuned } = rankCandidates(target, name, results).at(0) ?? {
         params: candidates[0],
@@ -52,7 +53,7 @@ export interface FinalFit {
 
 /** Fits a model on all training rows and measures it on the test rows. Bad input gives an outcome with an `error`. */
 export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned: Refit): FinalFit {
-  const { target, modelSearches } = planSearch(recipe, plan, planned.target);
+  const { target, modelSearches } = searchPlanOf(plan, planned.target);
   const modelSearch = named(modelSearches, planned.model);
   const { estimator, cv, folds } = planned;
   // A trial's parameters are in the label's units already.
@@ -80,10 +81,17 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
     const truth = truthOf(frame, target, split.heldOut);
     const scores = fit.scores();
     const sample = asNewRows(frame, inputsOf(plan, modelSearch.model), evenSample(split.train, DESCRIBED_ROWS));
-    const diagnostics = { ...describePredictions(target, truth, scores), ...describeModel(target, fit.model, sample) };
+    const diagnostics = {
+      ...taskOf(target).describe(target, { ...truth, ...scores }),
+      ...describeModel(target, fit.model, sample),
+    };
     const learnsLatest = recipe.splitBy?.time !== undefined && split.heldOut.length > 0;
     const served = learnsLatest ? fitOn(allRows(frame, target), 'all').model : undefined;
-    return { model: fit.model, served, outcome: { ...outcome, test: allMetrics(target, truth, scores), diagnostics } };
+    return {
+      model: fit.model,
+      served,
+      outcome: { ...outcome, test: allMetrics(target, { ...truth, ...scores }), diagnostics },
+    };
   } catch (error) {
     if (error instanceof InputError) return { outcome: { ...outcome, error: error.message } };
     throw error;

@@ -2,13 +2,13 @@
 import { isTemporal } from '../../base/format';
 import { keyError, keyName } from '../../base/key-errors';
 import type { TableRequest, TableSpec } from '../../data/types';
-import type { Frame } from '../../mllib/core';
+import type { FeatureShape, Frame } from '../../mllib/core';
 import { labelColumns } from '../../recipe/check';
 import { OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
 import { columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { Recipe } from '../../recipe/schema';
 import type { Distribution } from '../../scoring/types';
-import type { FeatureShape, LeftOutColumn, TrainingPlan } from '../types';
+import type { LeftOutColumn, TrainingPlan } from '../types';
 import { columnStatistics } from './column-statistics';
 import { ROW_NUMBER, whyUnusable, type ColumnStatistics } from './usable';
 

@@ -1,12 +1,9 @@
 // The part that each row plays for a target, kept in one column of the prepared frame.
 import { mixSeed, rowsWhere, type Frame } from '../../mllib/core';
+import { dealFolds, dealGroups, TEST, TRAIN_ONLY, type Strata } from '../../mllib/tuning/folds';
 import { OWN_PREFIX } from '../../recipe/encoding';
 import type { Recipe } from '../../recipe/schema';
 import { cutAt, type SplitKeys } from './split';
-
-/** A row's part is the fold that validates on it, one of these two, or NaN where it cannot serve the target. */
-export const TEST = -2;
-export const TRAIN_ONLY = -1;
 
 const PART_PREFIX = `${OWN_PREFIX}fold:`;
 const FOLD_SALT = 0xf01d;
@@ -24,11 +21,6 @@ export function endOfTraining({ splitBy }: Recipe, fold: number): number {
   return splitBy?.time === undefined ? Infinity : fold;
 }
 
-export interface Strata {
-  count: number;
-  of(row: number): number;
-}
-
 /** Gives a fold to each of `rows`, which are the target's training rows. */
 export function assignFolds(
   recipe: Recipe,
@@ -40,8 +32,8 @@ export function assignFolds(
   if (recipe.folds === 0) return;
   if (keys.times) return assignByTime(recipe, keys.times, rows, parts);
   const shuffled = shuffleByContent(rows, keys.identities, recipe.seed);
-  if (keys.grouped) assignGroups(recipe, keys.identities, strata, shuffled, parts);
-  else deal(recipe, keys.identities, strata, shuffled, parts);
+  if (keys.grouped) dealGroups(recipe, keys.identities, strata, shuffled, parts);
+  else dealFolds(recipe, keys.identities, strata, shuffled, parts);
 }
 
 function assignByTime({ folds, trainRatio }: Recipe, times: Float64Array, rows: Int32Array, parts: Float64Array): void {
@@ -62,68 +54,6 @@ function shuffleByContent(rows: Int32Array, identities: Float64Array, seed: numb
   });
   new BigUint64Array(halves.buffer).sort();
   return rows.map((_row, at) => halves[2 * at]);
-}
-
-/** Deals the rows round like cards, class after class, so that every fold gets its share of each. */
-function deal(
-  { folds, trainRatio }: Recipe,
-  identities: Float64Array,
-  strata: Strata,
-  rows: Int32Array,
-  parts: Float64Array,
-): void {
-  const next = new Int32Array(strata.count + 1);
-  for (const row of rows) next[strata.of(row) + 1]++;
-  for (let stratum = 1; stratum <= strata.count; stratum++) next[stratum] += next[stratum - 1];
-  const validatedBefore = (turn: number): number => Math.round(turn * (1 - trainRatio));
-  let previous = -1;
-  for (const row of rows) {
-    // Copies of a row are neighbours in this order, and take one turn together.
-    if (previous >= 0 && identities[row] === identities[previous]) {
-      parts[row] = parts[previous];
-      continue;
-    }
-    previous = row;
-    const turn = next[strata.of(row)]++;
-    if (folds > 1) parts[row] = turn % folds;
-    else if (validatedBefore(turn + 1) > validatedBefore(turn)) parts[row] = 0;
-  }
-}
-
-/** The largest group first, each to the fold that is shortest of its classes. */
-function assignGroups(
-  { folds, trainRatio }: Recipe,
-  identities: Float64Array,
-  strata: Strata,
-  rows: Int32Array,
-  parts: Float64Array,
-): void {
-  const groups = new Map<number, number[]>();
-  for (const row of rows) {
-    const group = groups.get(identities[row]);
-    if (group) group.push(row);
-    else groups.set(identities[row], [row]);
-  }
-  const totals = new Float64Array(strata.count);
-  for (const row of rows) totals[strata.of(row)]++;
-  const shares =
-    folds === 1
-      ? [
-          [TRAIN_ONLY, trainRatio],
-          [0, 1 - trainRatio],
-        ]
-      : Array.from({ length: folds }, (_, fold) => [fold, 1]);
-  const bins = shares.map(([part, share]) => ({ part, share, counts: new Float64Array(strata.count) }));
-  for (const group of [...groups.values()].sort((left, right) => right.length - left.length)) {
-    const fullness = bins.map(({ share, counts }) =>
-      group.reduce((sum, row) => sum + counts[strata.of(row)] / totals[strata.of(row)] / share, 0),
-    );
-    const bin = bins[fullness.indexOf(Math.min(...fullness))];
-    for (const row of group) {
-      parts[row] = bin.part;
-      bin.counts[strata.of(row)]++;
-    }
-  }
 }
 
 /** The folds that have rows on both sides, with as many classes as fitting and the metric need. */

@@ -3,14 +3,18 @@ import { keyError } from '../../base/key-errors';
 import { counted } from '../../base/text';
 import type { LoadedTable, SourceFile } from '../../data/types';
 import { Frame, numberColumn, rowsWhere, takeCodes, takeNumbers } from '../../mllib/core';
+import { ONE_STRATUM, TEST, TRAIN_ONLY } from '../../mllib/tuning/folds';
 import { labelColumns } from '../../recipe/check';
 import type { Recipe } from '../../recipe/schema';
 import { notesOnUnusedKeys } from '../../recipe/unused-keys';
-import { encodeLabel, usesOf, type Label } from '../../tasks/labels';
+import { taskOf } from '../../tasks';
+import type { Label } from '../../tasks/task';
+import { planSearches } from '../search/search-plan';
 import type { TargetPlan, TrainingPlan } from '../types';
 import { identifyRows } from './copies';
 import { chooseFeatures, kindsOf, wantedColumns } from './features';
-import { assignFolds, partColumn, TEST, TRAIN_ONLY, usableFolds, type Strata } from './folds';
+import { assignFolds, partColumn, usableFolds } from './folds';
+import { encodeLabel, usesOf } from './labels';
 import { notesOnMarkers } from './markers';
 import { chooseTestRows, splitKeysOf, type SplitKeys } from './split';
 import { findTrend, trendNote } from './trend';
@@ -25,8 +29,9 @@ export interface Prepared {
 }
 
 /** A target with its encoded label, and what a row needs to serve it. */
-interface Target extends Label {
+interface LabelledTarget extends Label {
   name: string;
+  task: string;
   weightCol?: string;
   needs: string[];
 }
@@ -97,24 +102,16 @@ export function prepareTable(recipe: Recipe, table: LoadedTable): Prepared {
   });
   const [train, test] = [0, 1].map((side) => rowsWhere(kept.length, (row) => isTest[row] === side));
   const rows = { ...table.rows, kept: kept.length, train: train.length, test: test.length };
+  const plan = { table: table.spec, rows, features, kinds, leftOut, notes, shape, targets: plans };
   return {
     frame,
-    plan: {
-      table: table.spec,
-      rows,
-      features,
-      kinds,
-      leftOut,
-      notes,
-      shape,
-      targets: plans,
-    },
+    plan: { ...plan, searches: planSearches(recipe, plan) },
     trainedRows: takeNumbers(fingerprints, train).sort(),
     testPositions: takeCodes(table.positions, takeCodes(kept, test)),
   };
 }
 
-function notesOnTrends({ splitBy }: Recipe, frame: Frame, features: string[], targets: Target[]): string[] {
+function notesOnTrends({ splitBy }: Recipe, frame: Frame, features: string[], targets: LabelledTarget[]): string[] {
   return targets.flatMap(({ name, column, classes }) => {
     const date = column && !splitBy && findTrend(frame, features, frame.numbers(name).values, classes?.length);
     return date ? [trendNote(name, date)] : [];
@@ -127,7 +124,7 @@ function requireRows({ read, filtered, sampled }: LoadedTable['rows']): void {
   if (sampled === 0) throw keyError(['sample'], `no rows are left of the ${filtered}. Raise it.`);
 }
 
-function describeTarget(recipe: Recipe, name: string, table: LoadedTable): Target {
+function describeTarget(recipe: Recipe, name: string, table: LoadedTable): LabelledTarget {
   const label = encodeLabel(name, recipe.targets[name], table);
   const weightCol = recipe.targets[name].weightCol ?? recipe.weightCol;
   if (weightCol !== undefined) checkWeights(table, weightCol);
@@ -148,14 +145,14 @@ function checkWeights({ frame, positions }: LoadedTable, weightCol: string): voi
   );
 }
 
-function servesTarget(frame: Frame, { needs }: Target): (row: number) => boolean {
+function servesTarget(frame: Frame, { needs }: LabelledTarget): (row: number) => boolean {
   const columns = needs.map((name) => frame.numbers(name).values);
   return (row) => columns.every((values) => !Number.isNaN(values[row]));
 }
 
 function planTarget(
   recipe: Recipe,
-  target: Target,
+  target: LabelledTarget,
   frame: Frame,
   keys: SplitKeys,
   isTest: Uint8Array,
@@ -168,8 +165,7 @@ function planTarget(
   const rows = rowsWhere(frame.rowCount, (row) => parts[row] === TRAIN_ONLY);
   if (rows.length === 0)
     throw keyError(['targets', name], 'no rows are left to train on. Add rows, or lower testFraction.');
-  const indices = classes && frame.numbers(name).values;
-  const strata: Strata = indices ? { count: classes.length, of: (row) => indices[row] } : { count: 1, of: () => 0 };
+  const strata = taskOf(target).strata?.(target, frame) ?? ONE_STRATUM;
   if (classes && rows.every((row) => strata.of(row) === strata.of(rows[0]))) {
     const { spelling } = classes[strata.of(rows[0])];
     throw keyError(
@@ -186,7 +182,7 @@ const quoted = (names: string[], joiner: string): string => names.map((name) => 
 
 function notesOn(
   recipe: Recipe,
-  { name, task, classes, needs }: Target,
+  { name, task, classes, needs }: LabelledTarget,
   { folds }: TargetPlan,
   unused: number,
 ): string[] {

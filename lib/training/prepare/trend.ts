@@ -1,7 +1,6 @@
 // Whether a target moves with a date. A random split then tests on days that training saw, and flatters the model.
-import { rowsWhere, takeNumbers, type Frame } from '../../mllib/core';
+import { evenSample, rowsWhere, takeNumbers, type Frame } from '../../mllib/core';
 import { correlation } from '../../mllib/stat/correlation';
-import { evenSample } from '../fit/rows';
 
 const ROWS_COMPARED = 10_000;
 const MOST_CLASSES = 20;

@@ -1,13 +1,14 @@
 // Measures a candidate and the champion on the same rows: the candidate's test rows that the champion did not train on.
-import type { Promotion } from '../../api/resources';
 import { InputError } from '../../base/errors';
 import { readBatches } from '../../data';
 import type { SourceFile } from '../../data/types';
 import { rowsWhere } from '../../mllib/core';
 import type { Scorer } from '../../scoring/scorer';
-import { columnsOf, predict } from '../../tasks/prediction';
+import { hasLabel } from '../../tasks';
+import { predict } from '../../tasks/prediction';
+import type { Promotion } from '../types';
 import { changeOfMeaning } from './meaning';
-import { Answers, MOST_CLUSTERED_ROWS } from './test-predictions';
+import { MOST_UNLABELLED_ROWS, TestPredictions } from './test-predictions';
 
 export interface Comparison {
   byTarget: Promotion['comparisons'];
@@ -28,8 +29,8 @@ export async function compareWithChampion(
     if (!judged)
       throw new InputError(`the champion predicts "${own.name}" as a ${own.task}, and this version does not.`);
     return {
-      ours: new Answers(judged, judged, testPositions.length),
-      theirs: new Answers(own, judged, testPositions.length),
+      ours: new TestPredictions(judged, judged, testPositions.length),
+      theirs: new TestPredictions(own, judged, testPositions.length),
     };
   });
   const excluded = new Uint8Array(testPositions.length);
@@ -51,7 +52,7 @@ export async function compareWithChampion(
   const byTarget = pairs.map(({ ours, theirs }) => {
     const { name, metric, task } = ours.judged;
     const isUsable = (row: number): boolean =>
-      task === 'clustering' ? row < MOST_CLUSTERED_ROWS : !Number.isNaN(ours.label[row]);
+      hasLabel(task) ? !Number.isNaN(ours.label[row]) : row < MOST_UNLABELLED_ROWS;
     const rows = rowsWhere(excluded.length, (row) => !excluded[row] && isUsable(row));
     if (rows.length === 0)
       throw new InputError('there is no test row that the champion did not train on and can score.');
@@ -76,7 +77,7 @@ async function gather(
   files: SourceFile[],
   { scorer, trainedRows }: { scorer: Scorer; trainedRows?: Float64Array },
   positions: Int32Array,
-  answers: Answers[],
+  predictions: TestPredictions[],
   excluded: Uint8Array,
 ): Promise<boolean> {
   let [read, next, knowsTrainedRows] = [0, 0, trainedRows !== undefined];
@@ -89,9 +90,9 @@ async function gather(
     read += batch.frame.rowCount;
     const failures = new Map<number, string>();
     const frame = batch.frame.take(rows).keepingFailures(failures);
-    for (const each of answers) {
+    for (const each of predictions) {
       const model = scorer.modelOf(each.own, each.own.best);
-      each.add(start, predict(model, frame), columnsOf(model).featuresCol);
+      each.add(start, frame, predict(model, frame));
     }
     const { fingerprints } = batch;
     knowsTrainedRows &&= fingerprints !== undefined;

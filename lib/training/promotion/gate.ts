@@ -1,8 +1,8 @@
 // Whether a new version becomes the champion, and why.
-import type { Run, Promotion } from '../../api/resources';
 import { InputError } from '../../base/errors';
 import { isLargerBetter } from '../../mllib/evaluation/metric-names';
 import type { Recipe } from '../../recipe';
+import type { Promotion, RowCounts, TargetOutcome } from '../types';
 import type { Comparison } from './compare';
 
 const BY_HAND = 'To promote it on purpose, run fanfold promote NAME VERSION, or set promote: always.';
@@ -11,7 +11,7 @@ const ROUNDING = 1e-12;
 
 export async function judge(
   rule: Recipe['promote'],
-  { targets, rows }: Pick<Run, 'targets' | 'rows'>,
+  { targets, rows }: { targets: Record<string, TargetOutcome>; rows: RowCounts | null },
   champion: number | null,
   compare: (champion: number) => Promise<Comparison>,
 ): Promise<Promotion> {
@@ -64,7 +64,7 @@ export async function judge(
 /** The floor is held against the test rows, or against cross-validation where there are none. */
 function findShortfall(
   floors: number | Record<string, number> | undefined,
-  targets: Run['targets'],
+  targets: Record<string, TargetOutcome>,
 ): string | undefined {
   for (const [name, { metric, best, models }] of Object.entries(targets)) {
     const floor = typeof floors === 'object' ? new Map(Object.entries(floors)).get(name) : floors;

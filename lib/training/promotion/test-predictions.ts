@@ -1,20 +1,18 @@
 import { CategoryMatcher } from '../../data/schema/cells/categories';
-import { denseVectors, sparseVectors, takeNumbers, takeVectors, type DenseVectors, type Frame } from '../../mllib/core';
-import { silhouette } from '../../mllib/evaluation/silhouette';
-import { metricOf } from '../../mllib/evaluation/tally';
+import { denseVectors, sparseVectors, takeNumbers, takeVectors, vectorColumn, type DenseVectors, type Frame, type Prediction, type Vectors } from '../../mllib/core';
 import { forEachInRow } from '../../mllib/linalg/rows';
 import { readLabels } from '../../scoring/labels';
 import type { TargetSpec } from '../../scoring/types';
-import { metricTaskOf, type Predicted } from '../../tasks/prediction';
+import { hasLabel, taskOf } from '../../tasks';
 
 /** A class that the candidate does not have: no label matches it. */
 const UNSEEN_CLASS = -1;
 
 /** A silhouette needs the feature vectors themselves, so it is measured on no more rows than this. */
-export const MOST_CLUSTERED_ROWS = 50_000;
+export const MOST_UNLABELLED_ROWS = 50_000;
 
-/** One model's answers for the test rows, with classes in the candidate's order. */
-export class Answers {
+/** One model's predictions for the test rows, with classes in the candidate's order. */
+export class TestPredictions {
   readonly prediction: Float64Array;
   readonly label: Float64Array;
   readonly weight: Float64Array;
@@ -40,7 +38,7 @@ export class Answers {
     });
   }
 
-  add(start: number, { frame, prediction, probability, score }: Predicted, featuresCol?: string): void {
+  add(start: number, frame: Frame, { prediction, probability, score, features }: Prediction): void {
     const { classOf, rowCount, own, judged } = this;
     this.prediction.set(own.classes ? prediction.map((index) => classOf[index]) : prediction, start);
     if (score)
@@ -52,24 +50,16 @@ export class Answers {
         if (judgedClass >= 0) values[(start + Math.floor(at / probability.size)) * size + judgedClass] += share;
       });
     }
-    if (own.task === 'clustering') this.addFeatures(frame, featuresCol ?? '', MOST_CLUSTERED_ROWS - start);
+    if (!hasLabel(own.task) && features) this.addFeatures(features.vectors, MOST_UNLABELLED_ROWS - start);
     else if (own === judged) this.addLabels(start, frame);
   }
 
-  measure(rows: Int32Array, { label, weight }: Answers): number {
-    const task = metricTaskOf(this.judged);
+  measure(rows: Int32Array, { label, weight }: TestPredictions): number {
     const take = (values: Float64Array): Float64Array => takeNumbers(values, rows);
-    if (task === 'clustering') {
-      const { size, offsets, indices, values } = this.features;
-      const vectors = sparseVectors(
-        size,
-        Int32Array.from(offsets),
-        Int32Array.from(indices),
-        Float64Array.from(values),
-      );
-      return silhouette(takeVectors(vectors, rows), take(this.prediction));
-    }
-    return metricOf(task, this.judged.metric, {
+    const { size, offsets, indices, values } = this.features;
+    const vectors = sparseVectors(size, Int32Array.from(offsets), Int32Array.from(indices), Float64Array.from(values));
+    return taskOf(this.judged).metric(this.judged, {
+      features: size > 0 ? vectorColumn(takeVectors(vectors, rows), 'features') : undefined,
       label: take(label),
       weight: take(weight),
       prediction: take(this.prediction),
@@ -83,10 +73,9 @@ export class Answers {
     if (this.own.weightCol) this.weight.set(frame.numbers(this.own.weightCol).values, start);
   }
 
-  private addFeatures(frame: Frame, featuresCol: string, room: number): void {
-    const { vectors } = frame.vectors(featuresCol);
+  private addFeatures(vectors: Vectors, room: number): void {
     const { offsets, indices, values } = Object.assign(this.features, { size: vectors.size });
-    for (let row = 0; row < Math.min(frame.rowCount, room); row++) {
+    for (let row = 0; row < Math.min(vectors.rowCount, room); row++) {
       forEachInRow(vectors, row, (slot, value) => {
         indices.push(slot);
         values.push(value);

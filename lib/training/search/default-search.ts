@@ -1,11 +1,12 @@
 // The search that runs when a target lists no models: the model families, sized to the data, then their blends.
-import { everyPoint } from '../../recipe/candidates';
+import { everyPoint } from '../../base/collections';
+import type { Workload } from '../../mllib/core';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
-import { MODEL_FAMILIES, type ModelFamily } from '../../tasks/model-families';
+import { taskOf } from '../../tasks';
+import type { ModelFamily } from '../../tasks/task';
 import type { LabelOptions } from '../fit/target-transform';
-import type { Params, TargetPlan, TrainingPlan } from '../types';
-import { fitSeconds, foldRows, trialSeconds, workloadOf, type Workload } from './cost';
-import type { ModelSearch, Round, SearchPlan } from './search-plan';
+import type { DataPlan, ModelSearch, Params, Round, SearchPlan, TargetPlan } from '../types';
+import { fitSeconds, foldRows, trialSeconds, workloadOf } from './cost';
 
 /** The seconds of one core that all default searches of a run may take, by the cost model. */
 const BUDGET = 55;
@@ -18,12 +19,6 @@ const REFIT_PART = 0.35;
 const FINAL_PART = 0.07;
 const FACTOR = 3;
 const FEWEST_TO_SCREEN = 3000;
-const MOST_CLUSTERS = 10;
-
-export function clusterCounts({ trainRows }: TargetPlan): number[] {
-  const most = Math.max(2, Math.min(MOST_CLUSTERS, Math.floor(trainRows / 6)));
-  return Array.from({ length: most - 1 }, (_, index) => index + 2);
-}
 
 const modelOf = (estimator: string, params: Params = {}): ModelRecipe => ({ estimator, params, grid: {}, stages: [] });
 
@@ -38,24 +33,24 @@ interface Sizing {
   forecasts: boolean;
 }
 
-export function planDefaultSearch(recipe: Recipe, plan: TrainingPlan, target: TargetPlan): SearchPlan {
-  if (target.task === 'clustering') {
-    const candidates = everyPoint({ k: clusterCounts(target) });
+export function planDefaultSearch(recipe: Recipe, plan: DataPlan, target: TargetPlan): SearchPlan {
+  const search = taskOf(target).defaultSearch(target.trainRows);
+  if (!('families' in search)) {
+    const { name, estimator, style, grid } = search;
+    const candidates = everyPoint(grid);
     const rounds = [{ candidates: candidates.length, share: 1 }];
-    return {
-      target,
-      modelSearches: [{ name: 'kmeans', model: modelOf('KMeans'), style: 'scaled', candidates, rounds }],
-    };
+    return { target, modelSearches: [{ name, model: modelOf(estimator), style, candidates, rounds }] };
   }
+  const { families } = search;
   const workload = workloadOf(plan.shape, target, target.trainRows);
-  const plain = modelOf(MODEL_FAMILIES[0].estimator(workload));
+  const plain = modelOf(families[0].estimator(workload));
   const forecasts = target.task === 'regression' && recipe.splitBy?.time !== undefined;
   if (target.folds.length === 0)
     return {
       target,
       modelSearches: [
         {
-          name: MODEL_FAMILIES[0].name,
+          name: families[0].name,
           model: plain,
           isDefault: true,
           candidates: [forecasts ? { trend: true } : {}],
@@ -72,7 +67,7 @@ export function planDefaultSearch(recipe: Recipe, plan: TrainingPlan, target: Ta
     affordable > 0.7 ? 1 : Math.min(1, twoDigits(Math.max(affordable, FEWEST_TO_SCREEN / foldRows(target))));
   const trials = (recipe.targets[target.name].search ?? recipe.search)?.trials;
   const sizing = { target, workload, finalShare, mostSettings: trials ?? Infinity, forecasts };
-  const modelSearches = MODEL_FAMILIES.flatMap(
+  const modelSearches = families.flatMap(
     (family) => modelSearchOf(family, budget * family.part(workload), sizing) ?? [],
   );
 

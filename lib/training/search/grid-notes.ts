@@ -1,6 +1,6 @@
 import { isIgnored } from '../../mllib/core/shared-params';
 import { locateGridKey } from '../../recipe/candidates';
-import type { SearchPlan } from './search-plan';
+import type { SearchPlan } from '../types';
 import { dependsOnThreshold, THRESHOLD_PARAMS } from './thresholds';
 
 /** A note for each parameter of a grid that cannot change the metric, so that its first value always wins. */

@@ -2,12 +2,11 @@
 import { memo } from '../../base/memo';
 import { takeNumbers, type Frame } from '../../mllib/core';
 import { numberMoments } from '../../mllib/stat/moments';
-import { isBooster } from '../../recipe/pipeline';
+import { learnerOf } from '../../recipe/classes';
 import type { PreparedRun } from '../fit/fitting';
 import { testSplit } from '../fit/rows';
 import { deviationOf, logarithmsOf, rangeOf } from '../fit/target-transform';
-import type { Params, TargetPlan } from '../types';
-import type { ModelSearch } from './search-plan';
+import type { ModelSearch, Params, TargetPlan } from '../types';
 
 /** The skewness above which a label's logarithm is worth a try, if that is less than half as skewed. */
 const SKEWED = 1.5;
@@ -37,7 +36,7 @@ export function inLabelUnits(
   const { deviation } = log ?? summary;
   const short = (value: number): number => Number(value.toPrecision(3));
   if (typeof params.regParam === 'number') params.regParam = short(params.regParam * deviation);
-  if (isBooster(modelSearch.model.estimator) && params.earlyStopping !== false)
+  if (learnerOf(modelSearch.model.estimator).encoding === 'booster' && params.earlyStopping !== false)
     params.tol = short(TOLERANCE * deviation ** 2);
   return log ? { ...params, transform } : params;
 }

@@ -1,11 +1,10 @@
 import { groupBy } from '../../base/collections';
 import { styleOf } from '../../recipe/pipeline';
-import type { Recipe } from '../../recipe/schema';
-import type { TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
+import type { ModelSearch, SearchPlan, TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
 import { blendCandidates } from './blending';
 import { sharedFitsOf, trialSeconds, workloadOf } from './cost';
 import { rankCandidates } from './ranking';
-import { BLEND, named, planSearches, type ModelSearch, type SearchPlan } from './search-plan';
+import { BLEND, named } from './search-plan';
 
 /** Work that shares a fold and its encoding stays together up to this many seconds, and fans out above. */
 const SHARED_SECONDS = 3;
@@ -19,8 +18,8 @@ interface Work {
 }
 
 /** The activities of one round of tuning, longest first. There are none once tuning is over. */
-export function planTrials(recipe: Recipe, plan: TrainingPlan, round: number, earlier: TrialResult[]): TrialBatch[] {
-  return planSearches(recipe, plan)
+export function planTrials(plan: TrainingPlan, round: number, earlier: TrialResult[]): TrialBatch[] {
+  return plan.searches
     .flatMap((searchPlan) => pack(workOfRound(plan, searchPlan, round, earlier), SHORTEST_SECONDS))
     .sort((left, right) => right.seconds - left.seconds)
     .map(({ trials }) => ({ label: labelOf(trials), trials }));

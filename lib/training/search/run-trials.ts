@@ -1,29 +1,30 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../base/collections';
 import { InputError } from '../../base/errors';
-import type { Frame, Model } from '../../mllib/core';
+import type { Frame, Model, Prediction } from '../../mllib/core';
 import { blendPredictions } from '../../mllib/ensemble/blend';
 import type { Recipe } from '../../recipe/schema';
+import { taskOf } from '../../tasks';
 import { predictorOf } from '../../tasks/prediction';
 import { fitCandidates, type Fit, type PreparedRun } from '../fit/fitting';
 import { foldSplit } from '../fit/rows';
-import { targetMetric, truthOf, type Scores } from '../fit/scores';
-import type { TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
+import { truthOf } from '../fit/truth';
+import type { SearchPlan, TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
 import { membersOf } from './blending';
 import { inLabelUnits } from './label-units';
-import { BLEND, named, planSearch, type SearchPlan } from './search-plan';
+import { BLEND, named, searchPlanOf } from './search-plan';
 import { countScores, tunesThreshold, tuneThreshold } from './thresholds';
 
 /** Runs a batch. A candidate that cannot be fitted to these rows gets an `error`, and the others go on. A fault is thrown. */
 export function runTrials(recipe: Recipe, plan: TrainingPlan, frame: Frame, batch: TrialBatch): TrialResult[] {
   return groupBy(batch.trials, ({ target, fold }) => [target, fold]).flatMap((trials) =>
-    runFold({ recipe, plan, frame }, planSearch(recipe, plan, trials[0].target), trials),
+    runFold({ recipe, plan, frame }, searchPlanOf(plan, trials[0].target), trials),
   );
 }
 
 function runFold(run: PreparedRun, { target, modelSearches, blendRound }: SearchPlan, trials: Trial[]): TrialResult[] {
   const blending = trials[0].round === blendRound;
-  const finalists = new Map<string, Scores>();
+  const finalists = new Map<string, Prediction>();
   const models = groupBy(trials, ({ model }) => model);
   return models.flatMap((planned) => {
     const [{ model, fold, share }] = planned;
@@ -35,13 +36,13 @@ function runFold(run: PreparedRun, { target, modelSearches, blendRound }: Search
       : planned.map((trial) => ({ ...trial, params: inLabelUnits(run, target, modelSearch, trial.params) }));
     const split = foldSplit(run.recipe, run.frame, target, isBlend ? trials[0] : group[0]);
     const truth = truthOf(run.frame, target, split.heldOut);
-    const judge = (trial: Trial, score: () => Scores): TrialResult => {
+    const judge = (trial: Trial, score: () => Prediction): TrialResult => {
       try {
         const scores = score();
         const scoreCounts = tunesThreshold(target, modelSearch) ? countScores(truth, scores) : undefined;
         const value = scoreCounts
           ? tuneThreshold(target, [scoreCounts]).values[0]
-          : targetMetric(target, truth, scores);
+          : taskOf(target).metric(target, { ...truth, ...scores });
         return Number.isFinite(value)
           ? { ...trial, value, ...(scoreCounts && { scoreCounts }) }
           : { ...trial, error: `${target.metric} is not defined for its predictions on this fold.` };
@@ -66,7 +67,7 @@ function runFold(run: PreparedRun, { target, modelSearches, blendRound }: Search
     for (const [at, trial] of group.entries()) {
       const twin =
         together && results.find((other, earlier) => areTwins(other, together[earlier], trial, together[at]));
-      const score = (): Scores => {
+      const score = (): Prediction => {
         const scores = (together?.[at] ?? fit([trial])[0]).scores();
         if (blending) finalists.set(model, scores);
         return scores;
@@ -96,7 +97,7 @@ function fitTogether(fit: () => Fit[]): Fit[] | undefined {
   }
 }
 
-function blendScores({ params }: Trial, finalists: ReadonlyMap<string, Scores>): Scores {
+function blendScores({ params }: Trial, finalists: ReadonlyMap<string, Prediction>): Prediction {
   const blend = membersOf(params, finalists);
   if (!blend) throw new InputError('One of its members failed.');
   return blendPredictions(blend.members, blend.weights);

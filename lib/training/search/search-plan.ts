@@ -1,50 +1,23 @@
-// Who competes for a target, and in which rounds.
+// Each target's search plan: which models are tried, with which candidates, in which rounds.
 import { candidatesOf, searchOf } from '../../recipe/candidates';
-import type { EncodingStyle } from '../../recipe/encoding';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
-import type { Params, TargetPlan, TrainingPlan } from '../types';
-import { clusterCounts, planDefaultSearch } from './default-search';
+import { taskOf } from '../../tasks';
+import type { DataPlan, ModelSearch, Round, SearchPlan, TargetPlan, TrainingPlan } from '../types';
+import { planDefaultSearch } from './default-search';
 
 /** The name of the model that averages the others. */
 export const BLEND = 'blend';
 
-export interface Round {
-  /** How many candidates go into it: the best of the round before. */
-  candidates: number;
-  /** The fraction of each fold's training rows. */
-  share: number;
-}
-
-export interface ModelSearch {
-  name: string;
-  model: ModelRecipe;
-  style?: EncodingStyle;
-  /** Of the default search, whose candidates are suited to the label and may have `LabelOptions`. */
-  isDefault?: true;
-  /** The first is the one to use where there is no tuning. */
-  candidates: Params[];
-  rounds: Round[];
-  /** Candidates that differ only in this parameter count as one, and go on together until the last round. */
-  stepsOf?: string;
-}
-
-export interface SearchPlan {
-  target: TargetPlan;
-  modelSearches: ModelSearch[];
-  /** The round, if any, in which each model search's best are also tried as blends. It is the last of them all. */
-  blendRound?: number;
-}
-
-export function planSearches(recipe: Recipe, plan: TrainingPlan): SearchPlan[] {
+export function planSearches(recipe: Recipe, plan: DataPlan): SearchPlan[] {
   return plan.targets.map(({ name }) => planSearch(recipe, plan, name));
 }
 
-export function planSearch(recipe: Recipe, plan: TrainingPlan, name: string): SearchPlan {
+function planSearch(recipe: Recipe, plan: DataPlan, name: string): SearchPlan {
   const target = named(plan.targets, name);
   const models = Object.entries(recipe.targets[name].models);
   if (models.length === 0) return planDefaultSearch(recipe, plan, target);
   const modelSearches = models.map(([modelName, stated]): ModelSearch => {
-    const model = target.task === 'clustering' && recipe.folds > 0 ? withClusterCounts(stated, target) : stated;
+    const model = recipe.folds > 0 ? withDefaultGrid(stated, target) : stated;
     const search = searchOf(recipe, name, model);
     const candidates = candidatesOf(model, search, recipe.seed);
     const rounds =
@@ -62,8 +35,12 @@ export function named<Item extends { name: string }>(items: readonly Item[], nam
   return item;
 }
 
-function withClusterCounts(model: ModelRecipe, target: TargetPlan): ModelRecipe {
-  return 'k' in model.params ? model : { ...model, grid: { k: clusterCounts(target), ...model.grid } };
+function withDefaultGrid(model: ModelRecipe, target: TargetPlan): ModelRecipe {
+  return { ...model, grid: { ...taskOf(target).defaultGrid?.(target.trainRows, model.params), ...model.grid } };
+}
+
+export function searchPlanOf({ targets, searches }: TrainingPlan, target: string): SearchPlan {
+  return searches[targets.indexOf(named(targets, target))];
 }
 
 const FACTOR = 3;

@@ -2,14 +2,13 @@
 //
 // A trial counts its validation rows of each class between the thresholds of a fixed ladder. That is all that a metric
 // needs to be computed at any of them, for one fold or for all together, and it is small enough to pass around.
+import { slotOf, type Prediction } from '../../mllib/core';
 import { confusionMetric } from '../../mllib/evaluation/confusion';
 import { isLargerBetter } from '../../mllib/evaluation/metric-names';
-import { slotOf } from '../../mllib/evaluation/tally';
+import type { Truth } from '../../mllib/evaluation/tally';
 import { sum } from '../../mllib/linalg/arrays';
 import { firstAtLeast } from '../../mllib/tree/tree';
-import type { Scores, Truth } from '../fit/scores';
-import type { Params, ScoreCounts, TargetPlan } from '../types';
-import type { ModelSearch } from './search-plan';
+import type { ModelSearch, Params, ScoreCounts, TargetPlan } from '../types';
 
 /** The ladder: margins or log-odds from -8 to 8, in tenths. */
 const USUAL_STEP = 80;
@@ -35,7 +34,7 @@ export function tunesThreshold({ classes, metric }: TargetPlan, { isDefault, mod
   return isDefault ?? (metric === POSITIVE_F1 && !setsOwn);
 }
 
-export function countScores({ label, weight }: Truth, { probability, score }: Scores): ScoreCounts {
+export function countScores({ label, weight }: Truth, { probability, score }: Prediction): ScoreCounts {
   const values = probability ? slotOf(probability, 1) : (score ?? []);
   const ladder = probability ? PROBABILITIES : MARGINS;
   const [negatives, positives] = [0, 1].map(() => new Array<number>(ladder.length + 1).fill(0));

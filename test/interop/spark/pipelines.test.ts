@@ -1,19 +1,4 @@
-import {
-  assembler,
-  dense,
-  importFiles,
-  indexer,
-  json,
-  linear,
-  logistic,
-  matrix,
-  pipeline,
-  score,
-  sparse,
-  stage,
-  under,
-  type Files,
-} from './saved-models';
+import { assembler, dense, importFiles, indexer, json, linear, logistic, matrix, pipeline, score, sparse, stage, under, type Files } from './saved-models';
 
 const feature = (name: string, ...rest: [object, object?, object?]) => stage(`ml.feature.${name}`, ...rest);
 const predictions = async (files: Promise<Files>, rows: Record<string, unknown>[]) =>

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { readBatches } from '../../../lib/data';
 import { localFiles, memoryFile } from '../../../lib/data/sources/local-files';
 import { checkImport } from '../../../lib/interop/spark';
-import { describeShared, shared } from '../../support/shared';
+import { describeShared, fixture, shared } from '../../support/shared';
 import { expectClose } from '../../support/spark';
 import { importFiles, readFolder, scorerOf, under } from './saved-models';
 
@@ -18,15 +18,15 @@ const MODELS = [
 ];
 const LABELS = ['y', 'flag', 'grade', 'kind'];
 
-const folderOf = (name: string) => readFolder(shared('spark/models', name));
-const linesOf = (file: string) => readFileSync(shared('spark', file), 'utf8').trim().split(/\r?\n/);
+const folderOf = (name: string) => readFolder(fixture('spark/models', name));
+const linesOf = (file: string) => readFileSync(fixture('spark', file), 'utf8').trim().split(/\r?\n/);
 
 function rowsOf(file: string) {
   const [header, ...rows] = linesOf(file).map((line) => line.split(','));
   return rows.map((cells) => Object.fromEntries(header.map((column, index) => [column, cells[index]])));
 }
 
-describeShared('models that Spark saved', () => {
+describe('models that Spark saved', () => {
   test.each(MODELS)('%s predicts as Spark did, without its label', async (name) => {
     const recorded = rowsOf(`models/${name}.csv`);
     const [, ...columns] = Object.keys(recorded[0]);
@@ -59,22 +59,6 @@ describeShared('models that Spark saved', () => {
     expect(largestDifference).toBeLessThan(1e-9);
   });
 
-  test('the Airbnb pipeline of Spark 2.4 scores what Spark scores, and says why it skips the rest', async () => {
-    const imported = await importFiles(readFolder(shared('data/airbnb/lr-pipeline-model')));
-    const scorer = scorerOf(imported);
-    const files = await localFiles(shared('data/airbnb/sf-airbnb-clean-100p.parquet'));
-    const prices: number[] = [];
-    const reasons: string[] = [];
-    for await (const batch of readBatches(files, imported.spec.table, scorer.request.needed)) {
-      const { values, failures } = scorer.score(batch);
-      prices.push(...(values[0] as Float64Array).filter(Number.isFinite));
-      reasons.push(...failures.values());
-    }
-    expect([imported.spec.targets[0].name, prices.length, reasons.length]).toEqual(['price', 6940, 206]);
-    expect(prices.reduce((sum, price) => sum + price)).toBeCloseTo(1_487_574.0958, 3);
-    expect(reasons.filter((reason) => reason === '"zipcode" is empty.')).toHaveLength(205);
-  });
-
   test("a zip of MLflow's folder gives the same model", async () => {
     const folder = folderOf('mlflow-spark4');
     const zipped = await importFiles({ 'model.zip': zipSync(under('run/model', folder)) });
@@ -96,5 +80,23 @@ describeShared('models that Spark saved', () => {
         await expect(importFiles(damaged)).rejects.toMatchObject({ name: 'InputError' });
       }
     }
+  });
+});
+
+describeShared('a public model', () => {
+  test('the Airbnb pipeline of Spark 2.4 scores what Spark scores, and says why it skips the rest', async () => {
+    const imported = await importFiles(readFolder(shared('data/airbnb/lr-pipeline-model')));
+    const scorer = scorerOf(imported);
+    const files = await localFiles(shared('data/airbnb/sf-airbnb-clean-100p.parquet'));
+    const prices: number[] = [];
+    const reasons: string[] = [];
+    for await (const batch of readBatches(files, imported.spec.table, scorer.request.needed)) {
+      const { values, failures } = scorer.score(batch);
+      prices.push(...(values[0] as Float64Array).filter(Number.isFinite));
+      reasons.push(...failures.values());
+    }
+    expect([imported.spec.targets[0].name, prices.length, reasons.length]).toEqual(['price', 6940, 206]);
+    expect(prices.reduce((sum, price) => sum + price)).toBeCloseTo(1_487_574.0958, 3);
+    expect(reasons.filter((reason) => reason === '"zipcode" is empty.')).toHaveLength(205);
   });
 });

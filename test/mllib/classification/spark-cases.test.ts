@@ -1,7 +1,6 @@
-import { describeShared } from '../../support/shared';
 import { checkSparkCase } from '../../support/spark';
 
-describeShared("Spark's linear and Bayes classifiers", () => {
+describe("Spark's linear and Bayes classifiers", () => {
   test.each([
     'logistic-plain',
     'logistic-l1',

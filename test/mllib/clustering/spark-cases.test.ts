@@ -1,6 +1,5 @@
 import { Float64, Table, vectorFromArray } from 'apache-arrow';
 import { ClusteringEvaluator, loadModel, Pipeline, saveModel } from '../../../lib/mllib';
-import { describeShared } from '../../support/shared';
 import { cellsOf, sparkJson, sparkStages, sparkTable } from '../../support/spark';
 
 function fit(name: string, params: object) {
@@ -10,7 +9,7 @@ function fit(name: string, params: object) {
   return { recorded, model, summary: (model.stages[1] as any).summary };
 }
 
-describeShared("Spark's clusterings", () => {
+describe("Spark's clusterings", () => {
   test.each([1, 2, 3, 4, 5])('k-means costs no more, with seed %d', (seed) => {
     const { recorded, summary } = fit('KMeans', { seed });
     expect(summary.trainingCost).toBeLessThanOrEqual(recorded.trainingCost * (1 + 1e-9));

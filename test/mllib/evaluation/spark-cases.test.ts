@@ -2,7 +2,6 @@ import { tableFromArrays } from 'apache-arrow';
 import { catalog } from '../../../lib/mllib/catalog';
 import { denseVectors, type Evaluator } from '../../../lib/mllib/core';
 import { metricsOf, tally } from '../../../lib/mllib/evaluation/tally';
-import { describeShared } from '../../support/shared';
 import { expectClose, sparkJson } from '../../support/spark';
 
 const TASKS = [
@@ -11,7 +10,7 @@ const TASKS = [
   ['RegressionEvaluator', 'regression'],
 ] as const;
 
-describeShared("Spark's evaluators", () => {
+describe("Spark's evaluators", () => {
   describe.each(['metrics', 'weightedMetrics'])('%s', (key) => {
     const weightCol = key === 'metrics' ? undefined : 'weight';
 

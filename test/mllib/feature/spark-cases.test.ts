@@ -1,6 +1,5 @@
 import { catalog } from '../../../lib/mllib/catalog';
 import * as feature from '../../../lib/mllib/feature';
-import { describeShared } from '../../support/shared';
 import { checkSparkCase, sparkJson } from '../../support/spark';
 
 const CASES = `binarizer bucketizer imputer-mean imputer-median imputer-mode indexer-alphabet indexer-frequency
@@ -10,7 +9,7 @@ const CASES = `binarizer bucketizer imputer-mean imputer-median imputer-mode ind
 const withSignsOf = (rows: number[][], expected: number[][]) =>
   rows.map((row) => row.map((value, column) => value * Math.sign(rows[0][column] * expected[0][column])));
 
-describeShared('feature stages beside Spark', () => {
+describe('feature stages beside Spark', () => {
   test.each(CASES)('%s', (name) => {
     checkSparkCase(name, { tolerance: 1e-9 });
   });

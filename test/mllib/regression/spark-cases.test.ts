@@ -1,7 +1,6 @@
-import { describeShared } from '../../support/shared';
 import { checkSparkCase } from '../../support/spark';
 
-describeShared("Spark's linear regressions", () => {
+describe("Spark's linear regressions", () => {
   test.each([
     'linear-plain',
     'linear-ridge',

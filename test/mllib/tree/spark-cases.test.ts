@@ -1,11 +1,10 @@
-import { describeShared } from '../../support/shared';
 import { checkSparkCase } from '../../support/spark';
 
 /** The lines of a debug string, each as its words and numbers. */
 const tokens = (lines: string[]) =>
   lines.map((line) => line.split(/(?<=Predict: )/).map((part, index) => (index ? Number(part) : part)));
 
-describeShared("Spark's recorded trees", () => {
+describe("Spark's recorded trees", () => {
   test.each([
     'tree-gini',
     'tree-entropy-multiclass',

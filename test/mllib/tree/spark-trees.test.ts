@@ -2,13 +2,12 @@ import * as mllib from '../../../lib/mllib';
 import { Random } from '../../../lib/mllib/core';
 import { countFeaturesPerNode } from '../../../lib/mllib/tree/spark-params';
 import { categorySplit, flattenTree } from '../../../lib/mllib/tree/tree';
-import { describeShared } from '../../support/shared';
 import { sparkJson } from '../../support/spark';
 import { frameOf, mean, mixedTable, predictionsOf, rmse } from './tables';
 
 const column = (values: number[]) => values.map((value) => [value]);
 
-describeShared("Spark's defaults", () => {
+describe("Spark's defaults", () => {
   test.each([
     'DecisionTreeClassifier',
     'DecisionTreeRegressor',

@@ -1,10 +1,32 @@
-import { frameOfTable, taxiTable } from '../../../bench/booster-tables';
+import { localFiles, readTable } from '../../../lib/data';
 import * as mllib from '../../../lib/mllib';
 import { describeShared, shared } from '../../support/shared';
 
+/** Spark's figures are those of docs/performance.md. Another seed moves them by about this much. */
+const WITHIN = 1.01;
+const NUMBERS = ['pickup_hour', 'passenger_count', 'trip_time_in_secs', 'trip_distance', 'fare_amount'];
+
 async function december(label: 'tipped' | 'tip_amount') {
-  const { train, test, levelCounts } = await taxiTable(shared('data', 'taxi'), label);
-  return [train, test].map((numbers) => frameOfTable(numbers, levelCounts));
+  const read = async (part: string) => {
+    const files = await localFiles(shared('data/taxi', `december-${part}.parquet`));
+    const { frame } = await readTable(files, {
+      seed: 0,
+      wanted: [],
+      keepOthers: true,
+      labels: [],
+      byteBudget: 1e9,
+      skipFingerprints: true,
+    });
+    return frame.with('label', frame.column(label));
+  };
+  const frames = [await read('train'), await read('test')];
+  const outputCols = ['payment', 'time'];
+  const stages = [
+    new mllib.StringIndexer({ inputCols: ['payment_type', 'TrafficTimeBins'], outputCols }),
+    new mllib.VectorAssembler({ inputCols: [...outputCols, ...NUMBERS], outputCol: 'features' }),
+  ];
+  const encoder = new mllib.Pipeline({ stages }).fitFrame(frames[0]);
+  return frames.map((frame) => encoder.transformFrame(frame));
 }
 
 describeShared('on the December taxi trips', () => {
@@ -21,8 +43,8 @@ describeShared('on the December taxi trips', () => {
     const [train, unseen] = await december('tip_amount');
     const rmse = (estimator: mllib.Estimator<any>) =>
       new mllib.RegressionEvaluator().evaluateFrame(estimator.fitFrame(train).transformFrame(unseen));
-    expect(rmse(new mllib.RandomForestRegressor({ numTrees: 25, maxDepth: 10 }))).toBeLessThan(1.091);
-    expect(rmse(new mllib.GBTRegressor({ maxIter: 10, maxDepth: 4 }))).toBeLessThan(1.098);
+    expect(rmse(new mllib.RandomForestRegressor({ numTrees: 25, maxDepth: 10 }))).toBeLessThan(0.9828 * WITHIN);
+    expect(rmse(new mllib.GBTRegressor({ maxIter: 10, maxDepth: 4 }))).toBeLessThan(0.9912 * WITHIN);
     expect(rmse(new mllib.HistGradientBoostingRegressor())).toBeLessThan(0.9839);
   });
 });

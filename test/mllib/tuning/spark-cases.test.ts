@@ -1,15 +1,8 @@
 import { Float64, Table, vectorFromArray } from 'apache-arrow';
-import {
-  BinaryClassificationEvaluator,
-  CrossValidator,
-  ParamGridBuilder,
-  Pipeline,
-  type LogisticRegression,
-} from '../../../lib/mllib';
-import { describeShared } from '../../support/shared';
+import { BinaryClassificationEvaluator, CrossValidator, ParamGridBuilder, Pipeline, type LogisticRegression } from '../../../lib/mllib';
 import { cellsOf, expectClose, sparkJson, sparkStages, sparkTable } from '../../support/spark';
 
-describeShared("Spark's cross-validation", () => {
+describe("Spark's cross-validation", () => {
   test('gives the same grid, means and deviations on the same folds', () => {
     const recorded = sparkJson('tuning');
     const stages = sparkStages(recorded.stages);

@@ -1,12 +1,4 @@
-import {
-  CrossValidator,
-  LinearRegression,
-  loadModel,
-  ParamGridBuilder,
-  RegressionEvaluator,
-  saveModel,
-  TrainValidationSplit,
-} from '../../../lib/mllib';
+import { CrossValidator, LinearRegression, loadModel, ParamGridBuilder, RegressionEvaluator, saveModel, TrainValidationSplit } from '../../../lib/mllib';
 import { frameOf, predictionsOf, sampleRows } from '../../support/numeric';
 
 const { rows, y } = sampleRows(90);

@@ -2,15 +2,14 @@
 import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/text';
 import { DATA_LIMITS, describeBytes } from '../../limits';
-import { distinctNames, namesGivingWay } from '../../schema/names';
-import { appendTypedValues, type TypedValue } from '../../sinks/typed-values';
+import { distinctNames } from '../../schema/names';
 import type { Content } from '../content';
 import { notesOnEncoding, type Codec } from '../encoding';
-import { BATCH_ROWS, type Hints, type OpenFile, type RawBatch, type ShardJob } from '../format';
+import { BATCH_ROWS, type Hints, type OpenFile, type RawBatch } from '../format';
 import { jsonCells, nestedColumns, Shape, type NestedColumn } from '../nested';
 import { layoutOf, type Layout } from './layouts';
 import { parseObject } from './parse';
-import { edited, endOfObject, STRING, tokensOf } from './syntax';
+import { endOfObject, STRING } from './syntax';
 
 const STARTS_WITH_CONTAINER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*[[{]`);
 
@@ -76,18 +75,4 @@ function hasSecondValue(bytes: Buffer): boolean {
   const end = endOfObject(bytes, 0);
   // A broken first line of JSON Lines never ends, but a second line starts.
   return end < 0 ? bytes.includes('\n{', bytes.indexOf('{')) : bytes.subarray(end).some((byte) => byte > 0x20);
-}
-
-export async function writeDocument({ plan, model, parts, blocks }: ShardJob<JsonDocument>): Promise<undefined> {
-  const { content, codec, bytes, layout } = model;
-  const { outputs } = plan.request;
-  const cells = outputs.map((): TypedValue[] => []);
-  for await (const part of parts)
-    for await (const { raw, values } of part.scored()) appendTypedValues(cells, outputs, values, raw.rowCount);
-
-  const names = outputs.map(({ name }) => name);
-  const added = { names, cells, renamed: namesGivingWay(layout.names, names) };
-  const json = bytes.toString('latin1');
-  const result = edited(json, layout.edits(json, tokensOf(json), added, codec));
-  await content.writeAlike(blocks, true, (write) => write(Buffer.from(result, 'latin1')));
 }

@@ -13,20 +13,7 @@ import type { Range, SourceFile } from '../../types';
 import type { Content } from '../content';
 import { batchRows, type OpenFile, type RawBatch } from '../format';
 import { nestedColumns, type NestedColumn } from '../nested';
-import {
-  bytesOf,
-  chunksOf,
-  damaged,
-  ELEMENT,
-  encodeFooter,
-  FILE,
-  MAGIC,
-  readChunks,
-  treeOf,
-  type Field,
-  type Footer,
-  type RowGroup,
-} from './footer';
+import { bytesOf, chunksOf, damaged, ELEMENT, encodeFooter, FILE, MAGIC, readChunks, treeOf, type Field, type Footer, type RowGroup } from './footer';
 import { unitsIn } from './schema-copies';
 import { joinStreams, needsJoining, type HeldChunk } from './split-streams';
 import { memberPaths, prunedTo, REPEATED, withoutKeyOnlyMaps } from './structs';
@@ -70,6 +57,10 @@ export class ParquetSource implements OpenFile {
   }
 
   /** Ranges count row groups. */
+  rowGroups({ start, end }: Range = { start: 0, end: this.footer.groups.length }): Range[] {
+    return Array.from({ length: end - start }, (_, at) => ({ start: start + at, end: start + at + 1 }));
+  }
+
   split(): Promise<(Range & { weight: number })[]> {
     const weigh = ({ chunks, rowCount }: RowGroup): number => Math.max(sumBytes(chunks), rowCount * LEAST_ROW_WEIGHT);
     return Promise.resolve(

@@ -3,15 +3,7 @@ import { InputError } from '../../../base/errors';
 import type { ColumnSpec, Style, TableRequest } from '../../types';
 import { NotationCounts } from '../cells/notation-counts';
 import { Token } from '../cells/spelling';
-import {
-  commonStyle,
-  doubtAbout,
-  firstStyle,
-  ownStyle,
-  TIMESTAMPS,
-  TokenCounts,
-  type Verdict,
-} from '../cells/token-counts';
+import { commonStyle, doubtAbout, firstStyle, ownStyle, TIMESTAMPS, TokenCounts, type Verdict } from '../cells/token-counts';
 import type { Tokens } from '../cells/tokens';
 import { NO_ZONE, UTC, zonesOf } from '../cells/zones';
 import type { Layout } from './layout';

@@ -3,11 +3,11 @@ import { ByteWriter } from '../../../base/blocks';
 import type { Dialect } from '../../formats/delimited/dialect';
 import { afterLineEnd, columnOf, type Records } from '../../formats/delimited/scan';
 import type { DelimitedSource, TextBatch } from '../../formats/delimited/source';
-import type { Part, ShardJob } from '../../formats/format';
 import { textAt } from '../../schema/cells/cells';
 import { namesGivingWay } from '../../schema/names';
 import type { OutputColumn, OutputValues } from '../../types';
 import { ChosenCells, NumberCells, type CellWriter } from '../cell-writers';
+import type { Mirror, Part, ShardJob } from '../sink';
 import { NUMBER_BYTES } from '../spell-number';
 
 /** Keeps a spreadsheet from running text as a formula. A signed number is no formula. */
@@ -15,18 +15,14 @@ export function defuse(text: string): string {
   return /^[=+\-@\t\r]/.test(text) && !/^[-+]+$|^[-+]?[\d.,]+(e[-+]?\d+)?%?$/i.test(text) ? `'${text}` : text;
 }
 
-export async function writeDelimited({
-  plan,
-  isFirst,
-  model,
-  parts,
-  blocks,
-}: ShardJob<DelimitedSource>): Promise<undefined> {
+export const delimitedMirror: Mirror<DelimitedSource> = { write: writeDelimited };
+
+async function writeDelimited({ plan, isFirst, model, parts, blocks }: ShardJob<DelimitedSource>): Promise<undefined> {
   const writer = new RowWriter(model.dialect, plan.request.outputs, plan.binding.decimal ?? '.');
   await model.content.writeAlike(blocks, isFirst, async (write) => {
     if (isFirst) await write(writer.header(plan.resultNames));
     for await (const part of parts) {
-      for await (const { raw, values } of part.scored()) await write(writer.rows(part, raw, values));
+      for await (const { raw, values } of part.batches) await write(writer.rows(part, raw, values));
     }
   });
 }

@@ -1,11 +1,28 @@
 // Each object goes out as it came, with the new keys before its closing brace.
+import { InputError } from '../../../base/errors';
 import type { Codec } from '../../formats/encoding';
-import type { ShardJob } from '../../formats/format';
+import { JsonDocument } from '../../formats/json/document';
 import type { JsonSource } from '../../formats/json/source';
 import { appending, edited, keysGivingWay, literal, renaming, tokensOf } from '../../formats/json/syntax';
 import { describingOutputs } from '../../formats/json/table-schema';
 import { rewrite } from '../../formats/lines';
-import { typedValueAt } from '../typed-values';
+import { namesGivingWay } from '../../schema/names';
+import type { Mirror, ShardJob } from '../sink';
+import { appendTypedValues, typedValueAt, type TypedValue } from '../typed-values';
+
+export const jsonMirror: Mirror<JsonSource | JsonDocument> = {
+  checkJoin(sources) {
+    const document = sources.find((source) => source instanceof JsonDocument);
+    if (!document) return !(sources[0] as JsonSource).isLines;
+    throw new InputError(
+      `${document.content.file.path} is a table in one JSON object, which cannot make one result with other files. Score them apart.`,
+    );
+  },
+  write: (job) =>
+    job.model instanceof JsonDocument
+      ? writeDocument(job as ShardJob<JsonDocument>)
+      : writeRecords(job as ShardJob<JsonSource>),
+};
 
 function renameKeys(text: string, renamed: ReadonlyMap<string, string>, codec: Codec): string {
   if (renamed.size === 0) return text;
@@ -16,7 +33,7 @@ function renameKeys(text: string, renamed: ReadonlyMap<string, string>, codec: C
   );
 }
 
-export async function writeRecords({ plan, isFirst, model, parts, blocks }: ShardJob<JsonSource>): Promise<undefined> {
+async function writeRecords({ plan, isFirst, model, parts, blocks }: ShardJob<JsonSource>): Promise<undefined> {
   const { outputs } = plan.request;
   const added = outputs.map(({ name }) => name);
   const keys = added.map(literal);
@@ -29,7 +46,7 @@ export async function writeRecords({ plan, isFirst, model, parts, blocks }: Shar
       const fromFolders = part.origins.flatMap((origin, at) =>
         typeof origin === 'number' || origin.value === null ? [] : [[plan.resultNames[at], origin.value]],
       );
-      for await (const { raw, values } of part.scored()) {
+      for await (const { raw, values } of part.batches) {
         const extend = (bytes: Buffer, row: number): Buffer => {
           const record = raw.records[row];
           let text = record ? bytes.toString('latin1').trimEnd() : `{"unreadable":${literal(bytes.toString())}}`;
@@ -54,4 +71,18 @@ export async function writeRecords({ plan, isFirst, model, parts, blocks }: Shar
     }
     if (isList) await write(Buffer.from('\n]\n'));
   });
+}
+
+async function writeDocument({ plan, model, parts, blocks }: ShardJob<JsonDocument>): Promise<undefined> {
+  const { content, codec, bytes, layout } = model;
+  const { outputs } = plan.request;
+  const cells = outputs.map((): TypedValue[] => []);
+  for await (const part of parts)
+    for await (const { raw, values } of part.batches) appendTypedValues(cells, outputs, values, raw.rowCount);
+
+  const names = outputs.map(({ name }) => name);
+  const added = { names, cells, renamed: namesGivingWay(layout.names, names) };
+  const json = bytes.toString('latin1');
+  const result = edited(json, layout.edits(json, tokensOf(json), added, codec));
+  await content.writeAlike(blocks, true, (write) => write(Buffer.from(result, 'latin1')));
 }

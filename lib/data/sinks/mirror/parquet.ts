@@ -10,17 +10,7 @@
 //
 // So shards need not know each other's lengths, and their blocks are simply joined.
 import { InputError } from '../../../base/errors';
-import type { Part, ShardJob } from '../../formats/format';
-import {
-  chunksOf,
-  ELEMENT,
-  encodeFooter,
-  FILE,
-  MAGIC,
-  readChunks,
-  type Field,
-  type RowGroup,
-} from '../../formats/parquet/footer';
+import { chunksOf, ELEMENT, encodeFooter, FILE, MAGIC, readChunks, type Field, type RowGroup } from '../../formats/parquet/footer';
 import { chunkMeta, encodePage, OPTIONAL, PageStore, schemaElement } from '../../formats/parquet/pages';
 import { carryOver, type ResultColumn } from '../../formats/parquet/schema-copies';
 import type { ParquetSource } from '../../formats/parquet/source';
@@ -28,16 +18,18 @@ import { withStandardLists } from '../../formats/parquet/structs';
 import { encodeStruct, Struct, Wire } from '../../formats/parquet/thrift';
 import { matchNames, namesGivingWay } from '../../schema/names';
 import type { ScoringPlan, ShardNote } from '../../types';
+import type { Mirror, Part, ShardJob } from '../sink';
 import { storedTypeOf, typedValueAt, type StoredType } from '../typed-values';
 
 type Origin = Part<ParquetSource>['origins'][number];
 
-export async function writeParquet({
-  plan,
-  isFirst,
-  parts,
-  blocks,
-}: ShardJob<ParquetSource>): Promise<Partial<ShardNote>> {
+export const parquetMirror: Mirror<ParquetSource> = {
+  checkJoin: checkParquetJoin,
+  write: writeParquet,
+  finish: finishParquet,
+};
+
+async function writeParquet({ plan, isFirst, parts, blocks }: ShardJob<ParquetSource>): Promise<Partial<ShardNote>> {
   const { outputs } = plan.request;
   const types = outputs.map(storedTypeOf);
   const chunkBytes: number[] = [];
@@ -45,41 +37,40 @@ export async function writeParquet({
   for await (const part of parts) {
     const { file, footer } = part.source;
     const constants = part.origins.filter((origin) => typeof origin !== 'number');
-    for (let index = part.range?.start ?? 0; index < (part.range?.end ?? footer.groups.length); index++) {
-      const pages = new PageStore(constants.length + outputs.length);
-      try {
-        for await (const { raw, values } of part.scored({ start: index, end: index + 1 })) {
-          await pages.add([
-            ...constants.map(({ value }) => encodePage('text', raw.rowCount, () => value)),
-            ...outputs.map((output, at) =>
-              encodePage(types[at], raw.rowCount, (row) => typedValueAt(output, values[at], row)),
-            ),
-          ]);
-        }
-        let made = 0;
-        let copied: Struct[] = [];
-        for (const origin of [...part.origins, ...outputs]) {
-          if (typeof origin === 'number') {
-            copied.push(...chunksOf(footer.groups[index], footer.fields[origin]));
-            continue;
-          }
-          for await (const bytes of readChunks(file, copied)) await blocks.write(bytes);
-          copied = [];
-          await pages.writeColumn(made++, blocks);
+    const group = footer.groups[part.range?.start ?? 0];
+    const pages = new PageStore(constants.length + outputs.length);
+    try {
+      for await (const { raw, values } of part.batches) {
+        await pages.add([
+          ...constants.map(({ value }) => encodePage('text', raw.rowCount, () => value)),
+          ...outputs.map((output, at) =>
+            encodePage(types[at], raw.rowCount, (row) => typedValueAt(output, values[at], row)),
+          ),
+        ]);
+      }
+      let made = 0;
+      let copied: Struct[] = [];
+      for (const origin of [...part.origins, ...outputs]) {
+        if (typeof origin === 'number') {
+          copied.push(...chunksOf(group, footer.fields[origin]));
+          continue;
         }
         for await (const bytes of readChunks(file, copied)) await blocks.write(bytes);
-        chunkBytes.push(...pages.sizes);
-      } finally {
-        pages.close();
+        copied = [];
+        await pages.writeColumn(made++, blocks);
       }
+      for await (const bytes of readChunks(file, copied)) await blocks.write(bytes);
+      chunkBytes.push(...pages.sizes);
+    } finally {
+      pages.close();
     }
   }
   return { chunkBytes };
 }
 
-export async function finishParquet(
+async function finishParquet(
   plan: ScoringPlan,
-  parts: readonly Omit<Part<ParquetSource>, 'scored'>[],
+  parts: readonly Omit<Part<ParquetSource>, 'batches'>[],
   notes: readonly ShardNote[],
 ): Promise<Buffer> {
   const { outputs } = plan.request;
@@ -135,7 +126,7 @@ export async function finishParquet(
 type ResultField = ResultColumn & Pick<Field, 'elements'>;
 
 /** Chunks are copied as they are, so the parts must store each column alike. One that a part lacks becomes nulls. */
-export function checkParquetJoin(sources: readonly ParquetSource[]): false {
+function checkParquetJoin(sources: readonly ParquetSource[]): false {
   const { type, length, repetition, children, converted, scale, precision } = ELEMENT;
   const storage = ({ elements }: Field): string =>
     elements

@@ -1,12 +1,22 @@
 // The result is the same workbook, with cells added to the right of all that the table's sheet holds.
-import type { ShardJob } from '../../formats/format';
+import { InputError } from '../../../base/errors';
 import { columnLetters } from '../../formats/xlsx/references';
 import type { SheetSource } from '../../formats/xlsx/source';
 import { editTables, escapeXml } from '../../formats/xlsx/tables';
 import type { SheetRow } from '../../formats/xlsx/workbook';
 import { createArchiveWriter } from '../../formats/zip';
 import { namesGivingWay } from '../../schema/names';
+import type { Mirror, ShardJob } from '../sink';
 import { typedValueAt, type TypedValue } from '../typed-values';
+
+export const xlsxMirror: Mirror<SheetSource> = {
+  write: writeWorkbook,
+  checkJoin([first, second]) {
+    throw new InputError(
+      `${first.content.file.path} and ${second.content.file.path} are workbooks, which cannot make one result. Score them apart.`,
+    );
+  },
+};
 
 /** Text goes in as a string, which a spreadsheet never runs. */
 function cellXml(prefix: string, column: number, row: number, value: TypedValue): string {
@@ -50,7 +60,7 @@ async function* sheetWithResults(
   const withoutExtent = (xml: string): Buffer =>
     Buffer.from(xml.replace(/<(\w+:)?dimension [^>]*\/>|(?<=<(\w+:)?row [^>]*)spans="[^"]*"/g, ''));
   for await (const part of parts) {
-    for await (const { raw, values } of part.scored()) {
+    for await (const { raw, values } of part.batches) {
       pending += raw.xml;
       prefix ??= /<(\w+:)?worksheet/.exec(pending)?.[1] ?? '';
       const header = raw.header ? extend(raw.header, added, renamed) : '';
@@ -78,7 +88,7 @@ async function* edited(part: AsyncIterable<Buffer> | Buffer[], edit: (xml: strin
   yield rest;
 }
 
-export async function writeWorkbook(job: ShardJob<SheetSource>): Promise<undefined> {
+async function writeWorkbook(job: ShardJob<SheetSource>): Promise<undefined> {
   const { archive, part, content, names } = job.model;
   const added = job.plan.request.outputs.map(({ name }) => name);
   const renamed = new Map([...namesGivingWay(names, added)].map(([from, to]) => [names.indexOf(from), to]));

@@ -1,14 +1,6 @@
 // Replaces each feature value by the number of its bin, which is all that growing a tree looks at.
 import { memo } from '../../../base/memo';
-import {
-  Random,
-  takeNumbers,
-  toDense,
-  type DenseVectors,
-  type SparseVectors,
-  type VectorColumn,
-  type Vectors,
-} from '../../core';
+import { Random, takeNumbers, toDense, type DenseVectors, type SparseVectors, type VectorColumn, type Vectors } from '../../core';
 import { layOut } from '../kernels';
 import { firstAtLeast } from '../tree';
 import { Encoder } from './encoder';

@@ -7,10 +7,9 @@ import { badge, table, type Column, type Content } from '../shared/parts';
 
 type Entry = [name: string, model: ModelOutcome];
 
-const companions = {
+const companions: Partial<Record<string, string[]>> = {
   classification: ['areaUnderROC', 'accuracy', 'precisionByLabel', 'recallByLabel', 'fMeasureByLabel', 'f1', 'logLoss'],
   regression: ['rmse', 'mae', 'r2'],
-  clustering: [],
 };
 
 /** Best first, by validation, as the run chose. */
@@ -53,7 +52,7 @@ export function leaderboard(name: string, target: TargetOutcome): TemplateResult
   const folds = entries.flatMap(([, model]) => model.folds);
   const domain = [Math.min(...folds), Math.max(...folds)];
   const { test } = target.models[target.best];
-  const metrics = [...new Set([target.metric, ...companions[target.task]])].filter((metric) => metric in test);
+  const metrics = [...new Set([target.metric, ...(companions[target.task] ?? [])])].filter((metric) => metric in test);
   const baseline: Entry = ['', { estimator: '', params: {}, cv: null, folds: [], test: target.baseline }];
 
   const columns: Column<Entry>[] = [

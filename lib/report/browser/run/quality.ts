@@ -3,7 +3,8 @@ import * as Plot from '@observablehq/plot';
 import { html, type TemplateResult } from 'lit-html';
 import { number, percent, score } from '../../../base/format';
 import { counted } from '../../../base/text';
-import type { Curve, Diagnostics, ModelOutcome } from '../../../training/types';
+import type { Curve, Diagnostics } from '../../../tasks/task';
+import type { ModelOutcome } from '../../../training/types';
 import { chart, guide, ink, xAxis, yAxis } from '../shared/chart';
 import { bars, figure, scroller } from '../shared/parts';
 

@@ -5,7 +5,7 @@ import type { TargetOutcome } from '../../../training/types';
 import { notice, stat, type Content } from '../shared/parts';
 import { progressBar } from './status';
 
-const baselines = { classification: 'with no features', regression: 'always the mean', clustering: '' };
+const baselines: Record<string, string> = { classification: 'with no features', regression: 'always the mean' };
 
 function targetVerdict(name: string, target: TargetOutcome, { warnings }: Run): TemplateResult {
   const { metric, largerIsBetter } = target;

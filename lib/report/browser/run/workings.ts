@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { number, percent } from '../../../base/format';
 import { counted } from '../../../base/text';
-import type { Diagnostics, TreeSketch } from '../../../training/types';
+import type { Diagnostics, TreeSketch } from '../../../tasks/task';
 import { chart, ink, wholeTick, xAxis, yAxis } from '../shared/chart';
 import { bars, figure, scroller } from '../shared/parts';
 
