@@ -1,9 +1,8 @@
 import pMap from 'p-map';
-import type { Hints } from '../../data/formats/format';
 import { bindInput, uploadHints } from '../../data/schema/scoring/binding';
 import { loadSink } from '../../data/sinks';
 import { Input, type Member } from '../../data/sources/input';
-import type { NeededColumns, Piece, ScoringPlan, ScoringRequest, SourceFile, TableSpec } from '../../data/types';
+import type { Piece, ScoringPlan, ScoringRequest, SourceFile } from '../../data/types';
 
 const SHARD_BYTES = { least: 8 * 2 ** 20, most: 32 * 2 ** 20 };
 /** With fewer shards than this, workers would idle while the last ones end. */
@@ -18,20 +17,13 @@ export interface PlanOptions {
   sink?: string;
 }
 
-/** Every opening of an upload must have the same hints, or it may be read in another way. */
-export function hintsFor(spec: TableSpec, needed: NeededColumns): Hints {
-  const { upload, ...hints } = uploadHints(spec, needed);
-  const categories = spec.columns.flatMap(({ seen }) => seen?.categories ?? []);
-  return { ...hints, upload: upload && { ...upload, categories } };
-}
-
 /** Checks that the upload can be scored, and cuts it into shards. The same files give the same plan. */
 export async function planScoring(
   files: readonly SourceFile[],
   request: ScoringRequest,
   { exact = false, sink, shardBytes = shardBytesFor(files) }: PlanOptions = {},
 ): Promise<ScoringPlan> {
-  const input = await Input.open(files, hintsFor(request.spec, request.needed));
+  const input = await Input.open(files, uploadHints(request.spec, request.needed));
   const { contentType, resultNames, isOneShard } = await (await loadSink(sink)).shape(input);
   const binding = await bindInput(input, request.spec, request.needed);
   const pieces = await pMap(input.members, (member) => cut(member, shardBytes, exact), { concurrency: 4 });

@@ -24,7 +24,8 @@ export function uploadHints(spec: TableSpec, needed: NeededColumns): Hints {
   const withoutLabels = order?.filter((name) => !optional.includes(name));
   const headerless = order && withoutLabels ? [order, withoutLabels] : [];
   const vectors = spec.columns.filter(({ type }) => type === 'vector').map(({ name }) => name);
-  return { read: spec.read, expected: knownNames(spec), upload: { required, vectors, headerless } };
+  const categories = spec.columns.flatMap(({ seen }) => seen?.categories ?? []);
+  return { read: spec.read, expected: knownNames(spec), upload: { required, vectors, headerless, categories } };
 }
 
 /** The upload's name for each of the model's columns that it has. */

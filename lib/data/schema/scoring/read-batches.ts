@@ -1,9 +1,8 @@
-import { hintsFor } from '../../../scoring/shards/plan';
 import { Input } from '../../sources/input';
 import type { Batch, NeededColumns, SourceFile, TableSpec } from '../../types';
 import { RepeatCounter, RowHashes } from '../cells/fingerprints';
 import { NullValues, tokenize } from '../cells/tokens';
-import { bindInput } from './binding';
+import { bindInput, uploadHints } from './binding';
 import { Typer } from './typer';
 
 /**
@@ -16,7 +15,7 @@ export async function* readBatches(
   needed: NeededColumns,
   options: { fingerprints?: boolean } = {},
 ): AsyncGenerator<Batch & { fingerprints?: Float64Array }> {
-  const input = await Input.open(files, hintsFor(spec, needed));
+  const input = await Input.open(files, uploadHints(spec, needed));
   const binding = await bindInput(input, spec, needed);
   const typer = await Typer.create(spec, needed, binding);
   const header = new Set(spec.header);
