@@ -2,6 +2,7 @@ import type { StageReader } from '../step';
 import { readGaussianMixture, readKMeans } from './clustering';
 import { featureReaders } from './features';
 import { readLinearRegression, readLinearSvc, readLogisticRegression, readNaiveBayes } from './linear';
+import { moreReaders } from './more';
 import { readRddLogistic, readRddRegression, readRddSvm } from './rdd-linear';
 import { readRddEnsemble, readRddTree } from './rdd-trees';
 import { treeReaders } from './trees';
@@ -21,6 +22,7 @@ export const readers: ReadonlyMap<string, StageReader> = new Map([
     'clustering.KMeansModel': readKMeans,
     'clustering.GaussianMixtureModel': readGaussianMixture,
   }),
+  ...within('ml', moreReaders),
   ...within('mllib', {
     'classification.LogisticRegressionModel': readRddLogistic,
     'classification.SVMModel': readRddSvm,
