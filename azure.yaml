@@ -13,9 +13,10 @@ services:
     # out/app holds its Linux dependencies already.
     remoteBuild: false
     hooks:
+      # azd builds only after this hook, so the hook must build for itself, as `npm run package` does.
       prepackage:
-        posix: { shell: sh, run: node scripts/package.mjs }
-        windows: { shell: pwsh, run: node scripts/package.mjs }
+        posix: { shell: sh, run: npm run package }
+        windows: { shell: pwsh, run: npm run package }
 hooks:
   postdeploy:
     posix: { shell: sh, run: node infra/connect.mjs, interactive: true }

@@ -23,6 +23,7 @@ export const jobs = {
   ...activities,
   draftRecipe: async () => (await import('../lib/app/draft-recipe.js')).draftRecipe,
   importModel: async () => (await import('../lib/app/import-model.js')).importModel,
+  predict: async () => (await import('../lib/app/predict.js')).predict,
   warmUp: async () => (await import('./warm-up.js')).warmUp,
 };
 

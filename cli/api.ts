@@ -6,6 +6,8 @@ import { InputError, messageOf } from '../lib/base/errors';
 const RETRY_DELAYS_MS = [200, 500, 1000, 2000];
 const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
 const POLL_MS = { shortest: 100, longest: 1000, shareOfWait: 0.05, shareIfWoken: 0.25 };
+/** Azure bills each request as a second of work at least. */
+const DEPLOYED_POLL_MS = { ...POLL_MS, shortest: 1000, longest: 30_000, shareOfWait: 0.1 };
 const PAGE_SIZE = 100;
 
 /** A path whose inserted values are each one segment, or one query value. */
@@ -21,6 +23,10 @@ export class Api {
     readonly url: string,
     readonly key?: string,
   ) {}
+
+  get isDeployed(): boolean {
+    return !['127.0.0.1', 'localhost', '[::1]'].includes(new URL(this.url).hostname);
+  }
 
   get<Answer>(path: string): Promise<Answer> {
     return this.send('GET', path);
@@ -87,7 +93,8 @@ export class Api {
 }
 
 /** Looks until there is something to return: often at first, and less often the longer it has waited, unless woken. */
-export async function poll<Found>(look: () => Promise<Found | undefined>, wake?: Promise<void>): Promise<Found> {
+export async function poll<Found>(look: () => Promise<Found | undefined>, wake?: Promise<void>, isDeployed: boolean = false): Promise<Found> {
+  const { shortest, longest, shareOfWait, shareIfWoken } = isDeployed ? DEPLOYED_POLL_MS : POLL_MS;
   const start = performance.now();
   let isWoken = false;
   const woken = wake?.then(() => (isWoken = true));
@@ -95,8 +102,8 @@ export async function poll<Found>(look: () => Promise<Found | undefined>, wake?:
     const mayWake = isWoken ? undefined : woken;
     const found = await look();
     if (found !== undefined) return found;
-    const pause = (mayWake ? POLL_MS.shareIfWoken : POLL_MS.shareOfWait) * (performance.now() - start);
-    const slept = sleep(Math.min(POLL_MS.longest, Math.max(POLL_MS.shortest, pause)));
+    const pause = (mayWake ? shareIfWoken : shareOfWait) * (performance.now() - start);
+    const slept = sleep(Math.min(longest, Math.max(shortest, pause)));
     await Promise.race([slept, mayWake ?? slept]);
   }
 }

@@ -19,6 +19,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   promote: () => import('./commands/promote.js'),
   runs: () => import('./commands/runs.js'),
   scorings: () => import('./commands/scorings.js'),
+  delete: () => import('./commands/delete.js'),
   dashboard: () => import('./commands/dashboard.js'),
 };
 

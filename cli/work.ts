@@ -60,7 +60,7 @@ async function follow<Work extends Run | Scoring>(
     if (work.status !== 'running') return work;
     show(work);
     return undefined;
-  }, session.host?.idle?.());
+  }, session.host?.idle?.(), session.api.isDeployed);
   endProgress();
   return ended;
 }

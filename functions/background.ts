@@ -1,8 +1,9 @@
-// Fits hold the CPU for minutes. They run in one worker thread, so that requests and replays go on meanwhile.
+// Fits hold the CPU for minutes. Such work runs in worker threads, so that requests and replays go on meanwhile.
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { InputOf, JobName, OutputOf } from '../activities';
 import { InputError } from '../lib/base/errors';
+import { Limiter } from './admission';
 
 export interface JobRequest {
   id: number;
@@ -18,19 +19,46 @@ interface Waiter {
   reject: (error: Error) => void;
 }
 
-let thread: { worker: Worker; waiting: Map<number, Waiter> } | undefined;
-let jobsSent = 0;
-
-export function inBackground<Name extends JobName>(name: Name, input: InputOf<Name>): Promise<OutputOf<Name>> {
-  const { worker, waiting } = (thread ??= startThread());
-  return new Promise((resolve, reject) => {
-    const request: JobRequest = { id: ++jobsSent, name, input };
-    waiting.set(request.id, { resolve: resolve as Waiter['resolve'], reject });
-    worker.postMessage(request);
-  });
+interface Thread {
+  worker: Worker;
+  waiting: Map<number, Waiter>;
 }
 
-function startThread(): NonNullable<typeof thread> {
+/** Each has a thread of its own, so that a quick request waits for neither a fit nor a slow request. */
+type Purpose = 'activities' | 'slowRequests' | 'quickRequests';
+
+const threads = new Map<Purpose, Thread>();
+/** One at a time, since each may take a good share of the memory. */
+const slowRequests = new Limiter(1);
+let jobsSent = 0;
+
+/** A fit cannot be asked to stop, so `signal` ends the whole thread. Another activity in it fails, and is retried. */
+export function inBackground<Name extends JobName>(
+  name: Name,
+  input: InputOf<Name>,
+  { purpose = 'slowRequests', signal }: { purpose?: Purpose; signal?: AbortSignal } = {},
+): Promise<OutputOf<Name>> {
+  const send = (): Promise<OutputOf<Name>> =>
+    new Promise((resolve, reject) => {
+      const { worker, waiting } = threads.get(purpose) ?? startThread(purpose);
+      const request: JobRequest = { id: ++jobsSent, name, input };
+      waiting.set(request.id, { resolve: resolve as Waiter['resolve'], reject });
+      signal?.addEventListener('abort', () => {
+        if (!waiting.delete(request.id)) return;
+        retire(purpose, worker);
+        void worker.terminate();
+        reject(signal.reason as Error);
+      });
+      worker.postMessage(request);
+    });
+  return purpose === 'slowRequests' ? slowRequests.run(send) : send();
+}
+
+function retire(purpose: Purpose, worker: Worker): void {
+  if (threads.get(purpose)?.worker === worker) threads.delete(purpose);
+}
+
+function startThread(purpose: Purpose): Thread {
   const worker = new Worker(path.join(__dirname, 'background-thread.js'));
   const waiting = new Map<number, Waiter>();
   let cause = new Error('The worker thread ended.');
@@ -43,9 +71,10 @@ function startThread(): NonNullable<typeof thread> {
   });
   worker.on('error', (error: Error) => (cause = error));
   worker.on('exit', () => {
-    thread = undefined;
+    retire(purpose, worker);
     for (const { reject } of waiting.values()) reject(cause);
   });
   worker.unref();
+  threads.set(purpose, { worker, waiting });
   return { worker, waiting };
 }

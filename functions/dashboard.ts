@@ -2,16 +2,26 @@
 import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { z } from 'zod';
+import { wholeNumberText } from '../lib/api/requests';
 import { openResult } from '../lib/app/results';
 import { InputError } from '../lib/base/errors';
 import { draftRequestSchema, draftSchema } from '../lib/explore/draft-schema';
 import { inBackground } from './background';
 import { found, route } from './http';
+import { paced } from './paced';
 import { HttpProblem } from './problem';
+import { readBytes } from './read-request';
 
 const PRIVATE = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'referrer-policy': 'no-referrer' };
 
 const storedFile = z.object({ path: z.string().describe('datasets/<path>, or incoming/<model>/<path>') });
+
+/** Azure's host holds a request's whole body in memory and takes 210 MB at most, so a large file comes in parts. */
+const fileQuery = storedFile.extend({
+  upload: z.string().regex(/^[\da-f]{32}$/, 'Expected 32 hex digits').optional().describe('For a file in parts: 32 random hex digits, the same for each.'),
+  part: wholeNumberText.optional().describe('Which part the body is, from 1.'),
+  parts: wholeNumberText.pipe(z.number().max(50_000)).optional().describe('How many there are. The file appears with the last, so send that last.'),
+});
 
 route(
   {
@@ -39,16 +49,30 @@ route(
     method: 'PUT',
     path: 'files',
     summary: 'Store a file to train on or to score.',
-    query: storedFile,
+    query: fileQuery,
     body: 'application/octet-stream',
     answers: { 201: storedFile },
   },
-  async ({ storage, query: { path }, request }) => {
+  async ({ storage, query: { path, upload, part, parts }, request }) => {
     if (!/^(datasets|incoming\/[^/]+)(\/[^/]+)+$/.test(path) || /[\\\p{Cc}]/u.test(path)) {
       throw new InputError('path must name a file as datasets/<path> or incoming/<model>/<path>, with no backslash.');
     }
-    const content = request.body ? Readable.fromWeb(request.body as ReadableStream) : Readable.from([]);
-    await storage.blobs.writeStream(path, content);
+    if (upload && part && parts && part <= parts) {
+      // As long as the ids of `writeStream`, which may have left blocks at this path.
+      const idOf = (index: number): string => upload + String(index).padStart(16, '0');
+      const bytes = await readBytes(request);
+      if (bytes.length === 0) throw new InputError(`Part ${part} is empty. Send an empty file whole.`);
+      await storage.blobs.stageBlock(path, idOf(part), bytes);
+      const ids = (): string[] => Array.from({ length: parts }, (_, index) => idOf(index + 1));
+      if (part === parts && !(await storage.blobs.commitBlocks(path, ids(), 'application/octet-stream'))) {
+        throw new HttpProblem(409, `A part of ${path} is missing. Send every part before the last.`);
+      }
+    } else if (upload || part || parts) {
+      throw new InputError('Give upload, part and parts together, with part no larger than parts.');
+    } else {
+      const content = request.body ? Readable.fromWeb(request.body as ReadableStream) : Readable.from([]);
+      await storage.blobs.writeStream(path, content);
+    }
     return { status: 201, jsonBody: { path } };
   },
 );
@@ -61,6 +85,7 @@ route(
     summary: 'List the columns of stored data and, given a target, write a first recipe.',
     body: draftRequestSchema,
     answers: { 200: draftSchema },
+    isHeavy: true,
   },
   async ({ body }) => ({ jsonBody: await inBackground('draftRecipe', body) }),
 );
@@ -73,7 +98,7 @@ route(
     summary: "Download a scoring's result.",
     answers: { 200: 'application/octet-stream' },
   },
-  async ({ storage, params: { id } }) => {
+  async ({ storage, params: { id }, context }) => {
     const scoring = found(await storage.scorings.get(id), `There is no scoring ${id}.`);
     const { status, output } = scoring;
     if (!output)
@@ -84,7 +109,7 @@ route(
     const result = await openResult(storage.blobs, scoring);
     if ('gone' in result) throw new HttpProblem(410, result.gone);
     return {
-      body: result.stream,
+      body: paced(result.stream, context.invocationId),
       headers: { ...PRIVATE, 'content-type': 'application/octet-stream', 'content-disposition': 'attachment' },
     };
   },

@@ -7,6 +7,7 @@ import { orchestrations } from '../orchestrations';
 import { markCause } from '../orchestrations/faults';
 import { inBackground } from './background';
 import { log } from './log';
+import { watched } from './watch-activity';
 
 for (const [name, orchestration] of Object.entries(orchestrations)) df.app.orchestration(name, orchestration);
 
@@ -14,7 +15,7 @@ for (const name of Object.keys(activities) as ActivityName[]) {
   df.app.activity(name, { handler: (input: InputOf<ActivityName>, context) => runActivity(name, input, context) });
 }
 
-app.warmup('warmUp', { handler: () => inBackground('warmUp', undefined) });
+app.warmup('warmUp', { handler: () => inBackground('warmUp', undefined, { purpose: 'activities' }) });
 
 async function runActivity(
   activity: ActivityName,
@@ -23,7 +24,8 @@ async function runActivity(
 ): Promise<Outcome<unknown>> {
   const started = Date.now();
   try {
-    const value = (await inBackground(activity, input)) ?? null;
+    const run = (signal: AbortSignal): Promise<unknown> => inBackground(activity, input, { purpose: 'activities', signal });
+    const value = (await watched(activity, input, run)) ?? null;
     log(context, 'info', activity, { ...input, result: value, ms: Date.now() - started });
     return { value };
   } catch (error) {

@@ -7,6 +7,8 @@ import { parseRequest } from '../lib/api/requests';
 import { digest } from '../lib/base/digest';
 import { InputError } from '../lib/base/errors';
 import type { Storage } from '../lib/store';
+import { ConflictError } from '../lib/store/conflict';
+import { admission } from './admission';
 import { log } from './log';
 import { openStorage } from './open-storage';
 import { HttpProblem, problem } from './problem';
@@ -41,15 +43,18 @@ export function route<
   Query extends z.ZodType | undefined = undefined,
 >(operation: Operation<Body, Query>, handle: (call: Call<Parsed<Body>, Parsed<Query>>) => Promise<Answer>): void {
   operations.push(operation);
+  const admit = operation.isHeavy ? admission() : undefined;
   app.http(operation.name, {
     route: operation.path,
     methods: [operation.method],
     authLevel: 'function',
-    extraInputs: operation.makesOnce || 202 in operation.answers ? [durableClient] : [],
+    extraInputs: operation.makesOnce || 202 in operation.answers || operation.method === 'DELETE' ? [durableClient] : [],
     handler: async (request, context) => {
       try {
-        return await serve(operation, handle as (call: Call) => Promise<Answer>, request, context);
+        const answer = (): Promise<Answer> => serve(operation, handle as (call: Call) => Promise<Answer>, request, context);
+        return await (admit ? admit(request, answer) : answer());
       } catch (error) {
+        if (error instanceof ConflictError) return problem(409, error.message);
         if (error instanceof InputError) return problem(400, error.message);
         if (error instanceof HttpProblem) return problem(error.status, error.message);
         log(context, 'error', `${operation.name}.failed`, {

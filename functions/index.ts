@@ -1,5 +1,6 @@
 import { app } from '@azure/functions';
 import './dashboard';
+import './deletions';
 import './durable';
 import './models';
 import './openapi';

@@ -1,6 +1,7 @@
 import { aliasRequest, aliasSchema, importRequest, pageQuery, parseRequest } from '../lib/api/requests';
 import { importSchema, modelPageSchema, modelSchema, modelSummarySchema } from '../lib/api/resources';
 import { nameSchema } from '../lib/recipe/name';
+import { requireUsersPath } from '../lib/store/paths';
 import { inBackground } from './background';
 import { findVersion, noSuchModel } from './find-model';
 import { route } from './http';
@@ -64,6 +65,7 @@ route(
   },
   async ({ params, body, newId, baseUrl }) => {
     const name = parseRequest(nameSchema, params.name, 'name');
+    for (const path of [body.path].flat()) requireUsersPath(path, 'path');
     const imported = await inBackground('importModel', { ...body, name, importId: newId });
     forgetAliases();
     return { status: 201, headers: { location: `${baseUrl}/models/${encodeURIComponent(name)}` }, jsonBody: imported };

@@ -1,11 +1,14 @@
 import { LRUCache } from 'lru-cache';
 import { predictQuery, predictRequest } from '../lib/api/requests';
-import { predictionsSchema, type Predictions } from '../lib/api/resources';
+import { predictionsSchema } from '../lib/api/resources';
+import { inBackground } from './background';
 import { chooseVersion } from './find-model';
 import { route } from './http';
 
 /** How long a promotion made elsewhere can go unnoticed. */
 const ALIAS_LIFE_MS = 1000;
+
+const MOST_QUICK_ROWS = 100;
 
 const versions = new LRUCache<string, number>({ max: 1000, ttl: ALIAS_LIFE_MS });
 
@@ -22,6 +25,7 @@ route(
     query: predictQuery,
     body: predictRequest,
     answers: { 200: predictionsSchema },
+    isHeavy: true,
   },
   async ({ storage, params: { name }, query, body }) => {
     const { alias, version: asked, rows, explain } = { ...query, ...body };
@@ -31,9 +35,8 @@ route(
       version = await chooseVersion(storage, name, { version: asked, alias });
       versions.set(key, version);
     }
-    const { loadScorer } = await import('../lib/app/scorers.js');
-    const scorer = (await loadScorer(storage.blobs, name, version)).explaining(explain);
-    const { predictions, notes } = await scorer.predict(rows as Record<string, unknown>[]);
-    return { jsonBody: { version, predictions, ...(notes.length > 0 && { notes }) } satisfies Predictions };
+    const request = { name, version, explain, rows: rows as Record<string, unknown>[] };
+    const purpose = rows.length <= MOST_QUICK_ROWS / (explain ? 10 : 1) ? 'quickRequests' : 'slowRequests';
+    return { body: await inBackground('predict', request, { purpose }), headers: { 'content-type': 'application/json' } };
   },
 );

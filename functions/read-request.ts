@@ -20,6 +20,10 @@ export function readPath(url: URL, template: string): { params: Record<string, s
 }
 
 export async function readText(request: HttpRequest): Promise<string> {
+  return decodeText(await readBytes(request));
+}
+
+export async function readBytes(request: HttpRequest): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   // A body past the limit is still drained, or the caller would see a broken connection in place of the refusal.
@@ -33,7 +37,7 @@ export async function readText(request: HttpRequest): Promise<string> {
       `The body is larger than ${LARGEST_BODY_BYTES / 2 ** 20} MB. Send less at once, or upload rows as a file.`,
     );
   }
-  return decodeText(Buffer.concat(chunks));
+  return Buffer.concat(chunks);
 }
 
 export function parseJson(text: string): unknown {

@@ -4,6 +4,7 @@ import { rescoreSchema } from '../lib/api/resources';
 import { digest } from '../lib/base/digest';
 import type { Storage } from '../lib/store';
 import { toRescore, type RescoreRecord } from '../lib/store/records';
+import { keepHouse } from './housekeeping';
 import { found, pollable, route } from './http';
 import { openStorage } from './open-storage';
 import { durableClient, restartIfFailed, startRescore, startRun, startScoring } from './start';
@@ -16,6 +17,8 @@ app.timer('rescoreOnSchedule', {
   extraInputs: [durableClient],
   handler: async (_timer, context) => {
     const storage = await openStorage();
+    // First, so that no expired upload is scored again.
+    await keepHouse(context, storage);
     // Passes would pile up behind one that outlasts the schedule, so the timer only sees to it that one goes on.
     const [latest] = (await storage.rescores.list({ limit: 1 })).items;
     await rescore(context, storage, latest?.status === 'running' ? latest.id : digest(randomUUID()));

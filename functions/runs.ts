@@ -64,7 +64,7 @@ route(
     makesOnce: true,
   },
   async (call) => {
-    // The orchestration is left to run: its next activity sees this, and the last one cleans up.
+    // The orchestration is left to run: its activities see this, and the last one cleans up.
     const run = await call.storage.runs.update((await findRun(call)).id, ({ status, progress }) =>
       status === 'running' && progress.stage !== 'registering'
         ? { status: 'cancelled', endedAt: new Date().toISOString() }

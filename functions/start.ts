@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { InvocationContext } from '@azure/functions';
 import * as df from 'durable-functions';
 import { LRUCache } from 'lru-cache';
@@ -13,7 +15,13 @@ const ALIVE: readonly string[] = ['Pending', 'Running', 'ContinuedAsNew', 'Suspe
 // the orchestration of a running record unless it is under way, and is safe to call at any time.
 
 export async function startRun(context: InvocationContext, { id, status }: RunRecord): Promise<void> {
-  if (status === 'running') await ensureAlive(context, 'train', id, { runId: id });
+  if (status === 'running') await ensureAlive(context, 'train', id, { runId: id, fitsAtOnce: fitsAtOnce() });
+}
+
+/** A hub has one queue, so what a run puts there beyond the workers' number delays every upload. 0 is no limit. */
+function fitsAtOnce(): number {
+  const setting = process.env.FANFOLD_FITS_AT_ONCE ?? '';
+  return /^\d+$/.test(setting) ? Number(setting) : availableParallelism();
 }
 
 export async function startScoring(
@@ -76,6 +84,14 @@ export async function restartIfFailed<Work extends { id: string; status: string 
   } catch (error) {
     log(context, 'warn', 'restart.failed', { id: work.id, error: messageOf(error) });
   }
+}
+
+const TIDYING_MS = 15_000;
+
+/** Work whose record has ended may still be stopping its fits or sending its event. */
+export async function untilTidied(context: InvocationContext, instanceId: string): Promise<void> {
+  const deadline = Date.now() + TIDYING_MS;
+  while (Date.now() < deadline && (await isAlive(context, instanceId))) await sleep(250);
 }
 
 async function isAlive(context: InvocationContext, instanceId: string): Promise<boolean> {

@@ -20,7 +20,14 @@ app.eventGrid('largeUploadArrived', {
   extraInputs: [durableClient],
   handler: async ({ eventType, subject }, context) => {
     const [, container, name] = /^\/blobServices\/default\/containers\/([^/]+)\/blobs\/(.+)$/s.exec(subject) ?? [];
-    if (eventType === 'Microsoft.Storage.BlobCreated' && name) await scoreUpload(context, `${container}/${name}`);
+    if (container !== 'incoming') return;
+    // Unlike `data.url`, the subject holds the name as it is, with nothing encoded. After a rename it is the new name.
+    const path = `${container}/${name}`;
+    if (/^Microsoft\.Storage\.Blob(Created|Renamed)$/.test(eventType)) await scoreUpload(context, path);
+    // On a hierarchical namespace, Spark commits its output by renaming files and folders.
+    if (eventType === 'Microsoft.Storage.DirectoryRenamed') {
+      for (const file of await (await openStorage()).blobs.list(`${path}/`)) await scoreUpload(context, file.path);
+    }
   },
 });
 
@@ -32,7 +39,7 @@ async function scoreUpload(context: InvocationContext, path: string): Promise<vo
     if (!(error instanceof InputError)) throw error;
     log(context, 'warn', 'upload.ignored', { path, reason: error.message });
   });
-  const model = upload && modelOfUpload(upload);
+  const model = upload && (await modelOfUpload(storage, upload));
   if (!upload || model === undefined) return;
   const version = (await storage.registry.champion(model)) ?? null;
   await startScoring(context, await claimScoring(storage, { model, version, input: path, etag: upload.etag }));

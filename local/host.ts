@@ -48,6 +48,9 @@ export async function startHost(options: HostOptions): Promise<Host> {
   const storage = options.storage ?? azurite?.connectionString ?? '';
   const lost = azurite?.ended ?? new Promise<Error>(() => undefined);
   Object.assign(process.env, { AzureWebJobsStorage: storage, WEBSITE_HOSTNAME: address });
+  // This host has no time limit, and its queue keeps room for scoring by itself.
+  process.env.AzureFunctionsJobHost__functionTimeout ??= '-1';
+  process.env.FANFOLD_FITS_AT_ONCE ??= '0';
 
   // A killed worker cannot remove its temporary files, so they go where the host can.
   const temporary = path.resolve(home, 'fanfold-tmp');

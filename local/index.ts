@@ -1,5 +1,5 @@
 // The embedded host: the app, on one machine, over Azurite.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import type { Server, Socket } from 'node:net';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
@@ -78,8 +78,11 @@ async function join(holder: Socket, home: string): Promise<SharedHost | undefine
 }
 
 function createHome(home: string): void {
-  if (existsSync(path.join(home, 'storage'))) return;
   try {
+    // On a read-only disk, a recursive mkdir would blame a missing folder.
+    let nearest = path.resolve(home);
+    while (!existsSync(nearest) && nearest !== path.dirname(nearest)) nearest = path.dirname(nearest);
+    accessSync(nearest, constants.W_OK);
     if (mkdirSync(home, { recursive: true })) writeFileSync(path.join(home, '.gitignore'), '*\n');
   } catch (error) {
     throw new InputError(`Cannot keep state in ${home} (${messageOf(error)}). Choose another folder with --home.`);

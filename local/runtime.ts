@@ -55,7 +55,7 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const blobTriggers = app.all('blob').map((target) => new BlobTrigger(app, target, blobs, log, stopped));
   const routes = [
     ...(await functionRoutes(app, routePrefix, log)),
-    ...durableRoutes(engine),
+    ...durableRoutes(engine, history),
     ...webhookRoutes(app, blobTriggers, blobs),
     timerRoute(app),
   ];

@@ -2,7 +2,7 @@
 // host.json and keep the old order for the old `context.df.version`.
 import { rescore } from './rescore';
 import { score } from './score';
-import { wave } from './steps';
+import { lane, wave } from './steps';
 import { train } from './train';
 
-export const orchestrations = { train, score, rescore, wave };
+export const orchestrations = { train, score, rescore, wave, lane };

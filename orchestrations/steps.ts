@@ -17,6 +17,8 @@ export interface Wave {
   input: object;
   start: number;
   end: number;
+  /** Set where the indices are those of lanes: lane `i` runs `i`, `i + count`, … below `total`, one after another. */
+  lanes?: { count: number; total: number };
 }
 
 type Indexed = { [Name in ActivityName]: InputOf<Name> extends { index: number } ? Name : never }[ActivityName];
@@ -30,7 +32,7 @@ export class StepFailed extends Error {
 export interface Caller {
   /** Runs one activity, and throws if it fails. */
   call: <Name extends ActivityName>(activity: Name, input: InputOf<Name>) => Steps<OutputOf<Name>>;
-  /** Runs `count` activities at once, to the last one, and gives the first failure among them. */
+  /** Runs `count` activities at once, or a run's `fitsAtOnce` at a time, and gives the first failure among them. */
   fanOut: <Name extends Indexed>(
     activity: Name,
     input: Omit<InputOf<Name>, 'index'>,
@@ -39,6 +41,8 @@ export interface Caller {
 }
 
 export function stepsOf({ df }: OrchestrationContext): Caller {
+  // In the input, so that a replay sees the same number, and an instance from before this limit has none.
+  const { fitsAtOnce } = df.getInput<{ fitsAtOnce?: number }>();
   return {
     *call<Name extends ActivityName>(activity: Name, input: InputOf<Name>) {
       const outcome = (yield df.callActivityWithRetry(activity, RETRY, input)) as Outcome<OutputOf<Name>>;
@@ -47,7 +51,8 @@ export function stepsOf({ df }: OrchestrationContext): Caller {
     },
     *fanOut(activity, input, count) {
       if (count === 0) return undefined;
-      const whole: Wave = { activity, input, start: 0, end: count };
+      const lanes = fitsAtOnce && count > fitsAtOnce ? { count: fitsAtOnce, total: count } : undefined;
+      const whole: Wave = { activity, input, start: 0, end: lanes?.count ?? count, lanes };
       if (count > 1) return failureIn([(yield childTask(df, 'wave', whole)) as Outcome<unknown>]);
       return yield* failureOf(runWave(df, whole));
     },
@@ -55,7 +60,7 @@ export function stepsOf({ df }: OrchestrationContext): Caller {
 }
 
 /** Tried again like an activity, since an orchestration fails if its process ends in the middle of a replay. */
-export function childTask(df: OrchestrationContext['df'], orchestration: 'wave' | 'score', input: object): Task {
+export function childTask(df: OrchestrationContext['df'], orchestration: 'wave' | 'lane' | 'score', input: object): Task {
   return df.callSubOrchestratorWithRetry(orchestration, RETRY, input);
 }
 
@@ -78,15 +83,26 @@ export function* wave({ df }: OrchestrationContext): Steps<Outcome<null>> {
   return failure ? { failure } : { value: null };
 }
 
-function* runWave(df: OrchestrationContext['df'], { activity, input, start, end }: Wave): Steps {
+/** Has one activity in the hub's queue at a time, and stops at a failure. It starts a new history every so often. */
+export function* lane({ df }: OrchestrationContext): Steps<Outcome<null> | undefined> {
+  const part = df.getInput<Required<Wave>>();
+  const { activity, input, start, lanes } = part;
+  for (let index = start; index < lanes.total; index += lanes.count) {
+    if (index === start + WIDTH * lanes.count) return void df.continueAsNew({ ...part, start: index });
+    const failure = yield* failureOf(runWave(df, { activity, input, start: index, end: index + 1 }));
+    if (failure) return { failure };
+  }
+  return { value: null };
+}
+
+function* runWave(df: OrchestrationContext['df'], { activity, input, start, end, lanes }: Wave): Steps {
   let stride = 1;
   while (stride * WIDTH < end - start) stride *= WIDTH;
   const tasks: Task[] = [];
   for (let index = start; index < end; index += stride) {
-    const part: Wave = { activity, input, start: index, end: Math.min(index + stride, end) };
-    tasks.push(
-      stride === 1 ? df.callActivityWithRetry(activity, RETRY, { ...input, index }) : childTask(df, 'wave', part),
-    );
+    const part: Wave = { activity, input, start: index, end: Math.min(index + stride, end), lanes };
+    if (stride > 1 || lanes) tasks.push(childTask(df, stride > 1 ? 'wave' : 'lane', part));
+    else tasks.push(df.callActivityWithRetry(activity, RETRY, { ...input, index }));
   }
   const failure = failureIn((yield df.Task.all(tasks)) as Outcome<unknown>[]);
   if (failure) throw new StepFailed(failure);

@@ -1,7 +1,9 @@
 import pMap from 'p-map';
-import { claimScoring, modelOfUpload } from '../../lib/app/claims';
+import { claimScoring, mayRetry, modelOfUpload, type Claim } from '../../lib/app/claims';
+import { digest } from '../../lib/base/digest';
 import type { FileStat } from '../../lib/data/sources/source';
 import type { Storage } from '../../lib/store';
+import type { ScoringRecord } from '../../lib/store/records';
 
 const UPLOADS_A_PAGE = 256;
 const PARALLEL_CLAIMS = 16;
@@ -21,15 +23,16 @@ export async function claimUploads(
   const listed = await blobs.listPage('incoming/', UPLOADS_A_PAGE, cursor);
   const champions = new Map<string, Promise<number | undefined>>();
 
-  const claim = async (upload: FileStat): Promise<string[]> => {
-    const model = modelOfUpload(upload);
+  const claimOf = async (upload: FileStat): Promise<Claim[]> => {
+    const model = await modelOfUpload(storage, upload);
     if (model === undefined) return [];
     if (!champions.has(model)) champions.set(model, registry.champion(model));
-    const version = (await champions.get(model)) ?? null;
-    const scoring = await claimScoring(storage, { model, version, input: upload.path, etag: upload.etag, rescoreId });
-    return scoring.status === 'running' && scoring.rescoreId === rescoreId ? [scoring.id] : [];
+    return [{ model, version: (await champions.get(model)) ?? null, input: upload.path, etag: upload.etag }];
   };
-  const scoringIds = (await pMap(listed.blobs, claim, { concurrency: PARALLEL_CLAIMS })).flat();
+  const claims = (await pMap(listed.blobs, claimOf, { concurrency: PARALLEL_CLAIMS })).flat();
+  const scoringIds = (await claimUnlessSettled(storage, claims, { rescoreId, page }))
+    .filter((scoring) => scoring.status === 'running' && scoring.rescoreId === rescoreId)
+    .map(({ id }) => id);
 
   await rescores.update(rescoreId, ({ pages, uploads, started }) =>
     pages > page
@@ -37,4 +40,18 @@ export async function claimUploads(
       : { pages: page + 1, uploads: uploads + listed.blobs.length, started: started + scoringIds.length },
   );
   return { scoringIds, next: listed.next };
+}
+
+/** A page whose scorings had all ended for good, and on which nothing has changed since, costs no read of any of them. */
+async function claimUnlessSettled(storage: Storage, claims: Claim[], { rescoreId, page }: Page): Promise<ScoringRecord[]> {
+  const settled = { id: String(page), state: digest(claims) };
+  if ((await storage.settledPages.get(settled.id))?.state === settled.state) return [];
+  const scorings = await pMap(claims, (claim) => claimScoring(storage, { ...claim, rescoreId }), {
+    concurrency: PARALLEL_CLAIMS,
+  });
+  if (scorings.every((scoring) => scoring.status !== 'running' && !mayRetry(scoring))) {
+    await storage.settledPages.add(settled);
+    await storage.settledPages.update(settled.id, () => settled);
+  }
+  return scorings;
 }

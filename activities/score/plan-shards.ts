@@ -1,6 +1,7 @@
 import { requireUnchanged } from '../../lib/app/datasets';
 import { openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
 import { loadScorer } from '../../lib/app/scorers';
+import { InputError } from '../../lib/base/errors';
 import { openDataset } from '../../lib/data/sources';
 import { planScoring } from '../../lib/scoring/shards/plan';
 import type { Storage } from '../../lib/store';
@@ -9,6 +10,9 @@ import type { Storage } from '../../lib/store';
 export async function planShards(storage: Storage, { scoringId, pass }: Pass): Promise<number> {
   const { blobs } = storage;
   const { model, version, input, etag, explain } = await openScoring(storage, scoringId);
+  if (!(await storage.registry.version(model, version))) {
+    throw new InputError(`Version ${version} of "${model}" was deleted before ${input} was scored.`);
+  }
   const [dataset, scorer] = await Promise.all([
     requireUnchanged(blobs, input, etag),
     loadScorer(blobs, model, version),

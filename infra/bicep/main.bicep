@@ -38,6 +38,19 @@ param shardBytes int = 0
 @description('Uploads of this size or more pass by the blob trigger, which would hold them in memory.')
 param largeUploadBytes int = 16777216
 
+@description('The major version of Node. The region must offer it on Flex Consumption.')
+param nodeVersion string = '22'
+
+@minValue(0)
+@description('The days after which scorings, with their uploads and results, and runs are deleted. 0 keeps them.')
+param retentionDays int = 0
+
+@description('Keeps datasets, uploads and results in a second account with a hierarchical namespace, for abfss:// writers.')
+param dataLake bool = false
+
+@description('Closes storage to the internet. The app reaches it through a virtual network and private endpoints.')
+param privateNetwork bool = false
+
 @description('Who is told of failed scorings, drift and undelivered upload events. Empty for no alerts.')
 param alertEmail string = ''
 
@@ -56,6 +69,7 @@ param dailyHour int = 2
 param connect bool = false
 
 var name = 'fanfold${uniqueString(subscription().id, environmentName, location)}'
+var lakeName = '${name}data'
 var tags = { 'azd-env-name': environmentName }
 
 resource group 'Microsoft.Resources/resourceGroups@2024-03-01' = {
@@ -66,7 +80,17 @@ resource group 'Microsoft.Resources/resourceGroups@2024-03-01' = {
 
 module storage 'modules/storage.bicep' = {
   scope: group
-  params: { name: name, location: location, tags: tags }
+  params: { name: name, location: location, tags: tags, isPrivate: privateNetwork }
+}
+
+module lake 'modules/lake.bicep' = if (dataLake) {
+  scope: group
+  params: { name: lakeName, location: location, tags: tags, isPrivate: privateNetwork }
+}
+
+module network 'modules/network.bicep' = if (privateNetwork) {
+  scope: group
+  params: { name: name, location: location, tags: tags, storageId: storage.outputs.id, lakeId: dataLake ? lake!.outputs.id : '', hasLake: dataLake }
 }
 
 module monitoring 'modules/monitoring.bicep' = {
@@ -76,10 +100,17 @@ module monitoring 'modules/monitoring.bicep' = {
 
 module topic 'modules/topic.bicep' = {
   scope: group
-  params: { name: name, location: location, tags: tags, storageId: storage.outputs.id }
+  // A topic's source cannot change, so each account has its own.
+  params: {
+    name: dataLake ? lakeName : name
+    location: location
+    tags: tags
+    storageId: dataLake ? lake!.outputs.id : storage.outputs.id
+  }
 }
 
 module access 'modules/access.bicep' = {
+  dependsOn: [lake]
   scope: group
   params: {
     name: name
@@ -89,6 +120,7 @@ module access 'modules/access.bicep' = {
     insightsName: monitoring.outputs.insightsName
     topicPrincipalId: topic.outputs.principalId
     operatorId: operatorId
+    lakeName: dataLake ? lakeName : ''
   }
 }
 
@@ -107,6 +139,10 @@ module app 'modules/app.bicep' = if (!connect) {
     readyInstances: readyInstances
     rescoreSchedule: rescoreSchedule
     shardBytes: shardBytes
+    nodeVersion: nodeVersion
+    retentionDays: retentionDays
+    dataStorage: dataLake ? lake!.outputs.blobEndpoint : ''
+    subnetId: privateNetwork ? network!.outputs.appSubnetId : ''
   }
 }
 
@@ -130,6 +166,7 @@ module uploads 'modules/uploads.bicep' = if (connect) {
     storageId: storage.outputs.id
     deadLetterContainer: storage.outputs.deadLetterContainer
     largeUploadBytes: largeUploadBytes
+    dataLake: dataLake
   }
 }
 
@@ -141,4 +178,5 @@ module dailyScoring 'modules/daily-scoring.bicep' = if (connect && !empty(dailyM
 output AZURE_RESOURCE_GROUP string = group.name
 output AZURE_FUNCTION_APP string = name
 output AZURE_STORAGE_ACCOUNT string = storage.outputs.name
+output AZURE_DATA_ACCOUNT string = dataLake ? lakeName : name
 output FANFOLD_URL string = 'https://${name}.azurewebsites.net/api'

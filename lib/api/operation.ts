@@ -9,7 +9,7 @@ export interface Operation<
 > {
   /** The function's name. */
   name: string;
-  method: 'GET' | 'POST' | 'PUT';
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** Under `/api`, with `{name}` for one segment and `{*name}` for the rest. */
   path: string;
   summary: string;
@@ -18,4 +18,6 @@ export interface Operation<
   answers: Record<number, Content>;
   /** It makes or changes something, so it honours `Idempotency-Key`. */
   makesOnce?: boolean;
+  /** It computes, so only a few such requests are read and held at once. */
+  isHeavy?: boolean;
 }

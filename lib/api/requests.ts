@@ -15,7 +15,7 @@ const explain = z
   .max(1000)
   .optional()
   .describe("How many feature contributions each row gets, in place of the recipe's.");
-const wholeNumberText = z
+export const wholeNumberText = z
   .string()
   .regex(/^[1-9]\d{0,8}$/, 'Expected a whole number above 0')
   .transform(Number);
@@ -35,6 +35,10 @@ export const pageQuery = z.object({
 export const workQuery = pageQuery.extend({
   model: z.string().optional().describe('Only those of this model.'),
   status: z.enum(['running', 'succeeded', 'failed', 'cancelled']).optional(),
+});
+
+export const deleteQuery = z.strictObject({
+  dryRun: z.enum(['true', 'false']).optional().describe('With `true`, says what would go and deletes nothing.'),
 });
 
 const versionChoice = {

@@ -154,6 +154,13 @@ export const rescoreSchema = z.object({
   started: count.describe('The scorings that it started.'),
 });
 
+export const deletionSchema = z.object({
+  deleted: z.boolean().describe('False after a dry run.'),
+  removes: z.array(z.string()).describe('What goes, in words.'),
+  keeps: z.array(z.string()).describe('What belongs to it and stays.'),
+});
+
+export type Deletion = z.infer<typeof deletionSchema>;
 export type Problem = z.infer<typeof problemSchema>;
 export type Run = z.infer<typeof runSchema>;
 export type Promotion = z.infer<typeof promotion>;

@@ -3,6 +3,7 @@ import { digest } from '../base/digest';
 import { isMarker } from '../data/sources/select-files';
 import type { FileStat } from '../data/sources/source';
 import type { Storage } from '../store';
+import { ConflictError } from '../store/conflict';
 import type { ScoringRecord } from '../store/records';
 
 export interface Claim {
@@ -19,10 +20,16 @@ export interface Claim {
 const MOST_UNASKED_ATTEMPTS = 5;
 
 /** The model that an upload in `incoming` is for, or nothing for a marker or a folder. */
-export function modelOfUpload({ path }: FileStat): string | undefined {
+export async function modelOfUpload({ blobs }: Storage, { path, size }: FileStat): Promise<string | undefined> {
   if (isMarker(path) || path.endsWith('/')) return undefined;
+  // Some writers make a folder as an empty blob with no mark, before anything is in it.
+  if (size === 0 && (!/\.[a-z]\w*$/i.test(path) || (await blobs.listPage(`${path}/`, 1)).blobs.length > 0)) return undefined;
   const [, folder, ...rest] = path.split('/');
   return rest.length > 0 ? folder : '';
+}
+
+export function mayRetry({ status, mayPass, attempts, deleting }: ScoringRecord, isAsked: boolean = false): boolean {
+  return status === 'failed' && mayPass && !deleting && (isAsked || attempts < MOST_UNASKED_ATTEMPTS);
 }
 
 /** The scoring of this claim: a new one, the one it has had, or that one opened again after a transient failure. */
@@ -30,11 +37,12 @@ export async function claimScoring(storage: Storage, claim: Claim, isAsked: bool
   const { scorings } = storage;
   const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain);
   const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
-  const mayRetry = ({ status, mayPass, attempts }: ScoringRecord): boolean =>
-    status === 'failed' && mayPass && (isAsked || attempts < MOST_UNASKED_ATTEMPTS);
-  if (!mayRetry(scoring)) return scoring;
+  if (scoring.deleting && isAsked) {
+    throw new ConflictError(`Scoring ${id} of this data is being deleted. If that was cut short, delete it again first.`);
+  }
+  if (!mayRetry(scoring, isAsked)) return scoring;
   return scorings.update(id, (current) =>
-    mayRetry(current)
+    mayRetry(current, isAsked)
       ? { status: 'running', error: null, endedAt: null, attempts: current.attempts + 1, rescoreId: claim.rescoreId }
       : undefined,
   );

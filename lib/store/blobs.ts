@@ -14,7 +14,7 @@ import { InputError } from '../base/errors';
 import type { FileStat, FileStore } from '../data/sources/source';
 import type { SourceFile } from '../data/types';
 import { creating, RETRIES, RETRY_OPTIONS as retryOptions, unless, type Connection } from './connection';
-import { splitPath } from './paths';
+import { isInternal, splitPath } from './paths';
 
 type Metadata = Record<string, string>;
 
@@ -32,16 +32,16 @@ const SMALL_FILE_BYTES = 2 ** 20;
 
 export class Blobs implements FileStore {
   private readonly service: BlobServiceClient;
+  private readonly dataService: BlobServiceClient;
   private readonly smallFiles = new LRUCache<string, Buffer>({
     maxSize: 16 * SMALL_FILE_BYTES,
     sizeCalculation: ({ length }) => length + 200,
   });
 
-  constructor(connection: Connection) {
-    this.service =
-      'connectionString' in connection
-        ? BlobServiceClient.fromConnectionString(connection.connectionString, { retryOptions })
-        : new BlobServiceClient(connection.endpoint('blob'), connection.credential, { retryOptions });
+  /** With `data`, that account holds every container but the app's own. */
+  constructor(connection: Connection, data?: Connection) {
+    this.service = openService(connection);
+    this.dataService = data ? openService(data) : this.service;
   }
 
   async createContainer(path: string): Promise<void> {
@@ -51,7 +51,7 @@ export class Blobs implements FileStore {
   async stat(path: string): Promise<FileStat | undefined> {
     if (!splitPath(path).name) return undefined;
     const properties = await unless([404], () => this.blob(path).getProperties());
-    return properties && toStat(path, properties);
+    return properties && !isFolder(properties) ? toStat(path, properties) : undefined;
   }
 
   /** Every blob whose path starts with `prefix`, in order. */
@@ -66,19 +66,19 @@ export class Blobs implements FileStore {
     return blobs;
   }
 
-  async listPage(prefix: string, limit: number, cursor?: string): Promise<{ blobs: FileStat[]; next?: string }> {
+  async listPage(prefix: string, limit: number, cursor?: string): Promise<{ blobs: FileStat[]; folders: string[]; next?: string }> {
     const { container, name } = splitPath(prefix);
     const page = await unless([404], () =>
       this.container(prefix)
-        .listBlobsFlat({ prefix: name })
+        .listBlobsFlat({ prefix: name, includeMetadata: true })
         .byPage({ maxPageSize: limit, continuationToken: cursor })
         .next(),
     );
-    if (!page || page.done) return { blobs: [] };
-    const blobs = page.value.segment.blobItems.map((item: BlobItem) =>
-      toStat(`${container}/${item.name}`, item.properties),
-    );
-    return { blobs, next: page.value.continuationToken || undefined };
+    if (!page || page.done) return { blobs: [], folders: [] };
+    const items: BlobItem[] = page.value.segment.blobItems;
+    const blobs = items.filter((item) => !isFolder(item)).map((item) => toStat(`${container}/${item.name}`, item.properties));
+    const folders = items.filter(isFolder).map((item) => `${container}/${item.name}`);
+    return { blobs, folders, next: page.value.continuationToken || undefined };
   }
 
   async read(path: string): Promise<Buffer | undefined> {
@@ -168,16 +168,26 @@ export class Blobs implements FileStore {
     );
   }
 
-  async delete(path: string): Promise<void> {
-    await unless([404], () => this.blob(path).delete());
+  /** With `etag`, only that state of the blob. */
+  async delete(path: string, etag?: string): Promise<void> {
+    await unless([404, 412], () => this.blob(path).delete(etag ? { conditions: { ifMatch: `"${etag}"` } } : {}));
   }
 
   async deleteFolder(folder: string): Promise<void> {
-    await pMap(await this.list(`${folder}/`), ({ path }) => this.delete(path), { concurrency: 4 * PARALLEL_REQUESTS });
+    const folders: string[] = [];
+    let cursor: string | undefined;
+    do {
+      const page = await this.listPage(`${folder}/`, 5000, cursor);
+      await pMap(page.blobs, ({ path }) => this.delete(path), { concurrency: 4 * PARALLEL_REQUESTS });
+      folders.push(...page.folders);
+      cursor = page.next;
+    } while (cursor);
+    // A hierarchical namespace deletes only an empty folder, so the deepest go first.
+    for (const path of folders.sort().reverse()) await unless([409], () => this.delete(path));
   }
 
   private container(path: string): ContainerClient {
-    return this.service.getContainerClient(splitPath(path).container);
+    return (isInternal(path) ? this.service : this.dataService).getContainerClient(splitPath(path).container);
   }
 
   private blob(path: string): BlockBlobClient {
@@ -187,6 +197,17 @@ export class Blobs implements FileStore {
   private inContainer<Result>(path: string, write: () => Promise<Result>): Promise<Result> {
     return creating(() => this.createContainer(path), write);
   }
+}
+
+function openService(connection: Connection): BlobServiceClient {
+  return 'connectionString' in connection
+    ? BlobServiceClient.fromConnectionString(connection.connectionString, { retryOptions })
+    : new BlobServiceClient(connection.endpoint('blob'), connection.credential, { retryOptions });
+}
+
+/** A hierarchical namespace, Hadoop's drivers and blobfuse all show a folder as an empty blob with this mark. */
+function isFolder({ metadata = {} }: { metadata?: Metadata }): boolean {
+  return Object.entries(metadata).some(([name, value]) => /^hdi_isfolder$/i.test(name) && /^true$/i.test(value));
 }
 
 function toStat(path: string, { etag, contentLength }: { etag?: string; contentLength?: number }): FileStat {

@@ -38,6 +38,15 @@ export function readConnection(settings: Settings): Connection {
   return { endpoint, credential: { getToken } };
 }
 
+/** The account that holds users' files, if they have one of their own: a blob endpoint, or a connection string. */
+export function readDataConnection(env: Settings, main: Connection): Connection | undefined {
+  const setting = env.FANFOLD_DATA_STORAGE;
+  if (!setting) return undefined;
+  if (!setting.startsWith('https://')) return { connectionString: setting };
+  if ('credential' in main) return { endpoint: () => setting.replace(/\/$/, ''), credential: main.credential };
+  throw new Error(`With a connection string in ${PREFIX}, FANFOLD_DATA_STORAGE must be a connection string too.`);
+}
+
 /** The HTTP status of a storage SDK's error. */
 export function statusOf(error: unknown): number | undefined {
   return (error as { statusCode?: number } | undefined)?.statusCode;

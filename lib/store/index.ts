@@ -1,10 +1,10 @@
 import { Blobs } from './blobs';
-import { readConnection, type Connection, type Settings } from './connection';
+import { readConnection, readDataConnection, type Connection, type Settings } from './connection';
 import { EventQueue } from './events';
 import { Journal } from './journal';
 import { MetricsTable } from './metrics';
 import { CONTAINERS, TABLES } from './paths';
-import type { Receipt, RescoreRecord, ResultOwner, RunRecord, ScoringRecord } from './records';
+import type { Receipt, RescoreRecord, ResultOwner, RunRecord, ScoringRecord, SettledPage } from './records';
 import { Registry } from './registry';
 import { DocumentTable, openTable } from './table';
 
@@ -16,6 +16,7 @@ export class Storage {
   readonly rescores: Journal<RescoreRecord>;
   readonly receipts: Journal<Receipt>;
   readonly resultOwners: Journal<ResultOwner>;
+  readonly settledPages: Journal<SettledPage>;
   readonly registry: Registry;
   readonly metrics: MetricsTable;
   readonly events: EventQueue;
@@ -25,12 +26,13 @@ export class Storage {
     const connection = (this.connection = readConnection(settings));
     const documents = (name: (typeof TABLES)[number]): DocumentTable => new DocumentTable(openTable(connection, name));
     const [runs, scorings] = [documents('runs'), documents('scorings')];
-    this.blobs = new Blobs(connection);
+    this.blobs = new Blobs(connection, readDataConnection(settings, connection));
     this.runs = new Journal(runs, 'run', ({ name, status }) => ({ model: name, status }));
     this.receipts = new Journal(runs, 'receipt');
     this.scorings = new Journal(scorings, 'scoring', ({ model, status }) => ({ model, status }));
     this.rescores = new Journal(scorings, 'rescore');
     this.resultOwners = new Journal(scorings, 'result');
+    this.settledPages = new Journal(scorings, 'page');
     this.registry = new Registry(documents('registry'));
     this.metrics = new MetricsTable(openTable(connection, 'metrics'));
     this.events = new EventQueue(connection);

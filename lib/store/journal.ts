@@ -1,17 +1,31 @@
+// Records that are found by id and listed newest first. All rows of a journal share a partition, so they change together:
+//   at.<time>.<id>           the record; <time> counts down, so the newest comes first
+//   id.<id>                  the key of that row
+//   byN.<facets>.<time>.<id> the same key, once for each combination of facets that a list can ask for
+// So every list reads one range of keys, however many records there are. Format 1 wrote no `by` rows: until
+// `buildIndex` has added them all, a narrowed list filters the `at` rows by their columns.
 import { LRUCache } from 'lru-cache';
+import pMap from 'p-map';
+import { InputError } from '../base/errors';
 import { sortable, toKey } from './keys';
-import { rowsOf, type DocumentTable, type Page, type PageRequest, type Stored } from './table';
+import { PARALLEL_ROWS, rowsOf, type DocumentTable, type Page, type PageRequest, type Stored } from './table';
 
 interface Entry {
   id: string;
 }
 
-const END_OF_TIME = 10 ** 14;
+type Facets = Record<string, string | undefined>;
+type Found<Item> = Stored<Item> & { row: string };
 
-/** Records that are found by id and listed newest first: runs, scorings, rescorings and receipts. */
+const END_OF_TIME = 10 ** 14;
+const RECORDS_A_STEP = 50;
+/** The row that says how far `buildIndex` has come. */
+const INDEX_PROGRESS = 'index';
+
 export class Journal<Item extends Entry> {
-  /** An item never moves, so where it is need be read only once. */
+  /** An item moves only by being removed and added again, so where it is need rarely be read twice. */
   private readonly rows = new LRUCache<string, string>({ max: 1000 });
+  private isIndexed = false;
 
   constructor(
     private readonly table: DocumentTable,
@@ -24,8 +38,8 @@ export class Journal<Item extends Entry> {
   async add(item: Item): Promise<Item> {
     const row = `at.${sortable(END_OF_TIME - Date.now())}.${toKey(item.id)}`;
     const writes = [
-      { row: `id.${toKey(item.id)}`, value: row },
       { row, value: item, columns: this.columns(item) },
+      ...[`id.${toKey(item.id)}`, ...this.indexRows(row, item)].map((pointer) => ({ row: pointer, value: row })),
     ];
     return (await this.table.write(this.partition, writes)) ? item : this.require(item.id);
   }
@@ -41,37 +55,117 @@ export class Journal<Item extends Entry> {
   /** Applies `change`, again if another writer came between; it gives the fields to set, or nothing to leave the item. */
   async update(id: string, change: (item: Item) => Partial<Item> | undefined): Promise<Item> {
     for (;;) {
-      const { row, value, etag } = await this.findExisting(id);
-      const fields = change(value);
-      if (!fields) return value;
-      const changed = { ...value, ...fields };
-      if (await this.table.write(this.partition, [{ row, value: changed, etag, columns: this.columns(changed) }]))
-        return changed;
+      const found = await this.findExisting(id);
+      const fields = change(found.value);
+      if (!fields) return found.value;
+      const changed = { ...found.value, ...fields };
+      if (await this.replace(found, changed)) return changed;
     }
   }
 
-  list(request: PageRequest, facets: Record<string, string | undefined> = {}): Promise<Page<Item>> {
-    const tests = Object.entries(facets).flatMap(([name, value]) =>
-      value === undefined ? [] : `${name} eq '${toKey(value)}'`,
-    );
-    return this.table.page([rowsOf(this.partition, 'at'), ...tests].join(' and '), request);
+  async remove(id: string): Promise<void> {
+    for (let found = await this.find(id); found; found = await this.find(id)) {
+      const rows = [found.row, `id.${toKey(id)}`, ...this.storedIndexRows(found)];
+      if (await this.table.write(this.partition, [], rows)) return;
+    }
+  }
+
+  async list(request: PageRequest, facets: Facets = {}): Promise<Page<Item>> {
+    const asked = Object.entries(facets).filter((facet): facet is [string, string] => facet[1] !== undefined);
+    // A cursor from before the index was complete goes on among the rows that it came from.
+    const isByIndex = asked.length > 0 && (request.cursor ? request.cursor.startsWith('.') : await this.buildIndex());
+    if (!isByIndex) {
+      const tests = asked.map(([name, value]) => `${name} eq '${toKey(value)}'`);
+      return this.table.page([rowsOf(this.partition, 'at'), ...tests].join(' and '), request);
+    }
+    const { items: rows, next } = await this.table.page<string>(rowsOf(this.partition, indexOf(asked)), {
+      limit: request.limit,
+      cursor: request.cursor?.slice(1),
+    });
+    const stored = await pMap(rows, (row) => this.table.get<Item>(this.partition, row), { concurrency: PARALLEL_ROWS });
+    const items = stored.flatMap((each) => each?.value ?? []);
+    const stillFits = (item: Item): boolean => asked.every(([name, value]) => this.facets(item)[name] === value);
+    return { items: items.filter(stillFits), next: next && `.${next}` };
+  }
+
+  all(facets: Facets): AsyncGenerator<Item> {
+    return itemsOf((request) => this.list(request, facets));
+  }
+
+  /** `time` is in epoch milliseconds. */
+  addedBefore(time: number): AsyncGenerator<Item> {
+    const range = `RowKey ge 'at.${sortable(END_OF_TIME - time)}' and RowKey lt 'at/'`;
+    return itemsOf((request) => this.table.page<Item>(`PartitionKey eq '${this.partition}' and ${range}`, request));
+  }
+
+  /** Indexes some more of the records that format 1 left, and says whether all are done. Safe beside any writer. */
+  async buildIndex(): Promise<boolean> {
+    if (this.isIndexed) return true;
+    const progress = await this.table.get<{ next: string | null }>(this.partition, INDEX_PROGRESS);
+    if (progress?.value.next === null) return (this.isIndexed = true);
+    const request = { limit: RECORDS_A_STEP, cursor: progress?.value.next };
+    const { items, next } = await this.table.page<Item>(rowsOf(this.partition, 'at'), request);
+    const index = async ({ id }: Item): Promise<void> => {
+      let found = await this.find(id);
+      while (found && !found.columns.indexed && !(await this.replace(found, found.value))) found = await this.find(id);
+    };
+    await pMap(items, index, { concurrency: PARALLEL_ROWS });
+    await this.table.write(this.partition, [{ row: INDEX_PROGRESS, value: { next }, etag: progress?.etag }]);
+    return (this.isIndexed = next === null);
+  }
+
+  private replace(found: Found<Item>, item: Item): Promise<boolean> {
+    const { row, etag } = found;
+    const [before, after] = [this.storedIndexRows(found), this.indexRows(row, item)];
+    const added = after.filter((each) => !before.includes(each)).map((each) => ({ row: each, value: row }));
+    const dropped = before.filter((each) => !after.includes(each));
+    const record = { row, value: item, etag, columns: this.columns(item) };
+    return this.table.write(this.partition, [record, ...added], dropped);
   }
 
   private columns(item: Item): Record<string, string> {
-    return Object.fromEntries(Object.entries(this.facets(item)).map(([name, value]) => [name, toKey(value)]));
+    const facets = Object.entries(this.facets(item)).map(([name, value]): [string, string] => [name, toKey(value)]);
+    return { ...Object.fromEntries(facets), indexed: 'yes' };
   }
 
-  private async find(id: string): Promise<(Stored<Item> & { row: string }) | undefined> {
-    const row = this.rows.get(id) ?? (await this.table.get<string>(this.partition, `id.${toKey(id)}`))?.value;
+  private indexRows(row: string, item: Item): string[] {
+    const combinations = Object.entries(this.facets(item)).reduce<[string, string][][]>(
+      (subsets, facet) => [...subsets, ...subsets.map((subset) => [...subset, facet])],
+      [[]],
+    );
+    return combinations.slice(1).map((facets) => indexOf(facets) + row.slice('at'.length));
+  }
+
+  private storedIndexRows({ row, value, columns }: Found<Item>): string[] {
+    return columns.indexed ? this.indexRows(row, value) : [];
+  }
+
+  private async find(id: string): Promise<Found<Item> | undefined> {
+    const known = this.rows.get(id);
+    const row = known ?? (await this.table.get<string>(this.partition, `id.${toKey(id)}`))?.value;
     if (row === undefined) return undefined;
-    this.rows.set(id, row);
     const stored = await this.table.get<Item>(this.partition, row);
-    return stored && { ...stored, row };
+    this.rows.set(id, stored && row);
+    return stored ? { ...stored, row } : known ? this.find(id) : undefined;
   }
 
-  private async findExisting(id: string): Promise<Stored<Item> & { row: string }> {
+  private async findExisting(id: string): Promise<Found<Item>> {
     const found = await this.find(id);
-    if (!found) throw new Error(`The ${this.partition} ${id} is not in storage.`);
+    if (!found) throw new InputError(`The ${this.partition} ${id} was deleted.`);
     return found;
   }
+}
+
+function indexOf(facets: [string, string][]): string {
+  const parts = facets.map(([name, value]) => `${name}-${toKey(value)}`).sort();
+  return `by${parts.length}.${parts.join('.')}`;
+}
+
+async function* itemsOf<Item>(read: (request: PageRequest) => Promise<Page<Item>>): AsyncGenerator<Item> {
+  let cursor: string | undefined;
+  do {
+    const { items, next } = await read({ limit: 200, cursor });
+    yield* items;
+    cursor = next ?? undefined;
+  } while (cursor);
 }

@@ -2,7 +2,7 @@ import type { TableClient, TransactionAction } from '@azure/data-tables';
 import { digest } from '../base/digest';
 import { FORMAT_VERSION } from './format';
 import { toKey } from './keys';
-import { submit } from './table';
+import { deleteWhere, rowsOf, submit } from './table';
 
 export interface MetricRow {
   kind: 'trial' | 'test' | 'scoring';
@@ -53,5 +53,14 @@ export class MetricsTable {
         ];
       });
     await submit(this.client, actions);
+  }
+
+  async remove(name: string, source: { runId: string } | { scoringId: string }): Promise<void> {
+    const kinds = 'runId' in source ? [`trial.${source.runId}`, `test.${source.runId}`] : [`scoring.${source.scoringId}`];
+    for (const kind of kinds) await deleteWhere(this.client, rowsOf(toKey(name), kind));
+  }
+
+  removeModel(name: string): Promise<void> {
+    return deleteWhere(this.client, `PartitionKey eq '${toKey(name)}'`);
   }
 }

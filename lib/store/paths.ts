@@ -6,6 +6,18 @@ export const EVENT_QUEUE = 'fanfold-events';
 /** The alias of the version that scores. */
 export const CHAMPION = 'champion';
 
+/** The containers of the app, of the Functions host and its task hub, of the embedded host and of the deployment. */
+const INTERNAL =
+  /^(models|runs|scratch|azure-webjobs-[^/]*|scm-releases|fanfold-(host|largemessages|leases|applease)|deployments|dead-letters)(\/|$)/;
+
+export const isInternal = (path: string): boolean => INTERNAL.test(path);
+
+/** Refuses, under the given key, a path of a user's that leads into those. */
+export function requireUsersPath(path: string, key: string): void {
+  if (!isInternal(path)) return;
+  throw new InputError(`${key}: the container "${path.split('/')[0]}" is the app's own. Put the file in datasets/.`);
+}
+
 const LONGEST_BLOB_NAME = 1024;
 
 /** Splits `container/path`, and refuses any path that a URL would resolve to somewhere else. */

@@ -1,5 +1,6 @@
 // What is stored of a piece of work: its API document, and what only the app needs.
 import type { Rescore, Run, Scoring } from '../api/resources';
+import type { FileStat } from '../data/sources/source';
 
 export type RunRecord = Run;
 
@@ -16,11 +17,20 @@ export interface ScoringRecord extends Scoring {
   mayPass: boolean;
   /** The rescoring that runs it, if one does. */
   rescoreId?: string;
+  /** Set once its deletion has begun: the files that go with it. */
+  deleting?: FileStat[];
 }
 
 export interface RescoreRecord extends Rescore {
   /** The pages counted so far, so that a repeated activity does not count one twice. */
   pages: number;
+}
+
+/** A page of `incoming`, by its number, on which a rescoring last found nothing left to do. */
+export interface SettledPage {
+  id: string;
+  /** A digest of its uploads and their champions. */
+  state: string;
 }
 
 /** Which input a result's path belongs to. */
@@ -43,6 +53,7 @@ export function toScoring({
   attempts,
   mayPass,
   rescoreId,
+  deleting,
   ...scoring
 }: ScoringRecord): Scoring {
   return scoring;

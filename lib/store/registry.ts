@@ -1,4 +1,5 @@
 import type { ModelSummary, RegisteredModel, Version } from '../api/resources';
+import { ConflictError } from './conflict';
 import { sortable, toKey } from './keys';
 import { CHAMPION } from './paths';
 import { rowsOf, type DocumentTable, type Page, type PageRequest, type Write } from './table';
@@ -10,6 +11,10 @@ interface Head extends ModelSummary {
   /** The highest version number handed out; `latest` is the highest whose files are complete. */
   allocated: number;
   moves: number;
+  /** Set while the model is being deleted. The row itself stays for ever, so that no number is used again. */
+  isDeleting?: boolean;
+  /** The highest number that was handed out before the model was last deleted. */
+  deletedThrough?: number;
 }
 
 const EVERYTHING: PageRequest = { limit: Infinity };
@@ -49,6 +54,9 @@ export class Registry {
   allocate(name: string, originId: string): Promise<number> {
     const row = `origin.${toKey(originId)}`;
     return this.change(name, async (head) => {
+      if (head.isDeleting) {
+        throw new ConflictError(`"${name}" is being deleted. If that was cut short, delete it again first.`);
+      }
       const known = await this.table.get<number>(toKey(name), row);
       if (known) return { result: known.value };
       const version = head.allocated + 1;
@@ -60,6 +68,7 @@ export class Registry {
   publish(name: string, version: Version): Promise<void> {
     return this.change(name, async (head) => {
       if (await this.version(name, version.version)) return { result: undefined };
+      if (version.version <= (head.deletedThrough ?? 0)) throw new ConflictError(`"${name}" was deleted meanwhile.`);
       const add = { row: `version.${sortable(version.version)}`, value: version };
       return { result: undefined, head: { latest: Math.max(head.latest, version.version) }, add };
     });
@@ -71,7 +80,10 @@ export class Registry {
     { alias, version, reason }: Pick<AliasMove, 'alias' | 'version' | 'reason'>,
     from?: number | null,
   ): Promise<boolean> {
-    return this.change(name, (head) => {
+    return this.change(name, async (head) => {
+      if (head.isDeleting || !(await this.version(name, version))) {
+        throw new ConflictError(`Version ${version} of "${name}" was deleted meanwhile.`);
+      }
       const previous = Object.hasOwn(head.aliases, alias) ? head.aliases[alias] : null;
       if (previous === version) return { result: true };
       if (from !== undefined && from !== previous) return { result: false };
@@ -84,6 +96,51 @@ export class Registry {
     });
   }
 
+  /** A version that `withdraw` has hidden, and whose deletion has not ended. */
+  async withdrawn(name: string, version: number): Promise<Version | undefined> {
+    return (await this.table.get<Version>(toKey(name), `withdrawn.${sortable(version)}`))?.value;
+  }
+
+  /** The first step of deleting a version: hides it, unless an alias points at it. */
+  withdraw(name: string, version: number): Promise<void> {
+    return this.change(name, async (head) => {
+      requireNoAlias(head, version);
+      const { items } = await this.table.page<Version>(rowsOf(toKey(name), 'version'), EVERYTHING);
+      const value = items.find((each) => each.version === version);
+      if (!value) return { result: undefined };
+      return {
+        result: undefined,
+        head: { latest: items.findLast((each) => each !== value)?.version ?? 0 },
+        add: { row: `withdrawn.${sortable(version)}`, value },
+        deletes: [`version.${sortable(version)}`],
+      };
+    });
+  }
+
+  /** The last step of deleting a version. */
+  async forget(name: string, version: number): Promise<void> {
+    await this.table.deleteWhere(`${rowsOf(toKey(name), 'origin')} and json eq '${version}'`);
+    await this.table.write(toKey(name), [], [`withdrawn.${sortable(version)}`]);
+  }
+
+  async isDeleting(name: string): Promise<boolean> {
+    return (await this.table.get<Head>(toKey(name), 'head'))?.value.isDeleting ?? false;
+  }
+
+  /** The first step of deleting a model: hides it, and refuses new versions. */
+  withdrawModel(name: string): Promise<void> {
+    return this.change(name, ({ allocated }) => ({
+      result: undefined,
+      head: { isDeleting: true, deletedThrough: allocated, latest: 0, aliases: {} },
+    }));
+  }
+
+  /** The last step of deleting a model. */
+  async forgetModel(name: string): Promise<void> {
+    await this.table.deleteWhere(`PartitionKey eq '${toKey(name)}' and RowKey ne 'head'`);
+    await this.change(name, () => ({ result: undefined, head: { isDeleting: false } }));
+  }
+
   private async change<Result>(
     name: string,
     decide: (head: Head) => Change<Result> | Promise<Change<Result>>,
@@ -92,9 +149,9 @@ export class Registry {
       const stored = await this.table.get<Head>(toKey(name), 'head');
       const head = stored?.value ?? { name, latest: 0, aliases: {}, allocated: 0, moves: 0 };
       const change = await decide(head);
-      if (!change.add) return change.result;
-      const writes = [{ row: 'head', value: { ...head, ...change.head }, etag: stored?.etag }, change.add];
-      if (await this.table.write(toKey(name), writes)) return change.result;
+      if (!change.head) return change.result;
+      const writes = [{ row: 'head', value: { ...head, ...change.head }, etag: stored?.etag }, ...(change.add ? [change.add] : [])];
+      if (await this.table.write(toKey(name), writes, change.deletes)) return change.result;
     }
   }
 }
@@ -103,6 +160,13 @@ interface Change<Result> {
   result: Result;
   head?: Partial<Head>;
   add?: Write;
+  deletes?: string[];
+}
+
+export function requireNoAlias({ name, aliases }: ModelSummary, version: number): void {
+  const alias = Object.keys(aliases).find((each) => aliases[each] === version);
+  if (alias === undefined) return;
+  throw new ConflictError(`The alias ${alias} points at version ${version} of "${name}". Move it to another version first.`);
 }
 
 function summarize({ name, latest, aliases }: Head): ModelSummary {

@@ -1,5 +1,6 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { TableClient, type TableEntity, type TransactionAction } from '@azure/data-tables';
+import pMap from 'p-map';
 import { InputError } from '../base/errors';
 import { creating, RETRY_OPTIONS as retryOptions, statusOf, unless, type Connection } from './connection';
 import { FORMAT_VERSION, readStamped } from './format';
@@ -7,6 +8,7 @@ import { FORMAT_VERSION, readStamped } from './format';
 export interface Stored<Value> {
   value: Value;
   etag: string;
+  columns: Record<string, unknown>;
 }
 
 /** A row to write: new if it has no `etag`, else only over that very state. `columns` are what queries can filter on. */
@@ -30,6 +32,7 @@ export interface PageRequest {
 const LONGEST_STRING = 32_000;
 const LONGEST_BINARY = 64_000;
 const LARGEST_BATCH = 100;
+export const PARALLEL_ROWS = 16;
 
 export function openTable(connection: Connection, name: string): TableClient {
   return 'connectionString' in connection
@@ -52,20 +55,32 @@ export async function submit(client: TableClient, actions: TransactionAction[]):
   }
 }
 
+/** Row by row, so that two callers at once do not fail each other. */
+export async function deleteWhere(client: TableClient, filter: string): Promise<void> {
+  await unless([404], async () => {
+    const pages = client.listEntities({ queryOptions: { filter, select: ['PartitionKey', 'RowKey'] } }).byPage();
+    for await (const page of pages) {
+      await pMap(page, ({ partitionKey = '', rowKey = '' }) => unless([404], () => client.deleteEntity(partitionKey, rowKey)), {
+        concurrency: PARALLEL_ROWS,
+      });
+    }
+  });
+}
+
 /** A table of JSON documents, with optimistic concurrency. Keys must have passed `toKey`. */
 export class DocumentTable {
   constructor(private readonly client: TableClient) {}
 
   async get<Value>(partition: string, row: string): Promise<Stored<Value> | undefined> {
     const entity = await unless([404], () => this.client.getEntity(partition, row));
-    return entity && { value: this.decode<Value>(entity), etag: entity.etag };
+    return entity && { value: this.decode<Value>(entity), etag: entity.etag, columns: entity };
   }
 
   /**
-   * Writes all the rows or none; false if one was not in the state given.
+   * Writes `writes` and deletes the rows in `deletes`, all or none; false if one was not in the state given.
    * A write whose answer was lost also comes back false, so callers read again and find their own change made.
    */
-  async write(partition: string, writes: Write[]): Promise<boolean> {
+  async write(partition: string, writes: Write[], deletes: string[] = []): Promise<boolean> {
     const actions = writes.map(({ row, value, etag, columns }): TransactionAction => {
       const entity = {
         partitionKey: partition,
@@ -76,11 +91,12 @@ export class DocumentTable {
       };
       return etag ? ['update', entity, 'Replace', { etag }] : ['create', entity];
     });
+    actions.push(...deletes.map((rowKey): TransactionAction => ['delete', { partitionKey: partition, rowKey }]));
     try {
-      await (actions.length === 1 ? this.writeOne(actions[0]) : submit(this.client, actions));
+      await (actions.length === 1 && writes.length === 1 ? this.writeOne(actions[0]) : submit(this.client, actions));
       return true;
     } catch (error) {
-      if (statusOf(error) === 409 || statusOf(error) === 412) return false;
+      if ([404, 409, 412].includes(statusOf(error) ?? 0)) return false;
       throw error;
     }
   }
@@ -99,6 +115,10 @@ export class DocumentTable {
       next = page.value.continuationToken;
     } while (next && items.length < limit);
     return { items, next: next ? Buffer.from(next, 'base64').toString('base64url') : null };
+  }
+
+  deleteWhere(filter: string): Promise<void> {
+    return deleteWhere(this.client, filter);
   }
 
   private writeOne([, entity, , options]: TransactionAction): Promise<unknown> {
@@ -136,9 +156,10 @@ function encode(value: unknown): Record<string, string | Uint8Array> {
   );
 }
 
-function checkCursor(cursor: string): string {
+/** Azure calls its continuation keys opaque, so any text that a header can hold passes. */
+export function checkCursor(cursor: string): string {
   const token = Buffer.from(cursor, 'base64url');
-  if (/^\{"nextPartitionKey":"[\w!=+/-]+"(,"nextRowKey":"[\w!=+/-]*")?\}$/.test(token.toString()))
+  if (/^\{"nextPartitionKey":"[ !#-[\]-~]+"(,"nextRowKey":"[ !#-[\]-~]*")?\}$/.test(token.toString()))
     return token.toString('base64');
   throw new InputError('cursor is not one that this API gave. Pass the `next` of the page before.');
 }

@@ -27,7 +27,7 @@ export class Extents {
   /** The request that staged each block for which no hash was sent. */
   private readonly unhashed = new WeakMap<Chunk, string>();
 
-  constructor(private readonly folder: string) {
+  constructor(private readonly folder: string, private readonly onDiskFault: (error: Error) => void) {
     mkdirSync(folder, { recursive: true });
     this.files = new Map(readdirSync(folder).map((id) => [id, 0]));
   }
@@ -37,6 +37,13 @@ export class Extents {
     const file = createWriteStream(path.join(this.folder, id), { flush: true, highWaterMark: PIECE_BYTES });
     try {
       await pipeline(Buffer.isBuffer(content) ? [content] : content, file);
+    } catch (error) {
+      // The client would see only a broken connection, and try again for ever.
+      if (['ENOSPC', 'EDQUOT', 'EROFS'].includes((error as NodeJS.ErrnoException).code ?? '')) {
+        rmSync(path.join(this.folder, id), { force: true });
+        this.onDiskFault(error as Error);
+      }
+      throw error;
     } finally {
       this.files.set(id, Date.now());
     }

@@ -63,9 +63,12 @@ async function main(folder: string): Promise<void> {
   tell({ connectionString: account + endpoints.join('') });
 
   const ready = lock(folder).then(async () => {
-    const extents = new Extents(path.join(folder, 'extents'));
+    const extents = new Extents(path.join(folder, 'extents'), (error) => {
+      snapshots.saveLast();
+      fail(error);
+    });
     const { databases, start } = loadServices(key, extents);
-    const snapshots = new Snapshots(path.join(folder, 'metadata.jsonl'), databases, extents);
+    const snapshots: Snapshots = new Snapshots(path.join(folder, 'metadata.jsonl'), databases, extents);
     return { snapshots, listeners: await start() };
   });
   const { snapshots } = await ready;

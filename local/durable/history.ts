@@ -76,13 +76,17 @@ export class History {
     return (await read(thisWeek())) ?? read(thisWeek() - 1);
   }
 
-  async purge(): Promise<void> {
+  /** Deletes the weeks that are no longer read, and counts their instances. */
+  async purge(): Promise<number> {
+    let count = 0;
     while (!this.stopped.aborted) {
       const [oldest] = (await this.blobs.listPage(`${STATE_CONTAINER}/ended/`, 1)).blobs;
       const week = Number(oldest?.path.split('/')[2]);
-      if (!(week < thisWeek() - 1)) return;
+      if (!(week < thisWeek() - 1)) break;
+      count += (await this.blobs.list(`${STATE_CONTAINER}/ended/${week}/`)).length;
       await this.blobs.deleteFolder(`${STATE_CONTAINER}/ended/${week}`);
     }
+    return count;
   }
 
   private file(name: string, content: unknown): StateFile {

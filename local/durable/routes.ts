@@ -1,10 +1,10 @@
-// The two calls of the Durable extension's HTTP API that `startNew` and `getStatus` make.
+// The calls of the Durable extension's HTTP API that `startNew`, `getStatus` and `purgeInstanceHistoryBy` make.
 import { randomUUID } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { asJson, type TypedData } from '../app';
 import { answer, type Route } from '../http/router';
 import { alreadyRunning, type Engine } from './engine';
-import type { EndedInstance, Instance } from './history';
+import type { EndedInstance, History, Instance } from './history';
 
 const BASE = 'runtime/webhooks/durabletask';
 
@@ -12,7 +12,7 @@ export function durableClientData(origin: string): TypedData {
   return asJson({ taskHubName: 'local', creationUrls: {}, managementUrls: {}, rpcBaseUrl: `${origin}/${BASE}/` });
 }
 
-export function durableRoutes(engine: Engine): Route[] {
+export function durableRoutes(engine: Engine, history: History): Route[] {
   return [
     {
       methods: ['POST'],
@@ -32,6 +32,12 @@ export function durableRoutes(engine: Engine): Route[] {
         if (!instance) return answer(response, 404);
         answer(response, 'outcome' in instance ? 200 : 202, statusOf(instance));
       },
+    },
+    {
+      methods: ['DELETE'],
+      template: `${BASE}/instances`,
+      // History here is kept by the week, so the filter's times are not looked at.
+      handle: async ({ response }) => answer(response, 200, { instancesDeleted: await history.purge() }),
     },
     {
       template: `${BASE}/{*rest}`,

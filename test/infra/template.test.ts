@@ -145,6 +145,24 @@ describeWithBicep('the template', () => {
     ]);
   });
 
+  test('has, when asked, a data lake with its events, a private network and another Node', () => {
+    const options = { dataLake: true, privateNetwork: true, nodeVersion: '24' };
+    const resources = predictResources(options);
+    expect(ofType(resources, 'storageAccounts').map(({ properties }) => [properties.isHnsEnabled, properties.networkAcls.defaultAction])).toEqual(
+      expect.arrayContaining([[undefined, 'Deny'], [true, 'Deny']]),
+    );
+    expect(ofType(resources, 'privateEndpoints')).toHaveLength(5);
+    expect(ofType(resources, 'systemTopics')[0].properties.source).toMatch(/data$/);
+    expect(ofType(resources, 'sites')[0].properties).toMatchObject({
+      virtualNetworkSubnetId: expect.stringMatching(/subnets\/app$/),
+      functionAppConfig: { runtime: { version: '24' } },
+    });
+    expect(ofType(predictResources({ ...options, connect: true }), 'eventSubscriptions')).toMatchObject([
+      { properties: { filter: { includedEventTypes: expect.arrayContaining(['Microsoft.Storage.BlobRenamed']) } } },
+    ]);
+    expect(first.filter(({ type }) => type.startsWith('Microsoft.Network/'))).toEqual([]);
+  });
+
   test('asks for no key before the code is there, and leaves the site alone afterwards', () => {
     expect(JSON.stringify(predictResources(extras))).not.toContain('listKeys');
     expect(second.filter(({ type }) => type.startsWith('Microsoft.Web/'))).toEqual([]);

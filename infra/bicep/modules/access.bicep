@@ -6,6 +6,8 @@ param storageName string
 param insightsName string
 param topicPrincipalId string
 param operatorId string
+@description('Empty where there is no data lake.')
+param lakeName string
 
 var roles = {
   blobOwner: 'b7e6dc6d-f1e8-4753-8033-0f276bb0955b'
@@ -66,6 +68,29 @@ resource topicWritesDeadLetters 'Microsoft.Authorization/roleAssignments@2022-04
 resource operatorUsesBlobs 'Microsoft.Authorization/roleAssignments@2022-04-01' = if (!empty(operatorId)) {
   name: guid(account.id, operatorId, roles.blobContributor)
   scope: account
+  properties: {
+    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.blobContributor)
+    principalId: operatorId
+  }
+}
+
+resource lake 'Microsoft.Storage/storageAccounts@2024-01-01' existing = {
+  name: empty(lakeName) ? storageName : lakeName
+}
+
+resource appUsesLake 'Microsoft.Authorization/roleAssignments@2022-04-01' = if (!empty(lakeName)) {
+  name: guid(lake.id, identity.id, 'lake')
+  scope: lake
+  properties: {
+    roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.blobContributor)
+    principalId: identity.properties.principalId
+    principalType: 'ServicePrincipal'
+  }
+}
+
+resource operatorUsesLake 'Microsoft.Authorization/roleAssignments@2022-04-01' = if (!empty(lakeName) && !empty(operatorId)) {
+  name: guid(lake.id, operatorId, 'lake')
+  scope: lake
   properties: {
     roleDefinitionId: subscriptionResourceId('Microsoft.Authorization/roleDefinitions', roles.blobContributor)
     principalId: operatorId

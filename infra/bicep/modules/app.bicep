@@ -11,6 +11,10 @@ param maxInstances int
 param readyInstances int
 param rescoreSchedule string
 param shardBytes int
+param nodeVersion string
+param retentionDays int
+param dataStorage string
+param subnetId string
 
 resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2023-01-31' existing = {
   name: identityName
@@ -42,9 +46,10 @@ resource site 'Microsoft.Web/sites@2024-04-01' = {
   properties: {
     serverFarmId: plan.id
     httpsOnly: true
+    virtualNetworkSubnetId: empty(subnetId) ? null : subnetId
     siteConfig: { minTlsVersion: '1.2' }
     functionAppConfig: {
-      runtime: { name: 'node', version: '22' }
+      runtime: { name: 'node', version: nodeVersion }
       deployment: {
         storage: {
           type: 'blobContainer'
@@ -74,6 +79,10 @@ resource site 'Microsoft.Web/sites@2024-04-01' = {
       FANFOLD_MEMORY_MB: string(memoryMB)
       FANFOLD_RESCORE_SCHEDULE: rescoreSchedule
       FANFOLD_SHARD_BYTES: string(shardBytes)
+      FANFOLD_RETENTION_DAYS: string(retentionDays)
+      FANFOLD_DATA_STORAGE: dataStorage
+      // A tenth of the instances stay free for scoring.
+      FANFOLD_FITS_AT_ONCE: string(max(1, maxInstances * 9 / 10))
     }
   }
 }

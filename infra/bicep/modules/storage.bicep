@@ -4,6 +4,7 @@
 param name string
 param location string
 param tags object
+param isPrivate bool
 
 var appContainers = ['datasets', 'incoming', 'scored', 'models', 'runs', 'scratch']
 var appTables = ['metrics', 'runs', 'scorings', 'registry']
@@ -23,6 +24,8 @@ resource account 'Microsoft.Storage/storageAccounts@2024-01-01' = {
     defaultToOAuthAuthentication: true
     minimumTlsVersion: 'TLS1_2'
     supportsHttpsTrafficOnly: true
+    // Event Grid writes dead letters as a trusted service.
+    networkAcls: { defaultAction: isPrivate ? 'Deny' : 'Allow', bypass: 'AzureServices' }
   }
 
   resource blobs 'blobServices' = {

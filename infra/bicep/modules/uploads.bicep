@@ -5,19 +5,33 @@ param topicName string
 param storageId string
 param deadLetterContainer string
 param largeUploadBytes int
+param dataLake bool
 
-var routes = [
+var created = 'Microsoft.Storage.BlobCreated'
+
+// The blob trigger is bound to the flat account. CreateFile is left out, since the file is still empty then.
+var lakeRoute = {
+  name: 'uploads'
+  webhook: 'eventgrid?functionName=largeUploadArrived'
+  keyName: 'eventgrid_extension'
+  types: [created, 'Microsoft.Storage.BlobRenamed', 'Microsoft.Storage.DirectoryRenamed']
+  filter: { key: 'data.api', operatorType: 'StringNotIn', values: ['CreateFile', 'SftpCreate'] }
+}
+
+var flatRoutes = [
   {
     name: 'uploads'
     webhook: 'blobs?functionName=Host.Functions.uploadArrived'
     keyName: 'blobs_extension'
-    size: { key: 'data.contentLength', operatorType: 'NumberLessThan', value: largeUploadBytes }
+    types: [created]
+    filter: { key: 'data.contentLength', operatorType: 'NumberLessThan', value: largeUploadBytes }
   }
   {
     name: 'large-uploads'
     webhook: 'eventgrid?functionName=largeUploadArrived'
     keyName: 'eventgrid_extension'
-    size: { key: 'data.contentLength', operatorType: 'NumberGreaterThanOrEquals', value: largeUploadBytes }
+    types: [created]
+    filter: { key: 'data.contentLength', operatorType: 'NumberGreaterThanOrEquals', value: largeUploadBytes }
   }
 ]
 
@@ -33,7 +47,7 @@ var keys = listKeys('${site.id}/host/default', '2024-04-01').systemKeys
 
 @batchSize(1)
 resource subscriptions 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2025-02-15' = [
-  for route in routes: {
+  for route in (dataLake ? [lakeRoute] : flatRoutes): {
     parent: topic
     name: route.name
     properties: {
@@ -46,9 +60,9 @@ resource subscriptions 'Microsoft.EventGrid/systemTopics/eventSubscriptions@2025
         }
       }
       filter: {
-        includedEventTypes: ['Microsoft.Storage.BlobCreated']
+        includedEventTypes: route.types
         subjectBeginsWith: '/blobServices/default/containers/incoming/'
-        advancedFilters: [route.size]
+        advancedFilters: [route.filter]
       }
       retryPolicy: { maxDeliveryAttempts: 30, eventTimeToLiveInMinutes: 1440 }
       deadLetterWithResourceIdentity: {

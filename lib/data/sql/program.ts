@@ -7,6 +7,7 @@ import { textAt, valueCells, type Cells } from '../schema/cells/cells';
 import type { ColumnSpec, ColumnType } from '../types';
 import { connectConfined, sqlComplaint, sqlName } from './database';
 import { appendColumns, bindColumns, chunksOf, readDoubles, select, storedAs, type Selection } from './exchange';
+import { withinMemory } from './memory-guard';
 import type { Step } from './steps';
 
 export interface StepResult {
@@ -113,7 +114,8 @@ export class Program {
 
   private async execute(query: Query, columns: readonly Column[], rowCount: number): Promise<StepResult[]> {
     try {
-      const chunks = await this.fetch(query, [numberColumn(new Float64Array(rowCount)), ...columns], rowCount);
+      const numbered = [numberColumn(new Float64Array(rowCount)), ...columns];
+      const chunks = await withinMemory(this.connection, () => this.fetch(query, numbered, rowCount));
       return query.selections.map((selection, step) => {
         const flags = readDoubles(chunks, 2 * step + 1);
         const failed: number[] = [];
@@ -192,7 +194,7 @@ export class Program {
   }
 
   private async selectionOf({ name, key, inputs }: Step, sql: string, value: string): Promise<Selection> {
-    const statement = await this.connection.prepare(sql).catch((error: unknown) => {
+    const statement = await withinMemory(this.connection, () => this.connection.prepare(sql)).catch((error: unknown) => {
       const types = this.inputs
         .filter((input) => inputs.includes(input.name))
         .map((input) => `"${input.name}" is ${input.type}`);

@@ -71,20 +71,34 @@ export async function list<Item>(name: string, pages: number, filter: object = {
   return { items, more: true };
 }
 
-/** Into a new folder under `folder`, so that it replaces nothing. `fetch` cannot report an upload's progress. */
-export function upload(file: File, folder: string, onProgress: (share: number) => void): Promise<string> {
+const PART_BYTES = 8 * 2 ** 20;
+
+/** Into a new folder under `folder`, so that it replaces nothing. A large file goes in parts. */
+export async function upload(file: File, folder: string, onProgress: (share: number) => void): Promise<string> {
   const target = `${folder}/${new Date().toISOString().replace(/[-:.]/g, '')}/${file.name}`;
+  const parts = Math.max(1, Math.ceil(file.size / PART_BYTES));
+  const id = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, '0')).join('');
+  for (let part = 1; part <= parts; part++) {
+    const url = path`files?path=${target}` + (parts > 1 ? path`&upload=${id}&part=${part}&parts=${parts}` : '');
+    const content = file.slice((part - 1) * PART_BYTES, part * PART_BYTES);
+    await put(url, parts > 1 ? content : file, file.name, (share) => onProgress((part - 1 + share) / parts));
+  }
+  return target;
+}
+
+/** `fetch` cannot report an upload's progress. */
+function put(url: string, content: Blob, name: string, onProgress: (share: number) => void): Promise<void> {
   return new Promise((resolve, reject) => {
     const transfer = new XMLHttpRequest();
-    transfer.open('PUT', path`files?path=${target}`);
+    transfer.open('PUT', url);
     const headers = { ...keyHeader(), 'content-type': 'application/octet-stream' };
     for (const [name, value] of Object.entries(headers)) transfer.setRequestHeader(name, value);
     transfer.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 0);
     transfer.onerror = () =>
-      reject(new ApiError(0, `${file.name} did not arrive. Check that it is a file and that Fanfold is running.`));
+      reject(new ApiError(0, `${name} did not arrive. Check that it is a file and that Fanfold is running.`));
     transfer.onload = () =>
-      transfer.status === 201 ? resolve(target) : reject(refusal(transfer.status, transfer.responseText));
-    transfer.send(file);
+      transfer.status === 201 ? resolve() : reject(refusal(transfer.status, transfer.responseText));
+    transfer.send(content);
   });
 }
 

@@ -4,6 +4,7 @@ import { dateTime, metricName, none, number, score } from '../../../base/format'
 import { counted } from '../../../base/text';
 import { badge, facts, notice, section, table, type Column, type Content } from '../shared/parts';
 import { json, path, request, type Listing } from './api';
+import { deleteButton } from './delete-button';
 import { dropZone } from './drop-zone';
 import { isScoring, scoringTable } from './scorings';
 import { trends } from './trends';
@@ -65,6 +66,7 @@ function historySection({ history }: RegisteredModel): Content {
 export function modelView(screen: Screen, name: string): View<[RegisteredModel, Listing<Scoring>]> {
   const pager = new Pager<Scoring>(screen, 'scorings', { model: name });
   const [uploading, promoting, rescoring] = [new Action(screen), new Action(screen), new Action(screen)];
+  const deleting = new Action(screen);
   let promoted: number | undefined;
 
   async function onUpload(data: string): Promise<void> {
@@ -88,7 +90,8 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
     const promotion = ({ version }: Version): Content => {
       if (version === aliases.champion) return badge('good', 'Champion');
       const label = version < aliases.champion ? 'Roll back' : 'Promote';
-      return promoting.button(label, 'The champion did not change', () => promote(version));
+      const remove = deleteButton(deleting, 'Delete', path`models/${name}/versions/${version}`, () => screen.reload());
+      return html`${promoting.button(label, 'The champion did not change', () => promote(version))} ${Object.values(aliases).includes(version) ? nothing : remove}`;
     };
     return table('Versions', newestFirst, [
       {
@@ -114,12 +117,13 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
       return [
         heading(
           name,
-          nothing,
+          deleteButton(deleting, 'Delete the model', path`models/${name}`, () => screen.go('#/models')),
           facts([
             champion ? `Version ${champion.version} is the champion` : '',
             counted(model.versions.length, 'version'),
           ]),
         ),
+        deleting.failure,
         champion
           ? dropZone({ prompt, hint, folder: `incoming/${name}`, action: uploading, onUpload })
           : notice('warn', 'There is no champion', 'Promote a version to score files with it.'),

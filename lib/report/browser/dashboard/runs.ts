@@ -6,6 +6,7 @@ import { runReport } from '../run/report';
 import { progressBar, statusBadge } from '../run/status';
 import { table, type Content } from '../shared/parts';
 import { download, json, path, request, type Listing } from './api';
+import { deleteButton } from './delete-button';
 import { Action, empty, heading, Pager, trainLink, type Screen, type View } from './view';
 
 function outcome(run: Run): Content {
@@ -72,6 +73,7 @@ export function runView(screen: Screen, id: string): View<RunReport> {
     if (run.status === 'running') return action.button('Cancel the run', 'The run was not cancelled', cancel);
     const save = (): Promise<void> => download(path`runs/${id}/report`, `${run.name}-report.html`);
     return [
+      deleteButton(action, 'Delete the run', path`runs/${id}`, () => screen.go('#/runs')),
       action.button('Save the report', 'The report was not saved', save),
       run.version === null
         ? nothing

@@ -5,6 +5,7 @@ import { counted } from '../../../base/text';
 import { statusBadge } from '../run/status';
 import { badge, facts, notice, section, stat, table, type Content } from '../shared/parts';
 import { download, json, path, type Listing } from './api';
+import { deleteButton } from './delete-button';
 import { Action, empty, heading, Pager, type Screen, type View } from './view';
 
 const headlineMetrics = [
@@ -137,7 +138,8 @@ export function scoringView(screen: Screen, id: string): View<Scoring> {
       return [
         heading(
           fileName(scoring.input),
-          output ? action.button('Download the result', 'The download failed', save, 'primary') : nothing,
+          [status === 'running' ? nothing : deleteButton(action, 'Delete the scoring', path`scorings/${id}`, () => screen.go('#/scorings')),
+ output ? action.button('Download the result', 'The download failed', save, 'primary') : nothing],
           facts([
             statusBadge(status),
             scoring.drift?.drifted ? badge('warn', 'Drifted') : '',

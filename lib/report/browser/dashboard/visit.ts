@@ -1,9 +1,11 @@
 import { html, nothing, render } from 'lit-html';
 import { notice, type Content } from '../shared/parts';
 import { ApiError, useKey } from './api';
+import { pollPause } from './polling';
 import type { Screen, View } from './view';
 
-const pollMs = { live: 1000, idle: 5000 };
+/** Only the embedded host, or Core Tools, serves this very path here; the relay to a deployed app has a path of its own. */
+const isDeployed = !/^http:\/\/(127\.0\.0\.1|localhost)(:\d+)?\/api\//.test(location.href);
 
 /** One stay on one view: loads it, draws it, and polls until the user leaves. */
 export class Visit implements Screen {
@@ -13,6 +15,7 @@ export class Visit implements Screen {
   #failure?: Error;
   #timer?: ReturnType<typeof setTimeout>;
   #loads = 0;
+  #attendedAt = 0;
 
   constructor(open: (screen: Screen) => View) {
     this.view = open(this);
@@ -28,7 +31,13 @@ export class Visit implements Screen {
     render([this.#trouble(), this.#loaded ? this.view.draw(this.#loaded.data) : loading], this.element);
   }
 
-  async reload(): Promise<void> {
+  /** The user has arrived, come back or done something. */
+  reload(): Promise<void> {
+    this.#attendedAt = Date.now();
+    return this.#poll();
+  }
+
+  async #poll(): Promise<void> {
     clearTimeout(this.#timer);
     if (!this.element.isConnected) return;
     const load = ++this.#loads;
@@ -46,7 +55,8 @@ export class Visit implements Screen {
     // In Azure every request is billed, so a tab that nobody looks at asks for nothing.
     if (document.hidden || this.#refused) return;
     const live = this.#loaded && this.view.isLive?.(this.#loaded.data);
-    this.#timer = setTimeout(() => void this.reload(), live ? pollMs.live : pollMs.idle);
+    const pause = pollPause(live ? 'live' : 'idle', isDeployed, Date.now() - this.#attendedAt);
+    this.#timer = setTimeout(() => void this.#poll(), pause);
   }
 
   /** Whether asking again would only be refused again. */
