@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 
 /** Each folder, with all that it may import. A folder imports only from those below it. */
 const ALLOWED = {
-  bench: 'cli local app store api training scoring recipe tasks data mllib base',
+  bench: 'cli local activities app store api training scoring recipe tasks data mllib base',
   cli: 'local app store api report explore recipe data base',
   local: 'store data base',
   functions: 'orchestrations activities app store api report explore recipe data base',

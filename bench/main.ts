@@ -7,6 +7,7 @@ import { isLargerBetter } from '../lib/mllib/evaluation/metric-names';
 import { measureAccuracy } from './accuracy';
 import { benchBooster } from './booster';
 import { seconds, type Bench, type Finding } from './finding';
+import { benchHistory } from './history';
 import { PROJECT } from './processes';
 import { benchBoosterScoring, benchLinearScoring, benchLivePredictions } from './scoring';
 import { benchLargeScoring, benchLargeTraining, benchSparseTraining } from './size';
@@ -32,6 +33,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
         holds,
       };
     }),
+  history: benchHistory,
   splits: benchTitanicSplits,
   sparse: benchSparseTraining,
   'large-training': benchLargeTraining,

@@ -93,7 +93,11 @@ export class Api {
 }
 
 /** Looks until there is something to return: often at first, and less often the longer it has waited, unless woken. */
-export async function poll<Found>(look: () => Promise<Found | undefined>, wake?: Promise<void>, isDeployed: boolean = false): Promise<Found> {
+export async function poll<Found>(
+  look: () => Promise<Found | undefined>,
+  wake?: Promise<void>,
+  isDeployed: boolean = false,
+): Promise<Found> {
   const { shortest, longest, shareOfWait, shareIfWoken } = isDeployed ? DEPLOYED_POLL_MS : POLL_MS;
   const start = performance.now();
   let isWoken = false;

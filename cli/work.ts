@@ -53,14 +53,18 @@ async function follow<Work extends Run | Scoring>(
   path: string,
   show: (work: Work) => void,
 ): Promise<Work> {
-  const ended = await poll(async () => {
-    const work = await session.api.get<Work>(path);
-    // From here on, the command ends as its interruption says.
-    if (session.isInterrupted) await new Promise(() => undefined);
-    if (work.status !== 'running') return work;
-    show(work);
-    return undefined;
-  }, session.host?.idle?.(), session.api.isDeployed);
+  const ended = await poll(
+    async () => {
+      const work = await session.api.get<Work>(path);
+      // From here on, the command ends as its interruption says.
+      if (session.isInterrupted) await new Promise(() => undefined);
+      if (work.status !== 'running') return work;
+      show(work);
+      return undefined;
+    },
+    session.host?.idle?.(),
+    session.api.isDeployed,
+  );
   endProgress();
   return ended;
 }

@@ -13,7 +13,8 @@ export class Limiter {
   constructor(private readonly width: number) {}
 
   async run<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.waiting.length >= MOST_WAITING) throw new HttpProblem(503, 'Too many requests are waiting. Try again in a moment.');
+    if (this.waiting.length >= MOST_WAITING)
+      throw new HttpProblem(503, 'Too many requests are waiting. Try again in a moment.');
     if (this.running < this.width) this.running++;
     else await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
@@ -28,5 +29,6 @@ export class Limiter {
 
 export function admission(): <Result>(request: HttpRequest, work: () => Promise<Result>) => Promise<Result> {
   const [small, large] = [new Limiter(256), new Limiter(4)];
-  return ({ headers }, work) => (Number(headers.get('content-length') ?? Infinity) <= SMALL_BODY_BYTES ? small : large).run(work);
+  return ({ headers }, work) =>
+    (Number(headers.get('content-length') ?? Infinity) <= SMALL_BODY_BYTES ? small : large).run(work);
 }

@@ -18,9 +18,16 @@ const storedFile = z.object({ path: z.string().describe('datasets/<path>, or inc
 
 /** Azure's host holds a request's whole body in memory and takes 210 MB at most, so a large file comes in parts. */
 const fileQuery = storedFile.extend({
-  upload: z.string().regex(/^[\da-f]{32}$/, 'Expected 32 hex digits').optional().describe('For a file in parts: 32 random hex digits, the same for each.'),
+  upload: z
+    .string()
+    .regex(/^[\da-f]{32}$/, 'Expected 32 hex digits')
+    .optional()
+    .describe('For a file in parts: 32 random hex digits, the same for each.'),
   part: wholeNumberText.optional().describe('Which part the body is, from 1.'),
-  parts: wholeNumberText.pipe(z.number().max(50_000)).optional().describe('How many there are. The file appears with the last, so send that last.'),
+  parts: wholeNumberText
+    .pipe(z.number().max(50_000))
+    .optional()
+    .describe('How many there are. The file appears with the last, so send that last.'),
 });
 
 route(

@@ -10,32 +10,53 @@ import { untilTidied } from './start';
 type Planner = (deletions: typeof Deletions, call: Call) => Promise<Deletions.DeletionPlan>;
 
 function deleteRoute(name: string, path: string, summary: string, plan: Planner): void {
-  route({ name, method: 'DELETE', path, summary, query: deleteQuery, answers: { 200: deletionSchema } }, async (call) => {
-    const { removes, keeps, carryOut } = await plan(await import('../lib/app/deletion.js'), call);
-    const deleted = call.query.dryRun !== 'true';
-    if (deleted) {
-      if (call.params.id) await untilTidied(call.context, call.params.id);
-      await carryOut().finally(forgetAliases);
-    }
-    return { jsonBody: { deleted, removes, keeps } satisfies Deletion };
-  });
+  route(
+    { name, method: 'DELETE', path, summary, query: deleteQuery, answers: { 200: deletionSchema } },
+    async (call) => {
+      const { removes, keeps, carryOut } = await plan(await import('../lib/app/deletion.js'), call);
+      const deleted = call.query.dryRun !== 'true';
+      if (deleted) {
+        if (call.params.id) await untilTidied(call.context, call.params.id);
+        await carryOut().finally(forgetAliases);
+      }
+      return { jsonBody: { deleted, removes, keeps } satisfies Deletion };
+    },
+  );
 }
 
-deleteRoute('deleteScoring', 'scorings/{id}', 'Delete a scoring, its result and its upload.', async (deletions, { storage, params: { id } }) =>
-  deletions.planScoringDeletion(storage, found(await storage.scorings.get(id), `There is no scoring ${id}.`)),
+deleteRoute(
+  'deleteScoring',
+  'scorings/{id}',
+  'Delete a scoring, its result and its upload.',
+  async (deletions, { storage, params: { id } }) =>
+    deletions.planScoringDeletion(storage, found(await storage.scorings.get(id), `There is no scoring ${id}.`)),
 );
 
-deleteRoute('deleteRun', 'runs/{id}', 'Delete a run and its report. Its version stays.', async (deletions, { storage, params: { id } }) =>
-  deletions.planRunDeletion(storage, found(await storage.runs.get(id), `There is no run ${id}.`)),
+deleteRoute(
+  'deleteRun',
+  'runs/{id}',
+  'Delete a run and its report. Its version stays.',
+  async (deletions, { storage, params: { id } }) =>
+    deletions.planRunDeletion(storage, found(await storage.runs.get(id), `There is no run ${id}.`)),
 );
 
-deleteRoute('deleteVersion', 'models/{name}/versions/{version}', 'Delete a version that no alias points at.', async (deletions, { storage, params }) => {
-  const version = parseRequest(wholeNumberText, params.version, 'version');
-  const plan = await deletions.planVersionDeletion(storage, params.name, version);
-  return found(plan, `"${params.name}" has no version ${version}.`);
-});
+deleteRoute(
+  'deleteVersion',
+  'models/{name}/versions/{version}',
+  'Delete a version that no alias points at.',
+  async (deletions, { storage, params }) => {
+    const version = parseRequest(wholeNumberText, params.version, 'version');
+    const plan = await deletions.planVersionDeletion(storage, params.name, version);
+    return found(plan, `"${params.name}" has no version ${version}.`);
+  },
+);
 
-deleteRoute('deleteModel', 'models/{name}', 'Delete a model with its versions, runs, scorings, uploads and results.', async (deletions, { storage, params }) => {
-  const name = parseRequest(nameSchema, params.name, 'name');
-  return (await deletions.planModelDeletion(storage, name)) ?? noSuchModel(storage, name);
-});
+deleteRoute(
+  'deleteModel',
+  'models/{name}',
+  'Delete a model with its versions, runs, scorings, uploads and results.',
+  async (deletions, { storage, params }) => {
+    const name = parseRequest(nameSchema, params.name, 'name');
+    return (await deletions.planModelDeletion(storage, name)) ?? noSuchModel(storage, name);
+  },
+);

@@ -24,7 +24,8 @@ async function runActivity(
 ): Promise<Outcome<unknown>> {
   const started = Date.now();
   try {
-    const run = (signal: AbortSignal): Promise<unknown> => inBackground(activity, input, { purpose: 'activities', signal });
+    const run = (signal: AbortSignal): Promise<unknown> =>
+      inBackground(activity, input, { purpose: 'activities', signal });
     const value = (await watched(activity, input, run)) ?? null;
     log(context, 'info', activity, { ...input, result: value, ms: Date.now() - started });
     return { value };

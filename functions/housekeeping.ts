@@ -11,7 +11,9 @@ const HISTORY_MS = 7 * 24 * 3600 * 1000;
 /** What the timer does besides rescoring. A chore that fails is logged, and holds up no other. */
 export async function keepHouse(context: InvocationContext, storage: Storage): Promise<void> {
   for (const chore of [buildIndexes, applyRetention, purgeHistory]) {
-    await chore(context, storage).catch((error: unknown) => log(context, 'error', `${chore.name}.failed`, { error: messageOf(error) }));
+    await chore(context, storage).catch((error: unknown) =>
+      log(context, 'error', `${chore.name}.failed`, { error: messageOf(error) }),
+    );
   }
 }
 

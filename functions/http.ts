@@ -48,10 +48,12 @@ export function route<
     route: operation.path,
     methods: [operation.method],
     authLevel: 'function',
-    extraInputs: operation.makesOnce || 202 in operation.answers || operation.method === 'DELETE' ? [durableClient] : [],
+    extraInputs:
+      operation.makesOnce || 202 in operation.answers || operation.method === 'DELETE' ? [durableClient] : [],
     handler: async (request, context) => {
       try {
-        const answer = (): Promise<Answer> => serve(operation, handle as (call: Call) => Promise<Answer>, request, context);
+        const answer = (): Promise<Answer> =>
+          serve(operation, handle as (call: Call) => Promise<Answer>, request, context);
         return await (admit ? admit(request, answer) : answer());
       } catch (error) {
         if (error instanceof ConflictError) return problem(409, error.message);

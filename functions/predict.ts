@@ -37,6 +37,9 @@ route(
     }
     const request = { name, version, explain, rows: rows as Record<string, unknown>[] };
     const purpose = rows.length <= MOST_QUICK_ROWS / (explain ? 10 : 1) ? 'quickRequests' : 'slowRequests';
-    return { body: await inBackground('predict', request, { purpose }), headers: { 'content-type': 'application/json' } };
+    return {
+      body: await inBackground('predict', request, { purpose }),
+      headers: { 'content-type': 'application/json' },
+    };
   },
 );

@@ -9,7 +9,9 @@ const LOOK_EVERY_MS = 2000;
 const LONGEST_MARGIN_MS = 30_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-const hostJson = JSON.parse(readFileSync(path.join(__dirname, '../../host.json'), 'utf8')) as { functionTimeout?: string };
+const hostJson = JSON.parse(readFileSync(path.join(__dirname, '../../host.json'), 'utf8')) as {
+  functionTimeout?: string;
+};
 /** The setting overrides host.json, as it does for the Functions host. */
 const functionTimeout = process.env.AzureFunctionsJobHost__functionTimeout ?? hostJson.functionTimeout ?? '00:30:00';
 
@@ -30,9 +32,14 @@ export async function watched<Result>(
   const runId = 'runId' in input ? String(input.runId) : undefined;
 
   const limit = milliseconds(functionTimeout);
-  const remedy = runId ? 'Train on fewer rows, or with fewer trees or iterations' : 'Lower FANFOLD_SHARD_BYTES or `explain`';
+  const remedy = runId
+    ? 'Train on fewer rows, or with fewer trees or iterations'
+    : 'Lower FANFOLD_SHARD_BYTES or `explain`';
   const timer = setTimeout(
-    () => stop(`The step ${activity} would pass the time limit of ${functionTimeout}. ${remedy}, or raise functionTimeout in host.json.`),
+    () =>
+      stop(
+        `The step ${activity} would pass the time limit of ${functionTimeout}. ${remedy}, or raise functionTimeout in host.json.`,
+      ),
     Math.min(limit - Math.min(LONGEST_MARGIN_MS, limit / 5), LONGEST_TIMER_MS),
   );
 
@@ -41,7 +48,10 @@ export async function watched<Result>(
     if (status !== 'running') stop(`The run has ended: it is ${status}.`);
   };
   // A look that fails is made up for by the next.
-  const looking = runId && activity !== 'endRun' ? setInterval(() => void look(runId).catch(() => undefined), LOOK_EVERY_MS) : undefined;
+  const looking =
+    runId && activity !== 'endRun'
+      ? setInterval(() => void look(runId).catch(() => undefined), LOOK_EVERY_MS)
+      : undefined;
 
   try {
     return await work(stopper.signal);

@@ -60,7 +60,11 @@ export function stepsOf({ df }: OrchestrationContext): Caller {
 }
 
 /** Tried again like an activity, since an orchestration fails if its process ends in the middle of a replay. */
-export function childTask(df: OrchestrationContext['df'], orchestration: 'wave' | 'lane' | 'score', input: object): Task {
+export function childTask(
+  df: OrchestrationContext['df'],
+  orchestration: 'wave' | 'lane' | 'score',
+  input: object,
+): Task {
   return df.callSubOrchestratorWithRetry(orchestration, RETRY, input);
 }
 

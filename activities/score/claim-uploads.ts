@@ -43,7 +43,11 @@ export async function claimUploads(
 }
 
 /** A page whose scorings had all ended for good, and on which nothing has changed since, costs no read of any of them. */
-async function claimUnlessSettled(storage: Storage, claims: Claim[], { rescoreId, page }: Page): Promise<ScoringRecord[]> {
+async function claimUnlessSettled(
+  storage: Storage,
+  claims: Claim[],
+  { rescoreId, page }: Page,
+): Promise<ScoringRecord[]> {
   const settled = { id: String(page), state: digest(claims) };
   if ((await storage.settledPages.get(settled.id))?.state === settled.state) return [];
   const scorings = await pMap(claims, (claim) => claimScoring(storage, { ...claim, rescoreId }), {

@@ -22,7 +22,9 @@ export function register(program: Command): void {
     const path = route`/${`${kind}s`}/${name}` + (version === undefined ? '' : `/versions/${version}`);
     return withApp(options, {}, async ({ api }) => {
       if (!yes) await confirm(await api.send<Deletion>('DELETE', `${path}?dryRun=true`));
-      printResult(options, await api.send<Deletion>('DELETE', path), ({ removes }) => print(listed('Deleted', removes)));
+      printResult(options, await api.send<Deletion>('DELETE', path), ({ removes }) =>
+        print(listed('Deleted', removes)),
+      );
     });
   });
 }

@@ -23,7 +23,8 @@ const MOST_UNASKED_ATTEMPTS = 5;
 export async function modelOfUpload({ blobs }: Storage, { path, size }: FileStat): Promise<string | undefined> {
   if (isMarker(path) || path.endsWith('/')) return undefined;
   // Some writers make a folder as an empty blob with no mark, before anything is in it.
-  if (size === 0 && (!/\.[a-z]\w*$/i.test(path) || (await blobs.listPage(`${path}/`, 1)).blobs.length > 0)) return undefined;
+  if (size === 0 && (!/\.[a-z]\w*$/i.test(path) || (await blobs.listPage(`${path}/`, 1)).blobs.length > 0))
+    return undefined;
   const [, folder, ...rest] = path.split('/');
   return rest.length > 0 ? folder : '';
 }
@@ -38,7 +39,9 @@ export async function claimScoring(storage: Storage, claim: Claim, isAsked: bool
   const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain);
   const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
   if (scoring.deleting && isAsked) {
-    throw new ConflictError(`Scoring ${id} of this data is being deleted. If that was cut short, delete it again first.`);
+    throw new ConflictError(
+      `Scoring ${id} of this data is being deleted. If that was cut short, delete it again first.`,
+    );
   }
   if (!mayRetry(scoring, isAsked)) return scoring;
   return scorings.update(id, (current) =>

@@ -36,7 +36,9 @@ export async function planScoringDeletion(storage: Storage, scoring: ScoringReco
     keeps: UPLOAD.test(input) ? [] : [`its input ${input}`],
     async carryOut() {
       // From here on, no rescoring starts it again.
-      const marked = await scorings.update(id, ({ status }) => (status === 'running' ? undefined : { deleting: files }));
+      const marked = await scorings.update(id, ({ status }) =>
+        status === 'running' ? undefined : { deleting: files },
+      );
       requireEnded('Scoring', marked);
       await pMap(files, ({ path, etag }) => blobs.delete(path, etag), { concurrency: PARALLEL_DELETES });
       await Promise.all([metrics.remove(model, { scoringId: id }), scratchOf(storage, id).remove()]);
@@ -65,7 +67,11 @@ export function planRunDeletion({ blobs, runs, metrics }: Storage, run: RunRecor
 }
 
 /** Nothing, if there is no such version. */
-export async function planVersionDeletion(storage: Storage, name: string, version: number): Promise<DeletionPlan | undefined> {
+export async function planVersionDeletion(
+  storage: Storage,
+  name: string,
+  version: number,
+): Promise<DeletionPlan | undefined> {
   const { blobs, registry, metrics } = storage;
   const lineage = (await registry.version(name, version)) ?? (await registry.withdrawn(name, version));
   if (!lineage) return undefined;
@@ -111,9 +117,14 @@ export async function planModelDeletion(storage: Storage, name: string): Promise
       // Work that slipped in since the plan stops the deletion here, before anything is lost.
       await requireIdle(storage, name);
       await blobs.deleteFolder(`incoming/${name}`);
-      for await (const scoring of scorings.all({ model: name })) await (await planScoringDeletion(storage, scoring)).carryOut();
+      for await (const scoring of scorings.all({ model: name }))
+        await (await planScoringDeletion(storage, scoring)).carryOut();
       for await (const run of runs.all({ model: name })) await planRunDeletion(storage, run).carryOut();
-      await Promise.all([blobs.deleteFolder(`scored/${name}`), blobs.deleteFolder(`models/${name}`), metrics.removeModel(name)]);
+      await Promise.all([
+        blobs.deleteFolder(`scored/${name}`),
+        blobs.deleteFolder(`models/${name}`),
+        metrics.removeModel(name),
+      ]);
       await registry.forgetModel(name);
     },
   };
@@ -121,7 +132,9 @@ export async function planModelDeletion(storage: Storage, name: string): Promise
 
 function requireEnded(kind: 'Run' | 'Scoring', { id, status }: RunRecord | ScoringRecord): void {
   if (status !== 'running') return;
-  throw new ConflictError(`${kind} ${id} is still running. ${kind === 'Run' ? 'Cancel it, or wait' : 'Wait'} for its end first.`);
+  throw new ConflictError(
+    `${kind} ${id} is still running. ${kind === 'Run' ? 'Cancel it, or wait' : 'Wait'} for its end first.`,
+  );
 }
 
 /** A run may yet promote any version of its model, or be compared with it. */
@@ -138,7 +151,8 @@ async function uploadsOf({ blobs, runs, scorings }: Storage, { input, etag }: Sc
   if (data?.etag !== etag) return [];
   const paths = new Set(data.files.map(({ path }) => path));
   const refuseIfRead = (reader: string, files: FileStat[] = []): void => {
-    if (files.some(({ path }) => paths.has(path))) throw new ConflictError(`${reader} is reading ${input}. Wait for its end first.`);
+    if (files.some(({ path }) => paths.has(path)))
+      throw new ConflictError(`${reader} is reading ${input}. Wait for its end first.`);
   };
   for await (const other of scorings.all({ status: 'running' })) {
     if (UPLOAD.test(other.input)) refuseIfRead(`Scoring ${other.id}`, (await findDataset(blobs, other.input))?.files);

@@ -30,7 +30,9 @@ export async function deleteExpired(storage: Storage, cutoff: number, deadline: 
       }
     }
   };
-  await sweep(scorings.addedBefore(cutoff), async (scoring) => (await planScoringDeletion(storage, scoring)).carryOut());
+  await sweep(scorings.addedBefore(cutoff), async (scoring) =>
+    (await planScoringDeletion(storage, scoring)).carryOut(),
+  );
   await sweep(runs.addedBefore(cutoff), (run) => planRunDeletion(storage, run).carryOut());
   await sweep(rescores.addedBefore(cutoff), ({ id }) => rescores.remove(id));
   await sweep(receipts.addedBefore(cutoff), ({ id }) => receipts.remove(id));

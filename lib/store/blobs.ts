@@ -66,7 +66,11 @@ export class Blobs implements FileStore {
     return blobs;
   }
 
-  async listPage(prefix: string, limit: number, cursor?: string): Promise<{ blobs: FileStat[]; folders: string[]; next?: string }> {
+  async listPage(
+    prefix: string,
+    limit: number,
+    cursor?: string,
+  ): Promise<{ blobs: FileStat[]; folders: string[]; next?: string }> {
     const { container, name } = splitPath(prefix);
     const page = await unless([404], () =>
       this.container(prefix)
@@ -76,7 +80,9 @@ export class Blobs implements FileStore {
     );
     if (!page || page.done) return { blobs: [], folders: [] };
     const items: BlobItem[] = page.value.segment.blobItems;
-    const blobs = items.filter((item) => !isFolder(item)).map((item) => toStat(`${container}/${item.name}`, item.properties));
+    const blobs = items
+      .filter((item) => !isFolder(item))
+      .map((item) => toStat(`${container}/${item.name}`, item.properties));
     const folders = items.filter(isFolder).map((item) => `${container}/${item.name}`);
     return { blobs, folders, next: page.value.continuationToken || undefined };
   }

@@ -56,7 +56,8 @@ export class MetricsTable {
   }
 
   async remove(name: string, source: { runId: string } | { scoringId: string }): Promise<void> {
-    const kinds = 'runId' in source ? [`trial.${source.runId}`, `test.${source.runId}`] : [`scoring.${source.scoringId}`];
+    const kinds =
+      'runId' in source ? [`trial.${source.runId}`, `test.${source.runId}`] : [`scoring.${source.scoringId}`];
     for (const kind of kinds) await deleteWhere(this.client, rowsOf(toKey(name), kind));
   }
 

@@ -150,7 +150,10 @@ export class Registry {
       const head = stored?.value ?? { name, latest: 0, aliases: {}, allocated: 0, moves: 0 };
       const change = await decide(head);
       if (!change.head) return change.result;
-      const writes = [{ row: 'head', value: { ...head, ...change.head }, etag: stored?.etag }, ...(change.add ? [change.add] : [])];
+      const writes = [
+        { row: 'head', value: { ...head, ...change.head }, etag: stored?.etag },
+        ...(change.add ? [change.add] : []),
+      ];
       if (await this.table.write(toKey(name), writes, change.deletes)) return change.result;
     }
   }
@@ -166,7 +169,9 @@ interface Change<Result> {
 export function requireNoAlias({ name, aliases }: ModelSummary, version: number): void {
   const alias = Object.keys(aliases).find((each) => aliases[each] === version);
   if (alias === undefined) return;
-  throw new ConflictError(`The alias ${alias} points at version ${version} of "${name}". Move it to another version first.`);
+  throw new ConflictError(
+    `The alias ${alias} points at version ${version} of "${name}". Move it to another version first.`,
+  );
 }
 
 function summarize({ name, latest, aliases }: Head): ModelSummary {

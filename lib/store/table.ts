@@ -60,9 +60,13 @@ export async function deleteWhere(client: TableClient, filter: string): Promise<
   await unless([404], async () => {
     const pages = client.listEntities({ queryOptions: { filter, select: ['PartitionKey', 'RowKey'] } }).byPage();
     for await (const page of pages) {
-      await pMap(page, ({ partitionKey = '', rowKey = '' }) => unless([404], () => client.deleteEntity(partitionKey, rowKey)), {
-        concurrency: PARALLEL_ROWS,
-      });
+      await pMap(
+        page,
+        ({ partitionKey = '', rowKey = '' }) => unless([404], () => client.deleteEntity(partitionKey, rowKey)),
+        {
+          concurrency: PARALLEL_ROWS,
+        },
+      );
     }
   });
 }

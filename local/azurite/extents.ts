@@ -27,7 +27,10 @@ export class Extents {
   /** The request that staged each block for which no hash was sent. */
   private readonly unhashed = new WeakMap<Chunk, string>();
 
-  constructor(private readonly folder: string, private readonly onDiskFault: (error: Error) => void) {
+  constructor(
+    private readonly folder: string,
+    private readonly onDiskFault: (error: Error) => void,
+  ) {
     mkdirSync(folder, { recursive: true });
     this.files = new Map(readdirSync(folder).map((id) => [id, 0]));
   }

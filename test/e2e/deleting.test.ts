@@ -8,7 +8,8 @@ const app = useApp();
 beforeAll(() => app.upload('datasets/trips.csv', toCsv(trips(200))));
 
 const targets = { tip: { models: { line: { estimator: 'LinearRegression' } } } };
-const train = (name: string) => app.train(tripRecipe(name, { features: ['fare'], folds: 0, targets, promote: 'always' }));
+const train = (name: string) =>
+  app.train(tripRecipe(name, { features: ['fare'], folds: 0, targets, promote: 'always' }));
 const remove = (path: string) => app.send('DELETE', path);
 const storage = () => new Storage({ AzureWebJobsStorage: app.host.storage });
 
@@ -18,10 +19,19 @@ test('a scoring goes with its own upload and result, but not with those that rep
   const fresh = await app.drop('gone', 'a.csv', toCsv(trips(6)));
   expect((await remove(`/scorings/${old.id}`)).body.removes).toHaveLength(1);
   expect((await remove(`/scorings/${fresh.id}?dryrun=true`)).status).toBe(400);
-  expect((await remove(`/scorings/${fresh.id}?dryRun=true`)).body).toMatchObject({ deleted: false, removes: [expect.any(String), fresh.input, fresh.output] });
+  expect((await remove(`/scorings/${fresh.id}?dryRun=true`)).body).toMatchObject({
+    deleted: false,
+    removes: [expect.any(String), fresh.input, fresh.output],
+  });
   expect(await app.readRows(fresh.output)).toHaveLength(6);
-  expect([(await remove(`/scorings/${fresh.id}`)).status, (await remove(`/scorings/${fresh.id}`)).status]).toEqual([200, 404]);
-  expect([await app.list('incoming/gone'), await app.list('scored/gone'), await app.scorings('gone')]).toEqual([[], [], []]);
+  expect([(await remove(`/scorings/${fresh.id}`)).status, (await remove(`/scorings/${fresh.id}`)).status]).toEqual([
+    200, 404,
+  ]);
+  expect([await app.list('incoming/gone'), await app.list('scored/gone'), await app.scorings('gone')]).toEqual([
+    [],
+    [],
+    [],
+  ]);
   expect(await app.metricRows(({ kind }) => kind === 'scoring')).toEqual([]);
 });
 
@@ -38,7 +48,8 @@ test('a version goes unless it has an alias, a model leaves nothing, and no numb
   await app.drop('gone', 'in/b.csv', toCsv(trips(5)));
   await storage().registry.withdrawModel('gone');
   expect((await remove('/models/gone')).status).toBe(200);
-  for (const container of ['incoming', 'scored', 'models', 'runs', 'scratch']) expect(await app.list(container)).toEqual([]);
+  for (const container of ['incoming', 'scored', 'models', 'runs', 'scratch'])
+    expect(await app.list(container)).toEqual([]);
   const rows: string[] = [];
   for (const name of ['runs', 'scorings', 'registry', 'metrics']) {
     const table = TableClient.fromConnectionString(app.host.storage, name, { allowInsecureConnection: true });
@@ -54,6 +65,10 @@ test('retention takes what ended before the cutoff, and keeps versions and datas
   const cutoff = Date.now();
   const fresh = await app.drop('gone', 'new.csv', toCsv(trips(5)));
   expect(await deleteExpired(storage(), cutoff, Infinity)).toBe(2);
-  expect([await app.list('incoming'), await app.list('scored'), await app.list('runs')]).toEqual([[fresh.input], [fresh.output], []]);
+  expect([await app.list('incoming'), await app.list('scored'), await app.list('runs')]).toEqual([
+    [fresh.input],
+    [fresh.output],
+    [],
+  ]);
   expect([(await app.get('/models/gone')).latest, await app.list('datasets')]).toEqual([3, ['datasets/trips.csv']]);
 });

@@ -3,7 +3,11 @@ import { until } from '../support/host';
 import { toCsv, tripRecipe, trips } from '../support/trips';
 
 const app = useApp({
-  settings: { FANFOLD_FITS_AT_ONCE: '2', FANFOLD_RETENTION_DAYS: '30', AzureFunctionsJobHost__functionTimeout: '00:00:15' },
+  settings: {
+    FANFOLD_FITS_AT_ONCE: '2',
+    FANFOLD_RETENTION_DAYS: '30',
+    AzureFunctionsJobHost__functionTimeout: '00:00:15',
+  },
 });
 
 const recipe = (name: string, models: object, changes: object = {}) =>
@@ -29,7 +33,10 @@ test('cancelling stops a fit, and the run can be deleted only then', async () =>
 
 test('a fit that would pass the time limit ends once, with that cause', async () => {
   const { status, error } = await app.train(recipe('slow', { endless }));
-  expect([status, error]).toEqual(['failed', expect.stringContaining('refitModel would pass the time limit of 00:00:15')]);
+  expect([status, error]).toEqual([
+    'failed',
+    expect.stringContaining('refitModel would pass the time limit of 00:00:15'),
+  ]);
   expect(logged('refitModel.failed')).toEqual([]);
 });
 
@@ -37,7 +44,9 @@ test('an upload is scored while most fits of a wide run still wait, and each of 
   const models = Object.fromEntries(Array.from({ length: 70 }, (_, index) => [`m${index}`, line]));
   const { id } = await app.post('/runs', recipe('wide', models));
   await until(async () => (await app.get(`/runs/${id}`)).progress.stage !== 'preparing');
-  const scoring = await app.finish(`/scorings/${(await app.post('/scorings', { model: 'tips', data: 'datasets/trips.csv' })).id}`);
+  const scoring = await app.finish(
+    `/scorings/${(await app.post('/scorings', { model: 'tips', data: 'datasets/trips.csv' })).id}`,
+  );
   const run = await app.finish(`/runs/${id}`);
   expect([scoring.status, run.status, scoring.endedAt < run.endedAt]).toEqual(['succeeded', 'succeeded', true]);
   expect(logged('refitModel').filter((each) => each.includes(id))).toHaveLength(70);
@@ -49,11 +58,18 @@ test('a derived column that eats memory fails the run by name', async () => {
   expect(error).toContain('derive.z');
 });
 
-test.each(['models/tips/v1/version.json', 'runs', 'scratch/*', 'fanfold-host/x', 'azure-webjobs-secrets/x'])("%s is no user's data", async (data) => {
-  for (const [path, body] of [['/scorings', { model: 'tips', data }], ['/drafts', { data }], ['/models/x/imports', { path: data }]] as const) {
-    expect((await app.send('POST', path, body)).body.detail).toContain("is the app's own");
-  }
-});
+test.each(['models/tips/v1/version.json', 'runs', 'scratch/*', 'fanfold-host/x', 'azure-webjobs-secrets/x'])(
+  "%s is no user's data",
+  async (data) => {
+    for (const [path, body] of [
+      ['/scorings', { model: 'tips', data }],
+      ['/drafts', { data }],
+      ['/models/x/imports', { path: data }],
+    ] as const) {
+      expect((await app.send('POST', path, body)).body.detail).toContain("is the app's own");
+    }
+  },
+);
 
 test('folder blobs are no uploads, and a name with ? and %20 is taken as it is', async () => {
   await app.upload('incoming/tips/day=1', '');
@@ -62,17 +78,26 @@ test('folder blobs are no uploads, and a name with ? and %20 is taken as it is',
   expect(scoring.output).toBe('scored/tips/v1/why? a%20b.csv');
   expect(await app.rescore()).toMatchObject({ started: 0 });
   expect((await app.scorings('tips')).filter(({ status }) => status === 'failed')).toEqual([]);
-  expect((await app.send('GET', `/scorings/${scoring.id}/output`)).body).toBe(String(await app.download(scoring.output)));
+  expect((await app.send('GET', `/scorings/${scoring.id}/output`)).body).toBe(
+    String(await app.download(scoring.output)),
+  );
 });
 
 test('a file in parts appears whole with its last', async () => {
-  const put = async (part: number) => (await app.send('PUT', `/files?path=datasets/parts&upload=${'a'.repeat(32)}&part=${part}&parts=2`, `<${part}>`)).status;
+  const put = async (part: number) =>
+    (await app.send('PUT', `/files?path=datasets/parts&upload=${'a'.repeat(32)}&part=${part}&parts=2`, `<${part}>`))
+      .status;
   expect([await put(2), await put(1), await app.list('datasets/parts'), await put(2)]).toEqual([409, 201, [], 201]);
   expect(String(await app.download('datasets/parts'))).toBe('<1><2>');
 });
 
 test('the timer applies retention and purges history', async () => {
-  await app.host.fetch('/admin/functions/rescoreOnSchedule', { method: 'POST', body: '{}', headers: { 'content-type': 'application/json' } });
+  await app.host.fetch('/admin/functions/rescoreOnSchedule', {
+    method: 'POST',
+    body: '{}',
+    headers: { 'content-type': 'application/json' },
+  });
   await until(() => app.host.log.includes('purgeHistory'));
-  for (const chore of ['applyRetention', 'purgeHistory']) expect(logged(chore)).toEqual([expect.stringContaining('"deleted":0')]);
+  for (const chore of ['applyRetention', 'purgeHistory'])
+    expect(logged(chore)).toEqual([expect.stringContaining('"deleted":0')]);
 });

@@ -148,8 +148,16 @@ describeWithBicep('the template', () => {
   test('has, when asked, a data lake with its events, a private network and another Node', () => {
     const options = { dataLake: true, privateNetwork: true, nodeVersion: '24' };
     const resources = predictResources(options);
-    expect(ofType(resources, 'storageAccounts').map(({ properties }) => [properties.isHnsEnabled, properties.networkAcls.defaultAction])).toEqual(
-      expect.arrayContaining([[undefined, 'Deny'], [true, 'Deny']]),
+    expect(
+      ofType(resources, 'storageAccounts').map(({ properties }) => [
+        properties.isHnsEnabled,
+        properties.networkAcls.defaultAction,
+      ]),
+    ).toEqual(
+      expect.arrayContaining([
+        [undefined, 'Deny'],
+        [true, 'Deny'],
+      ]),
     );
     expect(ofType(resources, 'privateEndpoints')).toHaveLength(5);
     expect(ofType(resources, 'systemTopics')[0].properties.source).toMatch(/data$/);

@@ -14,7 +14,10 @@ afterAll(() => azurite.stop());
 type Item = { id: string; model: string; status: string };
 function open(name: string) {
   const client = openTable(readConnection({ AzureWebJobsStorage: azurite.storage }), name);
-  return { client, journal: new Journal<Item>(new DocumentTable(client), 'scoring', ({ model, status }) => ({ model, status })) };
+  return {
+    client,
+    journal: new Journal<Item>(new DocumentTable(client), 'scoring', ({ model, status }) => ({ model, status })),
+  };
 }
 async function collect<Each>(items: AsyncIterable<Each>) {
   const all: Each[] = [];
@@ -25,7 +28,11 @@ const idsOf = async (items: AsyncIterable<Item>) => (await collect(items)).map((
 
 test('after any changes, a narrowed list holds what fits, and removing everything leaves no row', async () => {
   const { client, journal } = open('changes');
-  const item = fc.record({ id: fc.constantFrom('a', 'b', 'c'), model: fc.constantFrom('m', "m.o'/"), status: fc.constantFrom('running', 'failed') });
+  const item = fc.record({
+    id: fc.constantFrom('a', 'b', 'c'),
+    model: fc.constantFrom('m', "m.o'/"),
+    status: fc.constantFrom('running', 'failed'),
+  });
   const expected = new Map<string, Item>();
   for (const [next, removes] of fc.sample(fc.tuple(item, fc.boolean()), { numRuns: 20, seed: 1 })) {
     if (!expected.has(next.id)) await journal.add(next);
@@ -33,7 +40,9 @@ test('after any changes, a narrowed list holds what fits, and removing everythin
     if (removes && expected.has(next.id)) expected.delete(next.id);
     else expected.set(next.id, next);
     for (const facets of [{ model: 'm' }, { status: 'running' }, { status: next.status, model: next.model }]) {
-      const fitting = [...expected.values()].filter((each) => Object.entries(facets).every(([name, value]) => each[name] === value));
+      const fitting = [...expected.values()].filter((each) =>
+        Object.entries(facets).every(([name, value]) => each[name] === value),
+      );
       expect((await idsOf(journal.all(facets))).sort()).toEqual(fitting.map(({ id }) => id).sort());
     }
   }
@@ -44,11 +53,21 @@ test('after any changes, a narrowed list holds what fits, and removing everythin
 test('records of format 1 are listed before, while and after they are indexed', async () => {
   const { client, journal } = open('released');
   await client.createTable();
-  const items = Array.from({ length: 110 }, (_, index) => ({ id: `s${index}`, model: `m${index % 2}`, status: 'running' }));
+  const items = Array.from({ length: 110 }, (_, index) => ({
+    id: `s${index}`,
+    model: `m${index % 2}`,
+    status: 'running',
+  }));
   for (const [index, item] of items.entries()) {
     const [row, common] = [`at.${sortable(index)}.${item.id}`, { partitionKey: 'scoring', formatVersion: 1 }];
     await client.createEntity({ ...common, rowKey: `id.${item.id}`, json: JSON.stringify(row) });
-    await client.createEntity({ ...common, rowKey: row, model: item.model, status: item.status, json: JSON.stringify(item) });
+    await client.createEntity({
+      ...common,
+      rowKey: row,
+      model: item.model,
+      status: item.status,
+      json: JSON.stringify(item),
+    });
   }
   await journal.update('s109', () => ({ status: 'failed' }));
   await journal.remove('s107');
@@ -57,7 +76,9 @@ test('records of format 1 are listed before, while and after they are indexed', 
   for (let step = 0; step < 3; step++) expect(await idsOf(journal.all({ model: 'm1' }))).toEqual(odd);
   expect(await journal.buildIndex()).toBe(true);
   for (const { next } of [early, await journal.list({ limit: 5 }, { model: 'm1' })]) {
-    expect((await journal.list({ limit: 5, cursor: next }, { model: 'm1' })).items.map(({ id }) => id)).toEqual(odd.slice(5, 10));
+    expect((await journal.list({ limit: 5, cursor: next }, { model: 'm1' })).items.map(({ id }) => id)).toEqual(
+      odd.slice(5, 10),
+    );
   }
   expect(await idsOf(journal.all({ status: 'failed' }))).toEqual(['s109']);
   expect((await collect(client.listEntities())).filter(({ rowKey }) => rowKey.startsWith('by'))).toHaveLength(3 * 109);
@@ -69,7 +90,12 @@ test.each(['1!8!U21pdGg-', '1!12!QmVuT2xk*_Q--'])("a cursor with Azure's opaque 
 });
 
 test('retention is off unless it is a number of days', () => {
-  expect([undefined, '', '0', '2'].map((days) => retentionCutoff(days, 2e8))).toEqual([undefined, undefined, undefined, 27_200_000]);
+  expect([undefined, '', '0', '2'].map((days) => retentionCutoff(days, 2e8))).toEqual([
+    undefined,
+    undefined,
+    undefined,
+    27_200_000,
+  ]);
   for (const days of ['-1', '30d']) expect(() => retentionCutoff(days, 0)).toThrow('FANFOLD_RETENTION_DAYS');
 });
 

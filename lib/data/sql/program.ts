@@ -194,14 +194,16 @@ export class Program {
   }
 
   private async selectionOf({ name, key, inputs }: Step, sql: string, value: string): Promise<Selection> {
-    const statement = await withinMemory(this.connection, () => this.connection.prepare(sql)).catch((error: unknown) => {
-      const types = this.inputs
-        .filter((input) => inputs.includes(input.name))
-        .map((input) => `"${input.name}" is ${input.type}`);
-      throw new InputError(
-        `${key}: ${sqlComplaint(error)}${types.length > 0 ? ` (${types.slice(0, 12).join(', ')})` : ''}`,
-      );
-    });
+    const statement = await withinMemory(this.connection, () => this.connection.prepare(sql)).catch(
+      (error: unknown) => {
+        const types = this.inputs
+          .filter((input) => inputs.includes(input.name))
+          .map((input) => `"${input.name}" is ${input.type}`);
+        throw new InputError(
+          `${key}: ${sqlComplaint(error)}${types.length > 0 ? ` (${types.slice(0, 12).join(', ')})` : ''}`,
+        );
+      },
+    );
     const selection = select(statement.columnType(0).toString(), value);
     statement.destroySync();
     if (selection.type === 'nested') throw new InputError(`${key} gives a list or a struct. Make it give one value.`);

@@ -77,7 +77,9 @@ const PART_BYTES = 8 * 2 ** 20;
 export async function upload(file: File, folder: string, onProgress: (share: number) => void): Promise<string> {
   const target = `${folder}/${new Date().toISOString().replace(/[-:.]/g, '')}/${file.name}`;
   const parts = Math.max(1, Math.ceil(file.size / PART_BYTES));
-  const id = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, '0')).join('');
+  const id = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, '0')).join(
+    '',
+  );
   for (let part = 1; part <= parts; part++) {
     const url = path`files?path=${target}` + (parts > 1 ? path`&upload=${id}&part=${part}&parts=${parts}` : '');
     const content = file.slice((part - 1) * PART_BYTES, part * PART_BYTES);

@@ -3,7 +3,8 @@ import type { Content } from '../shared/parts';
 import { json } from './api';
 import type { Action } from './view';
 
-const listed = (title: string, items: string[]): string[] => items.length > 0 ? [[`${title}:`, ...items].join('\n• ')] : [];
+const listed = (title: string, items: string[]): string[] =>
+  items.length > 0 ? [[`${title}:`, ...items].join('\n• ')] : [];
 
 /** Says what will go and asks, then deletes the resource at `url`. */
 export function deleteButton(action: Action, label: string, url: string, afterwards: () => unknown): Content {

@@ -91,7 +91,8 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
       if (version === aliases.champion) return badge('good', 'Champion');
       const label = version < aliases.champion ? 'Roll back' : 'Promote';
       const remove = deleteButton(deleting, 'Delete', path`models/${name}/versions/${version}`, () => screen.reload());
-      return html`${promoting.button(label, 'The champion did not change', () => promote(version))} ${Object.values(aliases).includes(version) ? nothing : remove}`;
+      return html`${promoting.button(label, 'The champion did not change', () => promote(version))}
+      ${Object.values(aliases).includes(version) ? nothing : remove}`;
     };
     return table('Versions', newestFirst, [
       {

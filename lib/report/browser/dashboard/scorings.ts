@@ -138,8 +138,12 @@ export function scoringView(screen: Screen, id: string): View<Scoring> {
       return [
         heading(
           fileName(scoring.input),
-          [status === 'running' ? nothing : deleteButton(action, 'Delete the scoring', path`scorings/${id}`, () => screen.go('#/scorings')),
- output ? action.button('Download the result', 'The download failed', save, 'primary') : nothing],
+          [
+            status === 'running'
+              ? nothing
+              : deleteButton(action, 'Delete the scoring', path`scorings/${id}`, () => screen.go('#/scorings')),
+            output ? action.button('Download the result', 'The download failed', save, 'primary') : nothing,
+          ],
           facts([
             statusBadge(status),
             scoring.drift?.drifted ? badge('warn', 'Drifted') : '',
