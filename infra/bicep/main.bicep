@@ -110,7 +110,6 @@ module topic 'modules/topic.bicep' = {
 }
 
 module access 'modules/access.bicep' = {
-  dependsOn: [lake]
   scope: group
   params: {
     name: name

@@ -42,7 +42,7 @@ test('a fit that would pass the time limit ends once, with that cause', async ()
 
 test('an upload is scored while most fits of a wide run still wait, and each of those runs once', async () => {
   const models = Object.fromEntries(Array.from({ length: 70 }, (_, index) => [`m${index}`, line]));
-  const { id } = await app.post('/runs', recipe('wide', models));
+  const { id } = await app.post('/runs', recipe('wide', models, { folds: 2 }));
   await until(async () => (await app.get(`/runs/${id}`)).progress.stage !== 'preparing');
   const scoring = await app.finish(
     `/scorings/${(await app.post('/scorings', { model: 'tips', data: 'datasets/trips.csv' })).id}`,
