@@ -2,7 +2,20 @@
 import { z } from 'zod';
 import { InputError } from '../base/errors';
 import { isTemporal } from '../base/format';
-import { ENCODING_STYLES, estimatorOf, Pipeline, type Fitted, type Frame, type ParamMap, type PipelineModel, type PipelineStage, type StageSpec } from '../mllib/core';
+import {
+  ENCODING_STYLES,
+  estimatorOf,
+  Pipeline,
+  together,
+  wholeRows,
+  type Fitted,
+  type Frame,
+  type ParamMap,
+  type PipelineModel,
+  type PipelineStage,
+  type Rows,
+  type StageSpec,
+} from '../mllib/core';
 import { hasSparseCategories, TargetStatistics } from '../mllib/feature/target-statistics';
 import { createStage, declares, specOf } from './classes';
 
@@ -62,13 +75,13 @@ export class Encoding extends estimatorOf(spec) {
   }
 
   override fitTransform(frame: Frame, paramMaps?: readonly ParamMap[]): Fitted<PipelineModel>[] {
-    return new Pipeline({ stages: this.stagesFor(frame) }).fitTransform(frame, paramMaps);
+    return new Pipeline({ stages: this.stagesFor(wholeRows(frame)) }).fitTransform(frame, paramMaps);
   }
 
-  private stagesFor(frame: Frame): PipelineStage[] {
+  stagesFor(rows: Rows): PipelineStage[] {
     const { inputCols, outputCol } = this.params;
     if (inputCols.length === 0) throw new InputError('The stages leave no column to learn from.');
-    const columns = inputCols.map((name) => ({ name, current: name, steps: this.stepsFor(name, frame) }));
+    const columns = together(inputCols, (name) => ({ name, current: name, steps: this.stepsFor(name, rows) }));
     const stages: PipelineStage[] = [];
     // The columns that take the same step next share one stage.
     for (const { steps } of columns) {
@@ -101,17 +114,17 @@ export class Encoding extends estimatorOf(spec) {
     );
   }
 
-  private stepsFor(name: string, frame: Frame): Step[] {
+  private stepsFor(name: string, rows: Rows): Step[] {
     const { style, text, categorical } = this.params;
-    const column = frame.column(name);
+    const column = rows.head.column(name);
     const forTrees = style === 'tree' || style === 'booster';
     const scale = style === 'scaled' ? SCALE : [];
     if (column.kind === 'vector') return [];
-    if (column.kind === 'tokens') return wordSteps(forTrees, frame.rowCount);
-    if (text.includes(name)) return [TOKENIZE, ...wordSteps(forTrees, frame.rowCount)];
+    if (column.kind === 'tokens') return wordSteps(forTrees, rows.count());
+    if (text.includes(name)) return [TOKENIZE, ...wordSteps(forTrees, rows.count())];
     if (column.kind === 'text' || categorical.includes(name)) {
       if (!forTrees) return [INDEX, ONE_HOT];
-      return hasSparseCategories(column) ? [INDEX_SEEN, STATISTICS] : [INDEX_SEEN];
+      return hasSparseCategories(rows, name) ? [INDEX_SEEN, STATISTICS] : [INDEX_SEEN];
     }
     if (column.levels) return forTrees ? [] : [ONE_HOT_LEVELS];
     if (isTemporal(column.origin))

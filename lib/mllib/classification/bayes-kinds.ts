@@ -1,11 +1,11 @@
 // The four kinds of naive Bayes: what each accepts, learns and computes.
-import { denseVectors, toDense, type DenseVectors, type Vectors } from '../core';
+import { both, denseVectors, toDense, type DenseVectors, type Instances, type Vectors } from '../core';
 import { softmax, sum } from '../linalg/arrays';
 import { addRow, forEachInRow, splitRows } from '../linalg/rows';
 import { marginsOf } from '../linear/scoring';
 import type { RawCoefficients } from '../linear/standardized';
-import { columnMoments } from '../stat/moments';
-import { classWeights } from './fit-logistic';
+import type { InstanceRows } from '../stat/instance-rows';
+import { columnMoments, mergeMoments, type Moments } from '../stat/moments';
 
 export type BayesKind = 'multinomial' | 'complement' | 'bernoulli' | 'gaussian';
 
@@ -28,24 +28,26 @@ export const FEATURE_RULES: Record<BayesKind, { isValid: (value: number) => bool
   gaussian: { isValid: Number.isFinite, needs: 'finite numbers' },
 };
 
-interface Rows {
-  readonly vectors: Vectors;
-  readonly labels: Float64Array;
-  readonly weights?: Float64Array;
-}
-
-export function fitBayes(kind: BayesKind, rows: Rows, classCount: number, smoothing: number): NaiveBayesState {
-  const { vectors, labels, weights } = rows;
-  const { size } = vectors;
-  const totals = classWeights(labels, weights, classCount);
+/** `check` refuses rows that the kind cannot take. */
+export function fitBayes(
+  kind: BayesKind,
+  data: InstanceRows,
+  smoothing: number,
+  check: (instances: Instances) => void,
+): NaiveBayesState {
+  const { size } = data.features.vectors;
+  const classCount = data.classCount();
+  const [totals, learnt] = both(
+    () => data.classWeights(),
+    () => (kind === 'gaussian' ? classGaussians(data, check) : { theta: classSums(data, kind, check) }),
+  );
   const priorSmoothing = kind === 'gaussian' ? 0 : smoothing;
   const smoothed = totals.map((total) => (total > 0 ? total + priorSmoothing : 0));
   const all = sum(smoothed);
   const pi = smoothed.map((total) => Math.log(total / all));
-  if (kind === 'gaussian') return { pi, ...classGaussians(rows, classCount) };
+  if (kind === 'gaussian') return { pi, ...learnt };
 
-  const theta = new Float64Array(classCount * size);
-  labels.forEach((label, row) => addRow(vectors, row, weights ? weights[row] : 1, theta, label * size));
+  const theta = learnt.theta.slice();
   const sumsByClass = splitRows(theta, classCount);
   if (kind === 'complement') {
     for (let slot = 0; slot < size; slot++) {
@@ -66,18 +68,46 @@ function finiteLog(probability: number): number {
   return Math.log(probability > 0 ? probability : Number.MIN_VALUE);
 }
 
-function classGaussians({ vectors, labels, weights }: Rows, classCount: number): Omit<NaiveBayesState, 'pi'> {
-  const { size } = vectors;
+function classSums(data: InstanceRows, kind: BayesKind, check: (instances: Instances) => void): Float64Array {
+  const classCount = data.classCount();
+  return data.sum(`${kind} sums`, {
+    accumulate(instances) {
+      check(instances);
+      const {
+        features: { vectors },
+        labels,
+        weights,
+      } = instances;
+      const sums = new Float64Array(classCount * vectors.size);
+      labels.forEach((label, row) => addRow(vectors, row, weights ? weights[row] : 1, sums, label * vectors.size));
+      return sums;
+    },
+  });
+}
+
+function classGaussians(data: InstanceRows, check: (instances: Instances) => void): Omit<NaiveBayesState, 'pi'> {
+  const [{ size }, classCount] = [data.features.vectors, data.classCount()];
+  const byClass = data.sum<Moments[]>('moments by class', {
+    accumulate(instances) {
+      check(instances);
+      const { features, labels, weights } = instances;
+      return Array.from({ length: classCount }, (_, label) =>
+        columnMoments(
+          features.vectors,
+          labels.map((each, row) => (each === label ? (weights?.[row] ?? 1) : 0)),
+        ),
+      );
+    },
+    merge: (first, second) => first.map((moments, label) => mergeMoments(moments, second[label])),
+  });
   const [theta, sigma] = [new Float64Array(classCount * size), new Float64Array(classCount * size)];
   // As in Spark, every variance is raised by a billionth of the largest one, so that none is 0.
-  const least = 1e-9 * (columnMoments(vectors, weights).populationVariance.reduce((a, b) => Math.max(a, b), 0) || 1);
-  for (let label = 0; label < classCount; label++) {
-    const members = labels.map((each, row) => (each === label ? (weights?.[row] ?? 1) : 0));
-    const { count, mean, populationVariance } = columnMoments(vectors, members);
-    if (count === 0) continue;
+  const least = 1e-9 * (byClass.reduce(mergeMoments).populationVariance.reduce((a, b) => Math.max(a, b), 0) || 1);
+  byClass.forEach(({ count, mean, populationVariance }, label) => {
+    if (count === 0) return;
     theta.set(mean, label * size);
     sigma.set(populationVariance, label * size);
-  }
+  });
   return { theta, sigma: sigma.map((variance) => variance + least) };
 }
 

@@ -1,4 +1,4 @@
-import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, wholeRows, type Frame, type ParamMap, type Rows, type StageSpec } from '../core';
 import { fitForests, SINGLE_TREE } from '../tree/grow/forest';
 import { forestLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
@@ -19,9 +19,17 @@ export class DecisionTreeClassifier extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): DecisionTreeClassificationModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): DecisionTreeClassificationModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): DecisionTreeClassificationModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
     return fitForests(
-      frame,
+      rows,
       settings.map((params) => ({ ...params, ...SINGLE_TREE })),
     ).map((state, index) => new DecisionTreeClassificationModel(settings[index], state));
   }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, wholeRows, type Frame, type ParamMap, type Rows, type StageSpec } from '../core';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor';
 import { fitGbts } from '../tree/grow/gbt';
 import { gbtLearner } from '../tree/learners';
@@ -25,8 +25,16 @@ export class GBTClassifier extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): GBTClassificationModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): GBTClassificationModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): GBTClassificationModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    return fitGbts(frame, settings).map((state, index) => new GBTClassificationModel(settings[index], state));
+    return fitGbts(rows, settings).map((state, index) => new GBTClassificationModel(settings[index], state));
   }
 }
 

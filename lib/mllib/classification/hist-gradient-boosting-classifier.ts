@@ -1,9 +1,22 @@
 import { z } from 'zod';
-import { countClasses, estimatorOf, readInstances, withClassScores, type Frame, type Instances, type ParamMap, type ParamsOf, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  wholeRows,
+  withClassScores,
+  type Frame,
+  type Instances,
+  type ParamMap,
+  type ParamsOf,
+  type Rows,
+  type StageSpec,
+} from '../core';
+import { sum } from '../linalg/arrays';
 import { softmaxOfRows } from '../linear/scoring';
+import { classWeights, type InstanceRows } from '../stat/instance-rows';
 import { boosterParams, refusedBoosterParams } from '../tree/booster-params';
-import { fitBoosters, type BoosterState, type Problem } from '../tree/grow/booster';
+import type { BoosterState, Problem } from '../tree/grow/booster';
 import { logistic, softmax } from '../tree/grow/booster-losses';
+import { fitBoosters } from '../tree/grow/fit-boosters';
 import { boosterLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
 import { addTwoClasses, weightedSum } from '../tree/predict/combinations';
@@ -32,8 +45,16 @@ export class HistGradientBoostingClassifier extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): HistGradientBoostingClassificationModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): HistGradientBoostingClassificationModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): HistGradientBoostingClassificationModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    return fitBoosters(settings, (params) => problemOf(frame, params)).map(
+    return fitBoosters(rows, settings, problemOf).map(
       (state, index) => new HistGradientBoostingClassificationModel(settings[index], state),
     );
   }
@@ -59,16 +80,14 @@ export class HistGradientBoostingClassificationModel extends treeModelOf(
   }
 }
 
-function problemOf(frame: Frame, params: ParamsOf<typeof spec>): Problem {
-  const instances = readInstances(frame, params);
-  const classCount = countClasses(frame, params.labelCol);
-  const weights = params.classWeight ? balancedWeights(instances, classCount) : instances.weights;
-  return { ...instances, weights, loss: classCount > 2 ? softmax(classCount) : logistic, stratified: true };
-}
-
-function balancedWeights({ labels, weights }: Instances, classCount: number): Float64Array {
-  const counts = new Float64Array(classCount);
-  for (const label of labels) counts[label]++;
-  const evenCount = labels.length / counts.filter((count) => count > 0).length;
-  return labels.map((label, row) => ((weights ? weights[row] : 1) * evenCount) / counts[label]);
+function problemOf(data: InstanceRows, params: ParamsOf<typeof spec>): (instances: Instances) => Problem {
+  const classCount = data.classCount();
+  const loss = classCount > 2 ? softmax(classCount) : logistic;
+  if (!params.classWeight) return (instances) => ({ ...instances, loss, stratified: true });
+  const counts = data.sum('class rows', { accumulate: ({ labels }) => classWeights(labels, undefined, classCount) });
+  const evenCount = sum(counts) / counts.filter((count) => count > 0).length;
+  return ({ features, labels, weights }) => {
+    const balanced = labels.map((label, row) => ((weights ? weights[row] : 1) * evenCount) / counts[label]);
+    return { features, labels, weights: balanced, loss, stratified: true };
+  };
 }

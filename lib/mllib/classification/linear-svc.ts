@@ -1,16 +1,41 @@
 import type { Table } from 'apache-arrow';
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { countClasses, estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, readInstances, requireFinite, vectorColumn, type Explainable, type Frame, type ParamMap, type ParamsOf, type StageSpec, type Vectors } from '../core';
+import {
+  estimatorOf,
+  fromArrow,
+  modelOf,
+  numberColumn,
+  readFeatures,
+  vectorColumn,
+  wholeRows,
+  type Explainable,
+  type Frame,
+  type ParamMap,
+  type ParamsOf,
+  type Rows,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { rawPredictionCol } from '../core/shared-params';
-import { fitGrid } from '../linear/fit-grid';
+import { fitGridOnRows } from '../linear/fit-grid';
 import { iterativeLearner } from '../linear/learners';
 import { hingeLoss } from '../linear/losses';
-import { descend, meanLoss } from '../linear/objective';
+import { descend, meanLossOver, runKey } from '../linear/objective';
 import { linearParams } from '../linear/params';
-import { exceeding, linearTerms, marginsOf, mirrored, oneRow, predictOne, rejectMissing, singleMargin } from '../linear/scoring';
+import {
+  exceeding,
+  linearTerms,
+  marginsOf,
+  mirrored,
+  oneRow,
+  predictOne,
+  rejectMissing,
+  singleMargin,
+} from '../linear/scoring';
 import { Standardized } from '../linear/standardized';
 import { followPath } from '../optim/objective';
+import { InstanceRows } from '../stat/instance-rows';
 import { ClassificationSummary } from './summary';
 
 const spec = {
@@ -36,22 +61,31 @@ export class LinearSVC extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): LinearSVCModel[] {
-    return fitGrid(this, frame, paramMaps, fitHinge, LinearSVCModel);
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): LinearSVCModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): LinearSVCModel[] {
+    return fitGridOnRows(this, rows, paramMaps, fitHinge, LinearSVCModel);
   }
 }
 
-function fitHinge(frame: Frame, run: readonly ParamsOf<typeof spec>[]): LinearSVCState[] {
+function fitHinge(rows: Rows, run: readonly ParamsOf<typeof spec>[]): LinearSVCState[] {
   const [params] = run;
-  const { features, labels, weights } = readInstances(frame, params);
-  requireFinite(features.vectors, params.featuresCol);
-  const classCount = countClasses(frame, params.labelCol);
+  const data = new InstanceRows(rows, params);
+  const classCount = data.classCount();
   if (classCount > 2) {
     throw new InputError(
       `LinearSVC tells two classes apart, but "${params.labelCol}" has ${classCount}. Use LogisticRegression.`,
     );
   }
-  const space = new Standardized(features, weights, params.fitIntercept, 'variance');
-  const loss = meanLoss(space, features.vectors, weights, hingeLoss(labels, weights));
+  const space = new Standardized(data.features, undefined, params.fitIntercept, 'variance', 1, data.moments());
+  const loss = meanLossOver(space, data, `hinge ${runKey(params)}`, ({ labels, weights }) =>
+    hingeLoss(labels, weights),
+  );
   return followPath(descend(loss, space.penalty(params), space.origin()), run).map(({ x, objectiveHistory }) => {
     const { coefficients, intercepts } = space.toRaw(x);
     return { coefficients, intercept: intercepts[0], training: { objectiveHistory } };

@@ -1,9 +1,34 @@
 import type { Table } from 'apache-arrow';
 import { InputError } from '../../base/errors';
-import { denseVectors, estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, withClassScores, type DenseVectors, type Explainable, type Frame, type GivenParams, type ParamMap, type Vectors } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  fromArrow,
+  modelOf,
+  numberColumn,
+  readFeatures,
+  wholeRows,
+  withClassScores,
+  type DenseVectors,
+  type Explainable,
+  type Frame,
+  type GivenParams,
+  type ParamMap,
+  type Rows,
+  type Vectors,
+} from '../core';
 import { splitRows } from '../linalg/rows';
-import { fitGrid } from '../linear/fit-grid';
-import { exceeding, linearTerms, marginsOf, mirrored, oneRow, predictOne, rejectMissing, softmaxOfRows } from '../linear/scoring';
+import { fitGridOnRows } from '../linear/fit-grid';
+import {
+  exceeding,
+  linearTerms,
+  marginsOf,
+  mirrored,
+  oneRow,
+  predictOne,
+  rejectMissing,
+  softmaxOfRows,
+} from '../linear/scoring';
 import { fitLogistic } from './fit-logistic';
 import { spec, type LogisticState } from './logistic-spec';
 import { ClassificationSummary } from './summary';
@@ -22,7 +47,15 @@ export class LogisticRegression extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): LogisticRegressionModel[] {
-    return fitGrid(this, frame, paramMaps, fitLogistic, LogisticRegressionModel);
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): LogisticRegressionModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): LogisticRegressionModel[] {
+    return fitGridOnRows(this, rows, paramMaps, fitLogistic, LogisticRegressionModel);
   }
 }
 

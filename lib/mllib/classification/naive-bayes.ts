@@ -1,7 +1,21 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import { countClasses, estimatorOf, modelOf, readFeatures, readInstances, takeVectors, vectorAt, withClassScores, type DenseVectors, type Explainable, type Frame, type ParamsOf, type RowFailures, type StageSpec, type Vectors } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  readFeatures,
+  takeVectors,
+  vectorAt,
+  withClassScores,
+  type DenseVectors,
+  type Explainable,
+  type Frame,
+  type ParamsOf,
+  type RowFailures,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import * as shared from '../core/shared-params';
 import { dotRow, splitRows } from '../linalg/rows';
 import { linearTerms, marginsOf, oneRow, predictOne, rowsFailing, softmaxOfRows } from '../linear/scoring';
@@ -15,6 +29,9 @@ import {
   type NaiveBayesState,
 } from './bayes-kinds';
 import { iterativeLearner } from '../linear/learners';
+import { wholeRows, type Rows } from '../core';
+import { InstanceRows } from '../stat/instance-rows';
+import type { Instances } from '../core';
 
 const spec = {
   name: 'NaiveBayes',
@@ -43,19 +60,20 @@ function invalidRows(vectors: Vectors, { modelType, featuresCol }: ParamsOf<type
 
 export class NaiveBayes extends estimatorOf(spec) {
   fitFrame(frame: Frame): NaiveBayesModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): NaiveBayesModel {
     const { params } = this;
-    const { features, labels, weights } = readInstances(frame, params);
-    const { vectors } = features;
-    for (const [row, reason] of invalidRows(vectors, params)) {
-      const advice =
-        params.modelType === 'gaussian' ? 'Fill missing values with an Imputer.' : 'modelType "gaussian" takes any.';
-      throw new InputError(`Row ${row + 1}: ${reason} ${advice}`);
-    }
-    const classCount = Math.max(2, countClasses(frame, params.labelCol));
-    return new NaiveBayesModel(
-      params,
-      fitBayes(params.modelType, { vectors, labels, weights }, classCount, params.smoothing),
-    );
+    const data = new InstanceRows(rows, params);
+    const check = ({ features }: Instances): void => {
+      for (const [row, reason] of invalidRows(features.vectors, params)) {
+        const advice =
+          params.modelType === 'gaussian' ? 'Fill missing values with an Imputer.' : 'modelType "gaussian" takes any.';
+        throw new InputError(`Row ${row + 1}: ${reason} ${advice}`);
+      }
+    };
+    return new NaiveBayesModel(params, fitBayes(params.modelType, data, params.smoothing, check));
   }
 }
 

@@ -1,7 +1,22 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import { estimatorOf, largestOfEachRow, modelOf, numberColumn, Random, readFeatures, vectorColumn, type DenseVectors, type Frame, type StageSpec, type Vectors } from '../core';
+import {
+  estimatorOf,
+  fromSample,
+  largestOfEachRow,
+  modelOf,
+  numberColumn,
+  Random,
+  readFeatures,
+  vectorColumn,
+  wholeRows,
+  type DenseVectors,
+  type Frame,
+  type Rows,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { featuresCol, maxIter, predictionCol, probabilityCol, seed, tol, weightCol } from '../core/shared-params';
 import { fittedOn } from '../evaluation/summary';
 import { splitRows } from '../linalg/rows';
@@ -9,9 +24,18 @@ import { iterativeLearner } from '../linear/learners';
 import { aggregationDepth } from '../linear/params';
 import { oneRow, predictOne, rejectMissing } from '../linear/scoring';
 import { bestOfStarts } from './lloyd';
-import { expectation, expectationMaximisation, shapesOf, startingMixture, type Mixture } from './mixture';
-import { readPoints } from './points';
-import { countClusters, GaussianMixtureSummary, type ClusteringTraining } from './summary';
+import {
+  expectation,
+  expectationMaximisation,
+  mergeMixtureSums,
+  shapesOf,
+  startingMixture,
+  sumMixture,
+  type Mixture,
+  type MixtureSums,
+} from './mixture';
+import { readPoints, STARTING_ROWS } from './points';
+import { GaussianMixtureSummary, type ClusteringTraining } from './summary';
 
 const spec = {
   name: 'GaussianMixture',
@@ -38,23 +62,37 @@ export interface GaussianMixtureState extends Mixture {
 
 export class GaussianMixture extends estimatorOf(spec) {
   fitFrame(frame: Frame): GaussianMixtureModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): GaussianMixtureModel {
     const { params } = this;
-    const points = readPoints(frame, params);
-    const { rowCount, size } = points.vectors;
+    const { rowCount, size } = readPoints(rows.head, params).vectors;
     if (size > MOST_FEATURES) {
       throw new InputError(
         `GaussianMixture takes at most ${MOST_FEATURES} features, but there are ${size}. Use fewer, or use KMeans.`,
       );
     }
     const random = new Random(params.seed);
-    const { mixture, probability, logLikelihoods } = bestOfStarts(
-      params.k * (rowCount + size) * (size + 4) ** 2,
-      () => expectationMaximisation(points, startingMixture(points, params.k, random), params),
+    const key = `mixture ${JSON.stringify(params)}`;
+    let step = 0;
+    const sumAt = (mixture: Mixture): MixtureSums =>
+      rows.sum(`${key} step ${step++}`, {
+        accumulate: (frame) => sumMixture(readPoints(frame, params), mixture),
+        merge: mergeMixtureSums,
+        bytes: 8 * params.k * size ** 2,
+      });
+    const start = (): Mixture =>
+      fromSample(rows, key, [params.featuresCol, params.weightCol], STARTING_ROWS, (sample) =>
+        startingMixture(readPoints(sample, params), params.k, random),
+      );
+    const { mixture, sizes, logLikelihoods } = bestOfStarts(
+      rows.isWhole ? params.k * (rowCount + size) * (size + 4) ** 2 : Infinity,
+      () => expectationMaximisation(sumAt, start(), params),
       (fit) => -fit.logLikelihoods[fit.logLikelihoods.length - 1],
     );
-    const clusterSizes = countClusters(largestOfEachRow(probability), probability.size);
-    const training = { objectiveHistory: logLikelihoods, clusterSizes };
-    return new GaussianMixtureModel(params, fittedOn(frame, { ...mixture, training }));
+    const training = { objectiveHistory: logLikelihoods, clusterSizes: sizes };
+    return new GaussianMixtureModel(params, fittedOn(rows.head, { ...mixture, training }));
   }
 }
 

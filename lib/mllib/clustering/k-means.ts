@@ -1,5 +1,19 @@
 import { z } from 'zod';
-import { denseVectors, estimatorOf, modelOf, numberColumn, Random, readFeatures, type Frame, type RowFailures, type StageSpec } from '../core';
+import { memo } from '../../base/memo';
+import {
+  denseVectors,
+  estimatorOf,
+  fromSample,
+  modelOf,
+  numberColumn,
+  Random,
+  readFeatures,
+  wholeRows,
+  type Frame,
+  type RowFailures,
+  type Rows,
+  type StageSpec,
+} from '../core';
 import { featuresCol, ignored, maxIter, predictionCol, seed, tol, weightCol } from '../core/shared-params';
 import { fittedOn } from '../evaluation/summary';
 import { NO_DIRECTION, unitRows } from '../linalg/distances';
@@ -7,9 +21,9 @@ import { joinRows, splitRows } from '../linalg/rows';
 import { iterativeLearner } from '../linear/learners';
 import { maxBlockSizeInMB } from '../linear/params';
 import { predictOne, rejectMissing } from '../linear/scoring';
-import { assign, bestOfStarts, lloyd, seedCentres } from './lloyd';
-import { readPoints } from './points';
-import { countClusters, KMeansSummary, type ClusteringTraining } from './summary';
+import { assign, bestOfStarts, iterateCentres, seedCentres, sumClusters, type ClusterSums, type Points } from './lloyd';
+import { readPoints, STARTING_ROWS } from './points';
+import { KMeansSummary, type ClusteringTraining } from './summary';
 
 const spec = {
   name: 'KMeans',
@@ -44,24 +58,36 @@ export interface KMeansState {
 
 export class KMeans extends estimatorOf(spec) {
   fitFrame(frame: Frame): KMeansModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): KMeansModel {
     const { params } = this;
     const isCosine = params.distanceMeasure === 'cosine';
-    const given = readPoints(frame, params);
-    const points = isCosine ? { ...given, vectors: unitRows(given.vectors) } : given;
-    const { vectors } = points;
+    const pointsOf = (frame: Frame): Points =>
+      memo(frame, `points ${params.featuresCol} ${params.weightCol} ${isCosine}`, () => {
+        const given = readPoints(frame, params);
+        return isCosine ? { ...given, vectors: unitRows(given.vectors) } : given;
+      });
+    const { values, size } = pointsOf(rows.head).vectors;
     const random = new Random(params.seed);
     // Between rows of length 1, the squared distance is twice the cosine distance.
     const stop = { ...params, tol: isCosine ? Math.sqrt(2 * params.tol) : params.tol };
-    const { centres, costs } = bestOfStarts(
-      params.k * (vectors.values.length + vectors.size),
-      () => lloyd(points, seedCentres(points, params.k, random, params.initMode !== 'random'), stop, isCosine),
+    const key = `k-means ${JSON.stringify(params)}`;
+    let step = 0;
+    const sumAt = (centres: Float64Array[]): ClusterSums =>
+      rows.sum(`${key} step ${step++}`, { accumulate: (frame) => sumClusters(pointsOf(frame), centres) });
+    const start = (): Float64Array[] =>
+      fromSample(rows, key, [params.featuresCol, params.weightCol], STARTING_ROWS, (sample) =>
+        seedCentres(pointsOf(sample), params.k, random, params.initMode !== 'random'),
+      );
+    const { centres, costs, sizes } = bestOfStarts(
+      rows.isWhole ? params.k * (values.length + size) : Infinity,
+      () => iterateCentres(sumAt, start(), stop, isCosine),
       (fit) => fit.costs[fit.costs.length - 1],
     );
-    const training = {
-      objectiveHistory: costs.map((cost) => (isCosine ? cost / 2 : cost)),
-      clusterSizes: countClusters(assign(vectors, centres).clusters, centres.length),
-    };
-    return new KMeansModel(params, fittedOn(frame, { k: centres.length, centres: joinRows(centres), training }));
+    const training = { objectiveHistory: costs.map((cost) => (isCosine ? cost / 2 : cost)), clusterSizes: sizes };
+    return new KMeansModel(params, fittedOn(rows.head, { k: centres.length, centres: joinRows(centres), training }));
   }
 }
 

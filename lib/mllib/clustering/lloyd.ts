@@ -14,6 +14,7 @@ export interface Clustering {
   readonly centres: Float64Array[];
   /** The weighted sum of squared distances to the nearest centre: at the start and after each iteration. */
   readonly costs: number[];
+  readonly sizes: number[];
 }
 
 /** The nearest centre of each row, and the squared distance to it. */
@@ -75,29 +76,47 @@ function draw(chances: Float64Array, random: Random): number {
 }
 
 /** Runs until no centre moves further than `tol`. On a sphere, for the cosine distance, centres keep length 1. */
-export function lloyd(
-  { vectors, weights }: Points,
+export function lloyd(points: Points, start: Float64Array[], stop: Stop, isSphere: boolean = false): Clustering {
+  return iterateCentres((centres) => sumClusters(points, centres), start, stop, isSphere);
+}
+
+/** The rows nearest to each centre: their weighted sum, their weight and their number. */
+export interface ClusterSums {
+  cost: number;
+  sums: Float64Array[];
+  totals: Float64Array;
+  sizes: Float64Array;
+}
+
+export function sumClusters({ vectors, weights }: Points, centres: readonly Float64Array[]): ClusterSums {
+  const { clusters, distances } = assign(vectors, centres);
+  const sums = centres.map(() => new Float64Array(vectors.size));
+  const [totals, sizes] = [new Float64Array(centres.length), new Float64Array(centres.length)];
+  for (let row = 0; row < vectors.rowCount; row++) {
+    addRow(vectors, row, weights[row], sums[clusters[row] | 0]);
+    totals[clusters[row] | 0] += weights[row];
+    sizes[clusters[row] | 0]++;
+  }
+  return { cost: dot(distances, weights), sums, totals, sizes };
+}
+
+/** Lloyd's iterations, each on one sum over the rows. */
+export function iterateCentres(
+  sumAt: (centres: Float64Array[]) => ClusterSums,
   start: Float64Array[],
   { maxIter, tol }: Stop,
-  isSphere: boolean = false,
+  isSphere: boolean,
 ): Clustering {
   const costs: number[] = [];
   for (let centres = start, move = Infinity; ;) {
-    const { clusters, distances } = assign(vectors, centres);
-    costs.push(dot(distances, weights));
-    if (costs.length > maxIter || move <= tol) return { centres, costs };
-
-    const sums = centres.map(() => new Float64Array(vectors.size));
-    const totals = new Float64Array(centres.length);
-    for (let row = 0; row < vectors.rowCount; row++) {
-      addRow(vectors, row, weights[row], sums[clusters[row] | 0]);
-      totals[clusters[row] | 0] += weights[row];
-    }
+    const { cost, sums, totals, sizes } = sumAt(centres);
+    costs.push(cost);
+    if (costs.length > maxIter || move <= tol) return { centres, costs, sizes: [...sizes] };
     move = 0;
     centres = centres.map((old, cluster) => {
       const divisor = isSphere ? norm(sums[cluster]) : totals[cluster];
       if (divisor === 0) return old;
-      const centre = scale(sums[cluster], 1 / divisor);
+      const centre = scale(sums[cluster].slice(), 1 / divisor);
       move = Math.max(move, norm(addScaled(centre.slice(), -1, old)));
       return centre;
     });

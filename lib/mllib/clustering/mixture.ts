@@ -1,13 +1,25 @@
 // A mixture of Gaussians: its densities, and expectation-maximisation.
-import { denseVectors, rowsWhere, takeNumbers, takeVectors, toDense, type DenseVectors, type Random, type Vectors } from '../core';
-import { dot, softmax, sum } from '../linalg/arrays';
+import {
+  addSums,
+  denseVectors,
+  largestOfEachRow,
+  rowsWhere,
+  takeNumbers,
+  takeVectors,
+  toDense,
+  type DenseVectors,
+  type Random,
+  type Vectors,
+} from '../core';
+import { dot, softmax } from '../linalg/arrays';
 import { Cholesky } from '../linalg/cholesky';
 import { symmetricEigenpairs } from '../linalg/eigen';
 import { addRow, joinRows, splitRows } from '../linalg/rows';
 import type { Stop } from '../optim/objective';
-import { populationCovariance } from '../stat/covariance';
-import { columnMoments } from '../stat/moments';
+import { mergeScatters, scatterOf, type Scatter } from '../stat/covariance';
+import { columnMoments, mergeMoments } from '../stat/moments';
 import { assign, lloyd, seedCentres, type Points } from './lloyd';
+import { countClusters } from './summary';
 
 /** `means` has a row and `covariances` a square matrix for each component, row-major. */
 export interface Mixture {
@@ -80,24 +92,32 @@ export function expectation(
   return { probability, logDensities };
 }
 
-/** Each component's mean and covariance, with `share(row, component)` of each row. One with no rows is dropped. */
-function maximisation(
+/** The rows of each component, which has `share(row, component)` of each. */
+function scatterComponents(
   { vectors, weights }: Points,
   k: number,
   share: (row: number, component: number) => number,
-): Mixture {
-  const { size } = vectors;
-  const whole = columnMoments(vectors, weights);
-  const members = Array.from({ length: k }, (_, component) =>
-    weights.map((weight, row) => weight * share(row, component)),
-  ).filter((shares) => sum(shares) > Number.EPSILON * whole.weightSum);
-  const covariances = joinRows(members.map((shares) => populationCovariance(vectors, shares)));
+): Scatter[] {
+  return Array.from({ length: k }, (_, component) =>
+    scatterOf(
+      vectors,
+      weights.map((weight, row) => weight * share(row, component)),
+    ),
+  );
+}
+
+/** Each component's mean and covariance. One with no rows is dropped. */
+function maximisation(components: readonly Scatter[]): Mixture {
+  const whole = components.map(({ moments }) => moments).reduce(mergeMoments);
+  const size = whole.mean.length;
+  const members = components.filter(({ moments }) => moments.weightSum > Number.EPSILON * whole.weightSum);
+  const covariances = joinRows(members.map(({ covariance }) => covariance));
   for (const covariance of splitRows(covariances, members.length))
     for (let slot = 0; slot < size; slot++)
       covariance[slot * (size + 1)] += RIDGE * (whole.populationVariance[slot] || 1);
   return {
-    weights: Float64Array.from(members, (shares) => sum(shares) / whole.weightSum),
-    means: joinRows(members.map((shares) => columnMoments(vectors, shares).mean)),
+    weights: Float64Array.from(members, ({ moments }) => moments.weightSum / whole.weightSum),
+    means: joinRows(members.map(({ moments }) => moments.mean)),
     covariances,
     isRegular: true,
   };
@@ -121,23 +141,46 @@ export function startingMixture(all: Points, k: number, random: Random): Mixture
   const scaled = { ...points, vectors };
   const { centres } = lloyd(scaled, seedCentres(scaled, k, random, true), { maxIter: 5, tol: 0 });
   const { clusters } = assign(vectors, centres);
-  return maximisation(points, centres.length, (row, component) => +(clusters[row] === component));
+  return maximisation(scatterComponents(points, centres.length, (row, component) => +(clusters[row] === component)));
+}
+
+/** What one step needs of the rows. */
+export interface MixtureSums {
+  logLikelihood: number;
+  sizes: number[];
+  components: Scatter[];
+}
+
+export function sumMixture(points: Points, mixture: Mixture): MixtureSums {
+  const { probability, logDensities } = expectation(points.vectors, mixture);
+  const { size: k, values } = probability;
+  return {
+    logLikelihood: dot(logDensities, points.weights),
+    sizes: countClusters(largestOfEachRow(probability), k),
+    components: scatterComponents(points, k, (row, component) => values[row * k + component]),
+  };
+}
+
+export function mergeMixtureSums(first: MixtureSums, second: MixtureSums): MixtureSums {
+  return {
+    logLikelihood: first.logLikelihood + second.logLikelihood,
+    sizes: addSums(first.sizes, second.sizes),
+    components: first.components.map((scatter, component) => mergeScatters(scatter, second.components[component])),
+  };
 }
 
 /** Runs until the log-likelihood of all the rows gains no more than `tol`. */
 export function expectationMaximisation(
-  points: Points,
+  sumAt: (mixture: Mixture) => MixtureSums,
   start: Mixture,
   { maxIter, tol }: Stop,
-): { mixture: Mixture; probability: DenseVectors; logLikelihoods: number[] } {
+): { mixture: Mixture; sizes: number[]; logLikelihoods: number[] } {
   const logLikelihoods: number[] = [];
   for (let mixture = start; ;) {
-    const { probability, logDensities } = expectation(points.vectors, mixture);
+    const { logLikelihood, sizes, components } = sumAt(mixture);
     const previous = logLikelihoods.at(-1) ?? -Infinity;
-    const current = dot(logDensities, points.weights);
-    logLikelihoods.push(current);
-    if (logLikelihoods.length > maxIter || current - previous <= tol) return { mixture, probability, logLikelihoods };
-    const { size: k, values } = probability;
-    mixture = maximisation(points, k, (row, component) => values[row * k + component]);
+    logLikelihoods.push(logLikelihood);
+    if (logLikelihoods.length > maxIter || logLikelihood - previous <= tol) return { mixture, sizes, logLikelihoods };
+    mixture = maximisation(components);
   }
 }

@@ -11,3 +11,6 @@ export function readPoints(frame: Frame, params: { featuresCol: string; weightCo
     throw new InputError('A feature is too large to square. Scale it down first.');
   return { vectors, weights: readWeights(frame, params.weightCol) ?? new Float64Array(frame.rowCount).fill(1) };
 }
+
+/** A start is chosen among at most this many rows. */
+export const STARTING_ROWS = 100_000;

@@ -1,5 +1,6 @@
 export * from './arrow';
 export * from './columns';
+export * from './concat-frames';
 export * from './define';
 export * from './explainable';
 export * from './frame';
@@ -8,6 +9,7 @@ export * from './params';
 export * from './pipeline';
 export * from './prediction';
 export * from './random';
+export * from './rows';
 export * from './stage';
 export * from './supervised';
 export * from './vectors';

@@ -1,6 +1,16 @@
 import { z } from 'zod';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, ParamError, type Frame, type StageSpec, type TokensColumn } from '../core';
+import {
+  both,
+  estimatorOf,
+  modelOf,
+  ParamError,
+  wholeRows,
+  type Frame,
+  type Rows,
+  type StageSpec,
+  type TokensColumn,
+} from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { binary, countTerms } from './count-terms';
 import { compareLabels } from './labels';
@@ -28,19 +38,25 @@ const spec = {
 
 export class CountVectorizer extends estimatorOf(spec) {
   fitFrame(frame: Frame): CountVectorizerModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): CountVectorizerModel {
     const { minDF, maxDF, vocabSize } = this.params;
-    const [fewest, most] = [minDF, maxDF].map((limit) => (limit >= 1 ? limit : limit * frame.rowCount));
+    const { input } = columnPair(this);
+    const [rowCount, words] = both(
+      () => rows.count(),
+      () => rows.sum(`words of ${input}`, { accumulate: (frame) => countWords(frame.tokens(input)) }),
+    );
+    const [fewest, most] = [minDF, maxDF].map((limit) => (limit >= 1 ? limit : limit * rowCount));
     if (most < fewest) throw new ParamError(spec.name, 'maxDF', `allows ${most} rows, but minDF asks for ${fewest}.`);
-    const tokens = frame.tokens(columnPair(this).input);
-    const { dictionary } = tokens;
-    const { occurrences, rows } = tallyWords(tokens);
-    const vocabulary = [...dictionary.keys()]
-      .filter((code) => rows[code] > 0 && rows[code] >= fewest && rows[code] <= most)
+    const vocabulary = [...words]
+      .filter(([, counts]) => counts.rows > 0 && counts.rows >= fewest && counts.rows <= most)
       .sort(
-        (left, right) => occurrences[right] - occurrences[left] || compareLabels(dictionary[left], dictionary[right]),
+        ([left, ofLeft], [right, ofRight]) => ofRight.occurrences - ofLeft.occurrences || compareLabels(left, right),
       )
       .slice(0, vocabSize)
-      .map((code) => dictionary[code]);
+      .map(([word]) => word);
     return new CountVectorizerModel(this.params, { vocabulary });
   }
 }
@@ -65,7 +81,7 @@ export class CountVectorizerModel extends modelOf<typeof spec, { vocabulary: rea
   }
 }
 
-function tallyWords({ offsets, codes, dictionary }: TokensColumn): { occurrences: Int32Array; rows: Int32Array } {
+function countWords({ offsets, codes, dictionary }: TokensColumn): Map<string, { occurrences: number; rows: number }> {
   const occurrences = new Int32Array(dictionary.length);
   const rows = new Int32Array(dictionary.length);
   const lastRow = new Int32Array(dictionary.length).fill(-1);
@@ -77,5 +93,5 @@ function tallyWords({ offsets, codes, dictionary }: TokensColumn): { occurrences
       lastRow[code] = row;
     }
   }
-  return { occurrences, rows };
+  return new Map(dictionary.map((word, code) => [word, { occurrences: occurrences[code], rows: rows[code] }]));
 }

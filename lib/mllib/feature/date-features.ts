@@ -1,5 +1,16 @@
 import { z } from 'zod';
-import { denseVectors, estimatorOf, modelOf, type Frame, type SlotGroup, type StageSpec, type Vectors } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  together,
+  wholeRows,
+  type Frame,
+  type Rows,
+  type SlotGroup,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { concatenate } from './concatenate';
 import { presentValues } from './missing-values';
@@ -50,20 +61,40 @@ const PLANS: Record<'linear' | 'tree', { ofDate: PartName[]; ofTime: PartName; o
 
 export class DateFeatures extends estimatorOf(spec) {
   fitFrame(frame: Frame): DateFeaturesModel {
-    const { values, origin } = frame.numbers(columnPair(this).input);
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): DateFeaturesModel {
+    const { input } = columnPair(this);
     const plan = PLANS[this.params.encoding];
-    const names: PartName[] = [...(origin === 'time' ? [] : plan.ofDate), plan.ofTime, 'missing'];
-    const parts = names.flatMap((name): Part[] => {
-      const seen = presentValues(values.map(PARTS[name]));
-      if (seen.every((value) => value === seen[0])) return [];
-      if (plan.oneHot.includes(name))
-        return [{ name, categories: [...new Set(seen)].sort((left, right) => left - right) }];
-      const mean = seen.reduce((sum, value) => sum + value) / seen.length;
+    const names: PartName[] = [
+      ...(rows.head.numbers(input).origin === 'time' ? [] : plan.ofDate),
+      plan.ofTime,
+      'missing',
+    ];
+    const parts = together(names, (name): Part[] => {
+      const isOneHot = plan.oneHot.includes(name);
+      const { values, total, count } = rows.sum(`${name} ${isOneHot} of ${input}`, {
+        accumulate(frame) {
+          const seen = presentValues(frame.numbers(input).values.map(PARTS[name]));
+          // Two values are enough to show that it varies.
+          const some = isOneHot
+            ? new Set(seen)
+            : [...seen.subarray(0, 1), ...seen.filter((value) => value !== seen[0]).subarray(0, 1)];
+          return {
+            values: new Map([...some].map((value) => [value, 1])),
+            total: seen.reduce((sum, value) => sum + value, 0),
+            count: seen.length,
+          };
+        },
+      });
+      if (values.size < 2) return [];
+      if (isOneHot) return [{ name, categories: [...values.keys()].sort((left, right) => left - right) }];
       // Days since 1970 would dwarf their own spread, which a model without an intercept cannot make up for.
-      const zero = name === 'elapsedDays' ? Math.floor(mean) : 0;
-      return [{ name, zero, filler: mean - zero }];
+      const zero = name === 'elapsedDays' ? Math.floor(total / count) : 0;
+      return [{ name, zero, filler: total / count - zero }];
     });
-    return new DateFeaturesModel(this.params, { parts });
+    return new DateFeaturesModel(this.params, { parts: parts.flat() });
   }
 }
 

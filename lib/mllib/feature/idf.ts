@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
+import { estimatorOf, modelOf, wholeRows, type Frame, type Rows, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { rescale, vectorsToFit } from './rescale';
 
@@ -14,14 +14,26 @@ const spec = {
 
 export class IDF extends estimatorOf(spec) {
   fitFrame(frame: Frame): IDFModel {
-    const vectors = vectorsToFit(frame, columnPair(this).input);
-    const { rowCount: numDocs, size, values } = vectors;
-    const rowsWith = new Int32Array(size);
-    for (let at = 0; at < values.length; at++) {
-      if (values[at] > 0) rowsWith[vectors.layout === 'sparse' ? vectors.indices[at] : at % size]++;
-    }
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): IDFModel {
+    const { input } = columnPair(this);
+    const { numDocs, rowsWith } = rows.sum(`documents of ${input}`, {
+      accumulate(frame) {
+        const vectors = vectorsToFit(frame, input);
+        const { rowCount: numDocs, size, values } = vectors;
+        const rowsWith = new Float64Array(size);
+        for (let at = 0; at < values.length; at++) {
+          if (values[at] > 0) rowsWith[vectors.layout === 'sparse' ? vectors.indices[at] : at % size]++;
+        }
+        return { numDocs, rowsWith };
+      },
+    });
     const { minDocFreq } = this.params;
-    const idf = Float64Array.from(rowsWith, (rows) => (rows < minDocFreq ? 0 : Math.log((numDocs + 1) / (rows + 1))));
+    const idf = Float64Array.from(rowsWith, (count) =>
+      count < minDocFreq ? 0 : Math.log((numDocs + 1) / (count + 1)),
+    );
     return new IDFModel(this.params, { idf });
   }
 }

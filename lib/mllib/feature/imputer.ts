@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
+import { estimatorOf, fromSorted, modelOf, together, wholeRows, type Frame, type Rows, type StageSpec } from '../core';
 import { sum } from '../linalg/arrays';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { fillMissing, presentValues } from './missing-values';
@@ -25,18 +25,33 @@ const spec = {
   },
 } satisfies StageSpec;
 
-const STRATEGIES = {
-  mean: (values: Float64Array) => sum(values) / values.length,
-  median: (values: Float64Array) => quantileOfSorted(values.toSorted(), 0.5),
-  mode: (values: Float64Array) => modeOfSorted(values.toSorted()),
-};
+const OF_SORTED = { median: (sorted: Float64Array) => quantileOfSorted(sorted, 0.5), mode: modeOfSorted };
+
+const totalOf = (values: Float64Array): { total: number; count: number } => ({
+  total: sum(values),
+  count: values.length,
+});
 
 export class Imputer extends estimatorOf(spec) {
   fitFrame(frame: Frame): ImputerModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): ImputerModel {
     const { strategy, missingValue, fallback } = this.params;
-    const surrogates = columnPairs(this).map(({ input }) => {
-      const present = presentValues(frame.numbers(input).values, missingValue);
-      if (present.length > 0) return STRATEGIES[strategy](present);
+    const surrogates = together(columnPairs(this), ({ input }) => {
+      const present = (frame: Frame): Float64Array => presentValues(frame.numbers(input).values, missingValue);
+      const key = `${strategy} of ${input} but ${missingValue}`;
+      const surrogate =
+        strategy === 'mean'
+          ? rows.sum(key, {
+              accumulate: (frame) => totalOf(present(frame)),
+              finish: ({ total, count }) => (count > 0 ? total / count : null),
+            })
+          : fromSorted(rows, key, [input], (frame) =>
+              present(frame).length > 0 ? OF_SORTED[strategy](present(frame).toSorted()) : null,
+            );
+      if (surrogate !== null) return surrogate;
       if (fallback !== undefined) return fallback;
       throw new InputError(`Column "${input}" has no value to take a ${strategy} of. Leave it out, or set fallback.`);
     });

@@ -1,8 +1,7 @@
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
-import { columnMoments } from '../stat/moments';
+import { estimatorOf, modelOf, wholeRows, type Frame, type Rows, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
-import { rescale, vectorsToFit } from './rescale';
+import { momentsToFit, rescale } from './rescale';
 
 const spec = {
   name: 'MaxAbsScaler',
@@ -12,7 +11,11 @@ const spec = {
 
 export class MaxAbsScaler extends estimatorOf(spec) {
   fitFrame(frame: Frame): MaxAbsScalerModel {
-    const { min, max } = columnMoments(vectorsToFit(frame, columnPair(this).input));
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): MaxAbsScalerModel {
+    const { min, max } = momentsToFit(rows, columnPair(this).input);
     const maxAbs = max.map((largest, slot) => Math.max(largest, -min[slot], 0));
     return new MaxAbsScalerModel(this.params, { maxAbs });
   }

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, ParamError, type Frame, type StageSpec } from '../core';
-import { columnMoments } from '../stat/moments';
+import { estimatorOf, modelOf, ParamError, wholeRows, type Frame, type Rows, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
-import { rescale, vectorsToFit, type Rescaling } from './rescale';
+import { momentsToFit, rescale, type Rescaling } from './rescale';
 
 const spec = {
   name: 'MinMaxScaler',
@@ -17,8 +16,12 @@ const spec = {
 
 export class MinMaxScaler extends estimatorOf(spec) {
   fitFrame(frame: Frame): MinMaxScalerModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): MinMaxScalerModel {
     if (this.params.min >= this.params.max) throw new ParamError(spec.name, 'min', 'must be below max.');
-    const { min, max } = columnMoments(vectorsToFit(frame, columnPair(this).input));
+    const { min, max } = momentsToFit(rows, columnPair(this).input);
     return new MinMaxScalerModel(this.params, { originalMin: min, originalMax: max });
   }
 }

@@ -1,7 +1,19 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, sparseVectors, type Frame, type NumberColumn, type RowFailures, type SparseVectors, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  sparseVectors,
+  together,
+  wholeRows,
+  type Frame,
+  type NumberColumn,
+  type RowFailures,
+  type Rows,
+  type SparseVectors,
+  type StageSpec,
+} from '../core';
 import { columnPairs, oneOrManyColumns } from './column-params';
 import { emptyCell, reject } from './missing-values';
 
@@ -22,7 +34,19 @@ const LARGEST_INDEX = 2 ** 31 - 2;
 
 export class OneHotEncoder extends estimatorOf(spec) {
   fitFrame(frame: Frame): OneHotEncoderModel {
-    const categorySizes = columnPairs(this).map(({ input }) => countCategories(frame.numbers(input), input));
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): OneHotEncoderModel {
+    const categorySizes = together(
+      columnPairs(this),
+      ({ input }) =>
+        rows.head.numbers(input).levels?.length ??
+        rows.sum(`indices of ${input}`, {
+          accumulate: (frame) => countCategories(frame.numbers(input), input),
+          merge: Math.max,
+        }),
+    );
     return new OneHotEncoderModel(this.params, { categorySizes });
   }
 }
@@ -54,8 +78,7 @@ export class OneHotEncoderModel extends modelOf<typeof spec, { categorySizes: re
   }
 }
 
-function countCategories({ values, levels }: NumberColumn, name: string): number {
-  if (levels) return levels.length;
+function countCategories({ values }: NumberColumn, name: string): number {
   let count = 0;
   for (const [row, value] of values.entries()) {
     if (!Number.isInteger(value) || value < 0 || value > LARGEST_INDEX) {

@@ -1,9 +1,22 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { denseVectors, estimatorOf, modelOf, ParamError, readFeatures, required, requireFinite, vectorColumn, type Frame, type StageSpec } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  ParamError,
+  readFeatures,
+  required,
+  requireFinite,
+  vectorColumn,
+  wholeRows,
+  type Frame,
+  type Rows,
+  type StageSpec,
+} from '../core';
 import { symmetricEigenpairs } from '../linalg/eigen';
 import { dotRow, splitRows } from '../linalg/rows';
-import { populationCovariance } from '../stat/covariance';
+import { mergeScatters, scatterOf } from '../stat/covariance';
 import { columnPair, oneColumn } from './column-params';
 import { vectorsToFit } from './rescale';
 import { commonSource } from './slots';
@@ -25,16 +38,26 @@ interface State {
 
 export class PCA extends estimatorOf(spec) {
   fitFrame(frame: Frame): PCAModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): PCAModel {
     const { input } = columnPair(this);
     const k = required(this.params.k, spec.name, 'k');
-    const vectors = vectorsToFit(frame, input);
-    const { size } = vectors;
+    const { size } = vectorsToFit(rows.head, input);
     if (k > size) throw new ParamError(spec.name, 'k', `is ${k}, but "${input}" has only ${size} features.`);
     if (size > MOST_FEATURES)
       throw new InputError(`PCA takes up to ${MOST_FEATURES} features, but "${input}" has ${size}.`);
-    requireFinite(vectors, input);
+    const { covariance } = rows.sum(`scatter of ${input}`, {
+      accumulate(frame) {
+        requireFinite(frame.vectors(input).vectors, input);
+        return scatterOf(frame.vectors(input).vectors);
+      },
+      merge: mergeScatters,
+      bytes: 8 * size ** 2,
+    });
 
-    const pairs = symmetricEigenpairs(populationCovariance(vectors), size);
+    const pairs = symmetricEigenpairs(covariance, size);
     const total = pairs.reduce((sum, { value }) => sum + Math.max(0, value), 0) || 1;
     const largest = pairs.slice(0, k);
     return new PCAModel(this.params, {

@@ -1,6 +1,7 @@
 // What all scalers share.
 import { InputError } from '../../base/errors';
-import { readFeatures, toDense, type Frame, type Vectors } from '../core';
+import { readFeatures, toDense, type Frame, type Rows, type Vectors } from '../core';
+import { columnMoments, mergeMoments, type Moments } from '../stat/moments';
 import type { ColumnPair } from './column-params';
 import { withoutLevels } from './slots';
 
@@ -17,6 +18,13 @@ export function vectorsToFit(frame: Frame, name: string): Vectors {
   const { vectors } = frame.vectors(name);
   if (vectors.rowCount === 0) throw new InputError('There are no rows to fit on.');
   return vectors;
+}
+
+export function momentsToFit(rows: Rows, name: string): Moments {
+  return rows.sum(`moments of ${name}`, {
+    accumulate: (frame) => columnMoments(vectorsToFit(frame, name)),
+    merge: mergeMoments,
+  });
 }
 
 /** Sparse vectors stay sparse, unless a zero becomes something else. */

@@ -1,6 +1,15 @@
 import { z } from 'zod';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, ParamError, type Frame, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  fromSorted,
+  modelOf,
+  ParamError,
+  wholeRows,
+  type Frame,
+  type Rows,
+  type StageSpec,
+} from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { presentValues } from './missing-values';
 import { quantileOfSorted, relativeError } from './quantiles';
@@ -27,17 +36,25 @@ const spec = {
 
 export class RobustScaler extends estimatorOf(spec) {
   fitFrame(frame: Frame): RobustScalerModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): RobustScalerModel {
     const { lower, upper } = this.params;
     if (lower >= upper) throw new ParamError(spec.name, 'lower', 'must be below upper.');
-    const vectors = vectorsToFit(frame, columnPair(this).input);
-    const median = new Float64Array(vectors.size);
-    const range = new Float64Array(vectors.size);
-    forEachSlot(vectors, (slot, stored, zeros) => {
-      const sorted = presentValues(stored).toSorted();
-      median[slot] = quantileOfSorted(sorted, 0.5, zeros);
-      range[slot] = quantileOfSorted(sorted, upper, zeros) - quantileOfSorted(sorted, lower, zeros);
+    const { input } = columnPair(this);
+    const state = fromSorted(rows, `quantiles ${lower} ${upper}`, [input], (frame) => {
+      const vectors = vectorsToFit(frame, input);
+      const median = new Float64Array(vectors.size);
+      const range = new Float64Array(vectors.size);
+      forEachSlot(vectors, (slot, stored, zeros) => {
+        const sorted = presentValues(stored).toSorted();
+        median[slot] = quantileOfSorted(sorted, 0.5, zeros);
+        range[slot] = quantileOfSorted(sorted, upper, zeros) - quantileOfSorted(sorted, lower, zeros);
+      });
+      return { median, range };
     });
-    return new RobustScalerModel(this.params, { median, range });
+    return new RobustScalerModel(this.params, state);
   }
 }
 

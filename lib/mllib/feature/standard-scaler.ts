@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, type Frame, type StageSpec } from '../core';
-import { columnMoments } from '../stat/moments';
+import { estimatorOf, modelOf, wholeRows, type Frame, type Rows, type StageSpec } from '../core';
 import { columnPair, oneColumn } from './column-params';
-import { reciprocalOrZero, rescale, vectorsToFit } from './rescale';
+import { momentsToFit, reciprocalOrZero, rescale } from './rescale';
 
 const spec = {
   name: 'StandardScaler',
@@ -17,7 +16,11 @@ const spec = {
 
 export class StandardScaler extends estimatorOf(spec) {
   fitFrame(frame: Frame): StandardScalerModel {
-    const { mean, variance } = columnMoments(vectorsToFit(frame, columnPair(this).input));
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): StandardScalerModel {
+    const { mean, variance } = momentsToFit(rows, columnPair(this).input);
     return new StandardScalerModel(this.params, { mean, std: variance.map(Math.sqrt) });
   }
 }

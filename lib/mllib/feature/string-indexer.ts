@@ -1,7 +1,19 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, numberColumn, type Frame, type NumberColumn, type RowFailures, type StageSpec, type TextColumn } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  numberColumn,
+  together,
+  wholeRows,
+  type Frame,
+  type NumberColumn,
+  type RowFailures,
+  type Rows,
+  type StageSpec,
+  type TextColumn,
+} from '../core';
 import { columnPairs, handleInvalid, oneOrManyColumns } from './column-params';
 import { compareLabels, labelOf, quote, UNKNOWN_LEVEL, valueOfLabel } from './labels';
 import { emptyCell, reject } from './missing-values';
@@ -48,10 +60,14 @@ const ORDERS = {
 
 export class StringIndexer extends estimatorOf(spec) {
   fitFrame(frame: Frame): StringIndexerModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): StringIndexerModel {
     const { maxCategories, minCount, stringOrderType } = this.params;
-    const labelsArray = columnPairs(this).map(({ input }) =>
-      countLabels(readCategories(frame, input))
-        .filter(([, rows]) => rows >= minCount)
+    const labelsArray = together(columnPairs(this), ({ input }) =>
+      [...countCategories(rows, input)]
+        .filter(([, count]) => count >= minCount)
         .sort(ORDERS.frequencyDesc)
         .slice(0, maxCategories)
         .sort(ORDERS[stringOrderType])
@@ -109,6 +125,14 @@ function readCategories(frame: Frame, name: string): TextColumn | NumberColumn {
   const column = frame.column(name);
   if (column.kind === 'text' || column.kind === 'number') return column;
   throw new InputError(`Column "${name}" holds lists, but a StringIndexer needs text or numbers.`);
+}
+
+/** How many rows each category has. */
+export function countCategories(rows: Rows, name: string): ReadonlyMap<string, number> {
+  return rows.sum(`categories of ${name}`, {
+    accumulate: (frame) => new Map(countLabels(readCategories(frame, name))),
+    isShared: true,
+  });
 }
 
 function countLabels(column: TextColumn | NumberColumn): Count[] {

@@ -6,12 +6,26 @@
 // no more than chance would have it gives 0 throughout. A training row gets the statistic of the other folds' rows, so
 // that a tree cannot read the row's own label from it. The common categories also keep an index, since what a category
 // does together with another column does not show in its mean.
-import { memo } from '../../base/memo';
-import { denseVectors, estimatorOf, mixSeed, modelOf, readWeights, type Column, type Frame, type SlotGroup, type StageSpec, type VectorColumn } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  mixSeed,
+  modelOf,
+  readWeights,
+  wholeRows,
+  type Fitted,
+  type Frame,
+  type ParamMap,
+  type Rows,
+  type SlotGroup,
+  type StageSpec,
+  type VectorColumn,
+} from '../core';
 import { labelCol, seed, weightCol } from '../core/shared-params';
 import { sum } from '../linalg/arrays';
 import { columnPair, oneColumn } from './column-params';
 import { UNKNOWN_LEVEL } from './labels';
+import { countCategories } from './string-indexer';
 
 const spec = {
   name: 'TargetStatistics',
@@ -41,71 +55,100 @@ interface State {
 }
 
 /** Whether a tree is better served by target statistics than by the sets of a column's categories. */
-export function hasSparseCategories(column: Column): boolean {
-  const counts = rowsByCategory(column);
-  const rare = counts.filter((rows) => rows < COMMON_ROWS);
+export function hasSparseCategories(rows: Rows, name: string): boolean {
+  const counts = [...countCategories(rows, name).values()].filter((count) => count > 0);
+  const rare = counts.filter((count) => count < COMMON_ROWS);
   return counts.length > MOST_LEVELS || (counts.length > FEW_LEVELS && sum(rare) > SPARSE_SHARE * sum(counts));
 }
 
-function rowsByCategory(column: Column): number[] {
-  if (column.kind === 'text') {
-    const rows = new Int32Array(column.dictionary.length);
-    for (let row = 0; row < column.codes.length; row++) if (column.codes[row] >= 0) rows[column.codes[row]]++;
-    return [...rows.filter((count) => count > 0)];
-  }
-  const rows = new Map<number, number>();
-  if (column.kind === 'number')
-    for (const value of column.values) if (!Number.isNaN(value)) rows.set(value, (rows.get(value) ?? 0) + 1);
-  return [...rows.values()];
+/** By level and fold: the rows' weights, and for each output their weighted targets. */
+interface Sums {
+  counts: Float64Array;
+  totals: Float64Array;
+  outputs: { sums: Float64Array; squares: number }[];
 }
 
-/** The training rows. Their weights have a mean of 1. */
-interface Rows {
-  readonly indices: Float64Array;
-  readonly weights: Float64Array;
-  readonly folds: Uint8Array;
-  readonly levelCount: number;
-}
+const cellOf = (level: number, seed: number, row: number): number => level * FOLDS + (mixSeed(seed, row) % FOLDS);
 
 export class TargetStatistics extends estimatorOf(spec) {
   fitFrame(frame: Frame): TargetStatisticsModel {
-    const { values: indices, levels = [] } = frame.numbers(columnPair(this).input);
-    const label = frame.numbers(this.params.labelCol);
-    const given = readWeights(frame, this.params.weightCol) ?? new Float64Array(frame.rowCount).fill(1);
-    const meanWeight = sum(given) / given.length;
-    const rows: Rows = {
-      indices,
-      weights: given.map((weight) => weight / meanWeight),
-      folds: new Uint8Array(frame.rowCount).map((_fold, row) => mixSeed(this.params.seed, row) % FOLDS),
-      levelCount: levels.length,
-    };
-    const fitted = targetsOf(label.values, label.levels?.length).map((targets) => fitStatistic(rows, targets));
-    const state = { statistics: fitted.map(({ byLevel }) => byLevel), common: commonLevels(rows) };
-    outOfFold(state).set(
-      label.values,
-      fitted.map(({ byRow }) => byRow),
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): TargetStatisticsModel {
+    const { input } = columnPair(this);
+    const { labelCol, weightCol, seed } = this.params;
+    const levelCount = rows.head.numbers(input).levels?.length ?? 0;
+    const rowCount = rows.count();
+    // Measuring from one of the labels keeps the digits of large ones.
+    const label = rows.head.numbers(labelCol);
+    const origin = label.levels ? 0 : label.values[0];
+    const { counts, totals, outputs } = rows.sum<Sums>(`statistics ${JSON.stringify(this.params)}`, {
+      accumulate(frame, firstRow) {
+        const [indices, weights] = [frame.numbers(input).values, readWeights(frame, weightCol)];
+        const targets = targetsOf(frame.numbers(labelCol).values, label.levels?.length);
+        const cells = (): Float64Array => new Float64Array(levelCount * FOLDS);
+        const own = {
+          counts: new Float64Array(levelCount),
+          totals: cells(),
+          outputs: targets.map(() => ({ sums: cells(), squares: 0 })),
+        };
+        for (let row = 0; row < frame.rowCount; row++) {
+          const [cell, weight] = [cellOf(indices[row], seed, firstRow + row), weights?.[row] ?? 1];
+          own.counts[indices[row]]++;
+          own.totals[cell] += weight;
+          for (let output = 0; output < targets.length; output++) {
+            own.outputs[output].sums[cell] += weight * (targets[output][row] - origin);
+            own.outputs[output].squares += weight * (targets[output][row] - origin) ** 2;
+          }
+        }
+        return own;
+      },
+    });
+    const fitted = outputs.map((output) => fitStatistic(totals, output, rowCount));
+    const state = { statistics: fitted.map(({ byLevel }) => byLevel), common: commonLevels(counts) };
+    outOfFold.set(
+      state,
+      fitted.map(({ byCell }) => byCell),
     );
     return new TargetStatisticsModel(this.params, state);
   }
+
+  override fitTransform(frame: Frame, paramMaps?: readonly ParamMap[]): Fitted[] {
+    return super
+      .fitTransform(frame, paramMaps)
+      .map(({ model }) => ({ model, output: () => (model as TargetStatisticsModel).transformTraining(frame, 0) }));
+  }
 }
 
-/** The statistics of the training rows, for as long as their labels live. They are not saved. */
-function outOfFold(state: State): WeakMap<Float64Array, Float64Array[]> {
-  return memo(state, 'out of fold', () => new WeakMap<Float64Array, Float64Array[]>());
-}
+/** For each output, by level and fold: the statistic of the other folds. It is not saved. */
+const outOfFold = new WeakMap<State, Float64Array[]>();
 
 export class TargetStatisticsModel extends modelOf<typeof spec, State>(spec, 'TargetStatisticsModel') {
-  /** The very rows that it was fitted on, which it knows by their column of labels, get their out-of-fold values. */
   transformFrame(frame: Frame): Frame {
+    return this.encode(frame, (indices) =>
+      this.state.statistics.map((byLevel) => indices.map((level) => byLevel[level] ?? 0)),
+    );
+  }
+
+  /** For the rows that it was fitted on, from `firstRow` on. */
+  transformTraining(frame: Frame, firstRow: number): Frame {
+    const { seed } = this.params;
+    return this.encode(frame, (indices) =>
+      (outOfFold.get(this.state) ?? []).map((byCell) =>
+        indices.map((level, row) => byCell[cellOf(level, seed, firstRow + row)] ?? 0),
+      ),
+    );
+  }
+
+  private encode(frame: Frame, statisticsOf: (indices: Float64Array) => Float64Array[]): Frame {
     const { input, output } = columnPair(this);
     const { values: indices, levels = [], source = input } = frame.numbers(input);
     const { statistics, common } = this.state;
-    const label = frame.has(this.params.labelCol) ? frame.column(this.params.labelCol) : undefined;
-    const own = label?.kind === 'number' ? outOfFold(this.state).get(label.values) : undefined;
     const groups = statistics.map((_byLevel, at): SlotGroup => {
       return { name: `${input}_targetMean${statistics.length > 1 ? at : ''}`, size: 1, source };
     });
-    const columns = own ?? statistics.map((byLevel) => indices.map((level) => byLevel[level] ?? 0));
+    const columns = statisticsOf(indices);
     if (common.length === 0) return frame.with(output, sideBySide(columns, groups));
 
     const indexOf = new Map(common.map((level, index) => [level, index]));
@@ -133,38 +176,35 @@ function targetsOf(labels: Float64Array, classCount: number = 0): Float64Array[]
   );
 }
 
-function commonLevels({ indices, levelCount }: Rows): number[] {
-  const counts = new Int32Array(levelCount);
-  for (let row = 0; row < indices.length; row++) counts[indices[row]]++;
+function commonLevels(counts: Float64Array): number[] {
   return [...counts.keys()]
     .filter((level) => counts[level] >= COMMON_ROWS)
     .sort((left, right) => counts[right] - counts[left])
     .slice(0, MOST_LEVELS);
 }
 
-function fitStatistic(rows: Rows, targets: Float64Array): { byLevel: Float64Array; byRow: Float64Array } {
-  const { indices, weights, folds, levelCount } = rows;
-  const mean = targets.reduce((total, target, row) => total + weights[row] * target, 0) / targets.length;
-  const [sums, totals] = [new Float64Array(levelCount), new Float64Array(levelCount)];
-  const [foldSums, foldTotals] = [new Float64Array(levelCount * FOLDS), new Float64Array(levelCount * FOLDS)];
-  let squares = 0;
-  for (let row = 0; row < targets.length; row++) {
-    const [level, deviation] = [indices[row], targets[row] - mean];
-    sums[level] += weights[row] * deviation;
-    totals[level] += weights[row];
-    foldSums[level * FOLDS + folds[row]] += weights[row] * deviation;
-    foldTotals[level * FOLDS + folds[row]] += weights[row];
-    squares += weights[row] * deviation ** 2;
-  }
-  const smoothing = smoothingOf(sums, totals, squares, targets.length);
+function fitStatistic(
+  weights: Float64Array,
+  raw: Sums['outputs'][number],
+  rowCount: number,
+): Record<'byLevel' | 'byCell', Float64Array> {
+  // From here on the weights have a mean of 1, and the targets of 0.
+  const [meanWeight, mean] = [sum(weights) / rowCount, sum(raw.sums) / sum(weights)];
+  const cellTotals = weights.map((weight) => weight / meanWeight);
+  const cellSums = raw.sums.map((total, cell) => total / meanWeight - mean * cellTotals[cell]);
+  const byLevel = (cells: Float64Array): Float64Array =>
+    new Float64Array(cells.length / FOLDS).map((_sum, level) =>
+      sum(cells.subarray(level * FOLDS, (level + 1) * FOLDS)),
+    );
+  const [sums, totals] = [byLevel(cellSums), byLevel(cellTotals)];
+  const smoothing = smoothingOf(sums, totals, raw.squares / meanWeight - rowCount * mean ** 2, rowCount);
   const shrunk = (total: number, weight: number): number =>
     weight > 1e-9 && smoothing < Infinity ? total / (weight + smoothing) : 0;
   return {
     byLevel: sums.map((total, level) => shrunk(total, totals[level])),
-    byRow: indices.map((level, row) => {
-      const own = level * FOLDS + folds[row];
-      return shrunk(sums[level] - foldSums[own], totals[level] - foldTotals[own]);
-    }),
+    byCell: cellSums.map((own, cell) =>
+      shrunk(sums[Math.floor(cell / FOLDS)] - own, totals[Math.floor(cell / FOLDS)] - cellTotals[cell]),
+    ),
   };
 }
 

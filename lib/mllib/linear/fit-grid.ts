@@ -1,6 +1,8 @@
-import type { Frame, ParamMap } from '../core';
+import { groupBy } from '../../base/collections';
+import { together, wholeRows, type Frame, type ParamMap, type Rows } from '../core';
 import { fittedOn } from '../evaluation/summary';
 import type { Stop } from '../optim/objective';
+import { runKey } from './objective';
 
 /**
  * Fits a grid with one run of the optimiser for all the settings that differ only in when they stop.
@@ -13,13 +15,30 @@ export function fitGrid<Params extends Stop, State extends object, Fitted>(
   fitRun: (frame: Frame, run: readonly Params[]) => State[],
   Model: new (params: Params, state: State) => Fitted,
 ): Fitted[] {
+  return fitGridOnRows(
+    estimator,
+    wholeRows(frame),
+    paramMaps,
+    ({ head }, run: readonly Params[]) => fitRun(head, run),
+    Model,
+  );
+}
+
+export function fitGridOnRows<Params extends Stop, State extends object, Fitted>(
+  estimator: { copy(paramMap: ParamMap): { params: Params } },
+  rows: Rows,
+  paramMaps: readonly ParamMap[],
+  fitRun: (rows: Rows, run: readonly Params[]) => State[],
+  Model: new (params: Params, state: State) => Fitted,
+): Fitted[] {
   const settings = paramMaps.map((paramMap) => estimator.copy(paramMap).params);
-  const keys = settings.map(({ maxIter, tol, ...rest }) => JSON.stringify(rest));
   const models = new Array<Fitted>(settings.length);
-  for (const key of new Set(keys)) {
-    const members = [...keys.keys()].filter((index) => keys[index] === key);
-    const run = members.map((index) => settings[index]);
-    fitRun(frame, run).forEach((state, at) => (models[members[at]] = new Model(run[at], fittedOn(frame, state))));
-  }
+  together(
+    groupBy([...settings.keys()], (index) => runKey(settings[index])),
+    (members) => {
+      const run = members.map((index) => settings[index]);
+      fitRun(rows, run).forEach((state, at) => (models[members[at]] = new Model(run[at], fittedOn(rows.head, state))));
+    },
+  );
   return models;
 }

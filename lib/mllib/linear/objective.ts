@@ -1,9 +1,10 @@
-import type { Vectors } from '../core';
+import type { Instances, Vectors } from '../core';
 import { scale, sum } from '../linalg/arrays';
 import { accumulateRows, multiplyRows } from '../linalg/products';
 import { lbfgs } from '../optim/lbfgs';
-import type { Objective, Point } from '../optim/objective';
+import type { Objective, Point, Stop } from '../optim/objective';
 import { owlqn } from '../optim/owlqn';
+import type { InstanceRows } from '../stat/instance-rows';
 import type { Penalty, Standardized } from './standardized';
 
 /** Few enough that a block's rows are still in the cache when its gradient is summed. */
@@ -12,6 +13,13 @@ const BLOCK_ROWS = 256;
 /** Returns the weighted loss of `count` rows from `first` on, and turns each margin into that loss's derivative by it. */
 export type Loss = (margins: Float64Array, first: number, count: number) => number;
 
+/** A loss over some rows, and its gradient by the raw coefficients and by the intercepts. */
+export interface LossSums {
+  total: number;
+  gradient: Float64Array;
+  interceptGradient: Float64Array;
+}
+
 /** The weighted mean loss of a linear model, as a function of its standardized coefficients. */
 export function meanLoss(
   space: Standardized,
@@ -19,30 +27,59 @@ export function meanLoss(
   weights: Float64Array | undefined,
   loss: Loss,
 ): Objective {
-  const { size, width } = space;
-  const weightSum = weights ? sum(weights) : vectors.rowCount;
-  const raw = new Float64Array(size * width);
-  const rawGradient = new Float64Array(size * width);
-  const margins = new Float64Array(BLOCK_ROWS * width);
+  return objectiveOf(space, weights ? sum(weights) : vectors.rowCount, (raw, intercepts) =>
+    sumLoss(vectors, raw, intercepts, loss),
+  );
+}
 
+/** The same over partitions, with a pass for each value. `key` tells this fit from others of the same rows. */
+export function meanLossOver(
+  space: Standardized,
+  data: InstanceRows,
+  key: string,
+  lossOf: (instances: Instances) => Loss,
+): Objective {
+  let step = 0;
+  return objectiveOf(space, data.moments().weightSum, (raw, intercepts) =>
+    data.sum(`${key} step ${step++}`, {
+      accumulate: (instances) => sumLoss(instances.features.vectors, raw, intercepts, lossOf(instances)),
+      bytes: raw.byteLength,
+    }),
+  );
+}
+
+export function objectiveOf(
+  space: Standardized,
+  weightSum: number,
+  sumAt: (raw: Float64Array, intercepts: Float64Array) => LossSums,
+): Objective {
+  const raw = new Float64Array(space.size * space.width);
   return (x, gradient) => {
-    const intercepts = space.writeRaw(x, raw, width, 1);
-    const interceptGradient = new Float64Array(width);
-    let total = 0;
-    rawGradient.fill(0);
-    for (let first = 0; first < vectors.rowCount; first += BLOCK_ROWS) {
-      const count = Math.min(BLOCK_ROWS, vectors.rowCount - first);
-      repeat(intercepts, count, margins);
-      multiplyRows(vectors, first, count, raw, width, margins);
-      total += loss(margins, first, count);
-      accumulateRows(vectors, first, count, margins, width, rawGradient);
-      addColumnSums(margins, count, interceptGradient);
-    }
-    space.readGradient(rawGradient, interceptGradient, gradient);
+    const sums = sumAt(raw, space.writeRaw(x, raw, space.width, 1));
+    space.readGradient(sums.gradient, sums.interceptGradient, gradient);
     scale(gradient, 1 / weightSum);
-    return total / weightSum;
+    return sums.total / weightSum;
   };
 }
+
+export function sumLoss(vectors: Vectors, raw: Float64Array, intercepts: Float64Array, loss: Loss): LossSums {
+  const width = intercepts.length;
+  const [gradient, interceptGradient] = [new Float64Array(raw.length), new Float64Array(width)];
+  const margins = new Float64Array(BLOCK_ROWS * width);
+  let total = 0;
+  for (let first = 0; first < vectors.rowCount; first += BLOCK_ROWS) {
+    const count = Math.min(BLOCK_ROWS, vectors.rowCount - first);
+    repeat(intercepts, count, margins);
+    multiplyRows(vectors, first, count, raw, width, margins);
+    total += loss(margins, first, count);
+    accumulateRows(vectors, first, count, margins, width, gradient);
+    addColumnSums(margins, count, interceptGradient);
+  }
+  return { total, gradient, interceptGradient };
+}
+
+/** What tells one run of an optimiser from another: all its parameters but when it stops. */
+export const runKey = ({ maxIter, tol, ...rest }: Stop): string => JSON.stringify(rest);
 
 function repeat(row: Float64Array, count: number, into: Float64Array): void {
   for (let column = 0; column < row.length; column++)

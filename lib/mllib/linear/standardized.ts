@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors';
 import { rowsWhere, type SlotGroup, type VectorColumn } from '../core';
-import { columnMoments } from '../stat/moments';
+import { columnMoments, type Moments } from '../stat/moments';
 
 /** Coefficients on the features' own scale: a row for each intercept, row-major. */
 export interface RawCoefficients {
@@ -51,8 +51,10 @@ export class Standardized {
     readonly fitIntercept: boolean,
     varianceKind: 'variance' | 'populationVariance',
     readonly width: number = 1,
+    /** Of all the rows, where the vectors are only some. */
+    moments: Moments = columnMoments(vectors, weights),
   ) {
-    const { mean, [varianceKind]: variance } = columnMoments(vectors, weights);
+    const { mean, [varianceKind]: variance } = moments;
     if (!variance.every(Number.isFinite))
       throw new InputError('A feature is too large to square. Scale it down first.');
     this.size = vectors.size;

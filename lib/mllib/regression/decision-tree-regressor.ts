@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { estimatorOf, numberColumn, readInstances, type Frame, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, numberColumn, wholeRows, type Frame, type ParamMap, type Rows, type StageSpec } from '../core';
+import { InstanceRows } from '../stat/instance-rows';
 import { fitForests, SINGLE_TREE } from '../tree/grow/forest';
 import { forestLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
@@ -25,12 +26,24 @@ export class DecisionTreeRegressor extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): DecisionTreeRegressionModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): DecisionTreeRegressionModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): DecisionTreeRegressionModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
     return fitForests(
-      frame,
+      rows,
       settings.map((params) => ({ ...params, ...SINGLE_TREE })),
     ).map((state, index) => {
-      const tree = withVariances(state.trees[0], readInstances(frame, settings[index]));
+      const tree = withVariances(
+        state.trees[0],
+        new InstanceRows(rows, settings[index]),
+        JSON.stringify(settings[index]),
+      );
       return new DecisionTreeRegressionModel(settings[index], { ...state, trees: [tree] });
     });
   }

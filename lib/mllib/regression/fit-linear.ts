@@ -1,5 +1,7 @@
-import { ParamError, readInstances, requireFinite, type Frame, type Instances } from '../core';
+import { ParamError, type Rows } from '../core';
+import { runKey } from '../linear/objective';
 import { followPath, type Solution } from '../optim/objective';
+import { InstanceRows } from '../stat/instance-rows';
 import { huberPath } from './huber';
 import { LeastSquares } from './least-squares';
 import type { LinearParams, LinearState } from './linear-spec';
@@ -11,16 +13,15 @@ const MOST_FACTORED_FEATURES = 1024;
 const TO_CONVERGENCE = { maxIter: 2000, tol: 1e-12 };
 
 /** The state of each of some settings that differ only in when they stop. */
-export function fitLinear(frame: Frame, run: readonly LinearParams[]): LinearState[] {
+export function fitLinear(rows: Rows, run: readonly LinearParams[]): LinearState[] {
   const [params] = run;
-  const instances = readInstances(frame, params);
+  const instances = new InstanceRows(rows, params);
   const { size } = instances.features.vectors;
-  requireFinite(instances.features.vectors, params.featuresCol);
   if (params.loss === 'huber') return fitHuber(instances, run);
   if (params.solver === 'normal' && size > MOST_NORMAL_FEATURES)
     refuse('solver', `"normal" takes at most ${MOST_NORMAL_FEATURES} features, but there are ${size}. Use "auto".`);
 
-  const problem = new LeastSquares(instances, params.fitIntercept);
+  const problem = new LeastSquares(instances, runKey(params), params.fitIntercept);
   const penalty = problem.space.penalty(params, 1 / problem.labelUnit);
   const toState = ({ x, objectiveHistory }: Solution): LinearState => ({
     ...problem.toRaw(x),
@@ -43,13 +44,13 @@ export function fitLinear(frame: Frame, run: readonly LinearParams[]): LinearSta
   return run.map(() => ({ ...problem.toRaw(x), training: { objectiveHistory: [0], ...inference } }));
 }
 
-function fitHuber(instances: Instances, run: readonly LinearParams[]): LinearState[] {
+function fitHuber(instances: InstanceRows, run: readonly LinearParams[]): LinearState[] {
   const [params] = run;
   if (params.solver === 'normal' || params.solver === 'sgd')
     refuse('solver', 'the Huber loss needs "auto" or "l-bfgs".');
   if (params.elasticNetParam > 0)
     refuse('elasticNetParam', 'the Huber loss takes only an L2 penalty, so it must be 0.');
-  const problem = new LeastSquares(instances, params.fitIntercept, 'variance');
+  const problem = new LeastSquares(instances, runKey(params), params.fitIntercept, 'variance');
   const { space, labelUnit } = problem;
   const path = huberPath(problem, params.epsilon, space.penalty(params, labelUnit).l2);
   return followPath(path, run).map(({ x, objectiveHistory }) => ({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, wholeRows, type Frame, type ParamMap, type Rows, type StageSpec } from '../core';
 import { fitGbts } from '../tree/grow/gbt';
 import { gbtLearner } from '../tree/learners';
 import { singleTrees, treeModelOf } from '../tree/model';
@@ -24,8 +24,16 @@ export class GBTRegressor extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): GBTRegressionModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): GBTRegressionModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): GBTRegressionModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    return fitGbts(frame, settings).map((state, index) => new GBTRegressionModel(settings[index], state));
+    return fitGbts(rows, settings).map((state, index) => new GBTRegressionModel(settings[index], state));
   }
 }
 

@@ -1,9 +1,20 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { estimatorOf, readInstances, required, type Frame, type ParamMap, type ParamsOf, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  required,
+  wholeRows,
+  type Frame,
+  type Instances,
+  type ParamMap,
+  type ParamsOf,
+  type Rows,
+  type StageSpec,
+} from '../core';
 import { boosterParams, refusedBoosterParams } from '../tree/booster-params';
-import { fitBoosters, type BoosterState, type Problem } from '../tree/grow/booster';
+import type { BoosterState, Problem } from '../tree/grow/booster';
 import { gamma, pinball, poisson, squaredError, type Loss } from '../tree/grow/booster-losses';
+import { fitBoosters } from '../tree/grow/fit-boosters';
 import { boosterLearner } from '../tree/learners';
 import { treeModelOf } from '../tree/model';
 import { addPrediction, weightedSum } from '../tree/predict/combinations';
@@ -33,8 +44,16 @@ export class HistGradientBoostingRegressor extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): HistGradientBoostingRegressionModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): HistGradientBoostingRegressionModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): HistGradientBoostingRegressionModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    return fitBoosters(settings, (params) => problemOf(frame, params)).map(
+    return fitBoosters(rows, settings, (_data, params) => (instances) => problemOf(instances, params)).map(
       (state, index) => new HistGradientBoostingRegressionModel(settings[index], state),
     );
   }
@@ -54,8 +73,7 @@ export class HistGradientBoostingRegressionModel extends treeModelOf(spec, 'Hist
   }
 }
 
-function problemOf(frame: Frame, params: Params): Problem {
-  const instances = readInstances(frame, params);
+function problemOf(instances: Instances, params: Params): Problem {
   const { loss, labelCol } = params;
   const wrong = instances.labels.findIndex(
     (label) => (loss === 'poisson' && label < 0) || (loss === 'gamma' && label <= 0),

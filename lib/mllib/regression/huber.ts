@@ -1,5 +1,4 @@
-import { sum } from '../linalg/arrays';
-import { meanLoss, withL2, type Loss } from '../linear/objective';
+import { objectiveOf, sumLoss, withL2, type Loss } from '../linear/objective';
 import { lbfgs } from '../optim/lbfgs';
 import type { Objective, Point } from '../optim/objective';
 import type { LeastSquares } from './least-squares';
@@ -9,12 +8,37 @@ import type { LeastSquares } from './least-squares';
  * Each point ends with log σ, which keeps σ positive without a bound.
  */
 export function huberPath(problem: LeastSquares, epsilon: number, l2: Float64Array): Iterable<Point> {
-  const { space, targets } = problem;
-  const { features, weights } = problem.instances;
-  const weightSum = weights ? sum(weights) : targets.length;
-  const scale = { sigma: 1, slope: 0 };
+  const { space, data, key, moments } = problem;
+  let step = 0;
+  const objective: Objective = (x, gradient) => {
+    const sigma = Math.exp(x[space.dimension]);
+    let slope = 0;
+    const atFixedScale = objectiveOf(space, moments.weightSum, (raw, intercepts) => {
+      const sums = data.sum(`huber ${key} step ${step++}`, {
+        accumulate(instances) {
+          const scale = { sigma, slope: 0 };
+          const loss = huberLoss(problem.targetsOf(instances), instances.weights, epsilon, scale);
+          return { ...sumLoss(instances.features.vectors, raw, intercepts, loss), slope: scale.slope };
+        },
+      });
+      slope = sums.slope;
+      return sums;
+    });
+    const value = withL2(atFixedScale, l2)(x, gradient);
+    gradient[space.dimension] = (sigma * slope) / moments.weightSum;
+    return value;
+  };
+  return lbfgs(objective, new Float64Array(space.dimension + 1));
+}
 
-  const loss: Loss = (margins, first, count) => {
+/** It adds its derivative by σ to `scale.slope`. */
+function huberLoss(
+  targets: Float64Array,
+  weights: Float64Array | undefined,
+  epsilon: number,
+  scale: { sigma: number; slope: number },
+): Loss {
+  return (margins, first, count) => {
     const { sigma } = scale;
     let [total, slope] = [0, 0];
     for (let row = 0; row < count; row++) {
@@ -29,12 +53,4 @@ export function huberPath(problem: LeastSquares, epsilon: number, l2: Float64Arr
     scale.slope += slope;
     return total;
   };
-  const atFixedScale = withL2(meanLoss(space, features.vectors, weights, loss), l2);
-  const objective: Objective = (x, gradient) => {
-    Object.assign(scale, { sigma: Math.exp(x[space.dimension]), slope: 0 });
-    const value = atFixedScale(x, gradient);
-    gradient[space.dimension] = (scale.sigma * scale.slope) / weightSum;
-    return value;
-  };
-  return lbfgs(objective, new Float64Array(space.dimension + 1));
 }

@@ -1,15 +1,14 @@
 import { InputError } from '../../base/errors';
-import { memo } from '../../base/memo';
-import { Random, rowsWhere, takeNumbers, takeVectors, type Instances } from '../core';
+import { both, Random, rowsWhere, takeNumbers, takeVectors, type Instances } from '../core';
 import { dot, scale } from '../linalg/arrays';
 import { squaredLoss } from '../linear/losses';
-import { descend, meanLoss, withL2 } from '../linear/objective';
+import { descend, meanLoss, meanLossOver, objectiveOf, sumLoss, withL2 } from '../linear/objective';
 import { Standardized, type Penalty } from '../linear/standardized';
 import { NormalEquations } from '../optim/normal-equations';
 import { followPath, type Objective, type Solution, type Stop } from '../optim/objective';
 import { sgd } from '../optim/sgd';
-import { populationCovariance } from '../stat/covariance';
-import { columnMoments, memoWeighted, numberMoments } from '../stat/moments';
+import { InstanceRows } from '../stat/instance-rows';
+import { memoWeighted, type Moments } from '../stat/moments';
 
 export interface Inference {
   /** Of each coefficient and then of the intercept, if there is one. NaN where the rows do not determine it. */
@@ -22,22 +21,32 @@ export class LeastSquares {
   readonly space: Standardized;
   readonly labelCentre: number;
   readonly labelUnit: number;
-  /** The standardized labels. */
-  readonly targets: Float64Array;
+  readonly moments: Moments;
+  private readonly labelMoments: Moments;
 
+  /** `key` tells this fit from others of the same rows. */
   constructor(
-    readonly instances: Instances,
+    readonly data: InstanceRows,
+    readonly key: string,
     fitIntercept: boolean,
     varianceKind: 'variance' | 'populationVariance' = 'populationVariance',
   ) {
-    const { features, labels, weights } = instances;
-    const { mean, populationVariance } = numberMoments(labels, weights);
+    [this.moments, this.labelMoments] = both(
+      () => data.moments(),
+      () => data.labelMoments(),
+    );
+    const { mean, populationVariance } = this.labelMoments;
     if (!Number.isFinite(populationVariance[0])) throw new InputError('A label is too large to square. Scale it down.');
-    const centre = (this.labelCentre = fitIntercept ? mean[0] : 0);
-    const unit = (this.labelUnit = Math.sqrt(populationVariance[0]) || Math.abs(mean[0]) || 1);
-    this.space = new Standardized(features, weights, fitIntercept, varianceKind);
-    this.targets = memoWeighted(labels, weights, `targets ${fitIntercept}`, () =>
-      labels.map((label) => (label - centre) / unit),
+    this.labelCentre = fitIntercept ? mean[0] : 0;
+    this.labelUnit = Math.sqrt(populationVariance[0]) || Math.abs(mean[0]) || 1;
+    this.space = new Standardized(data.features, undefined, fitIntercept, varianceKind, 1, this.moments);
+  }
+
+  /** The standardized labels. */
+  targetsOf({ labels, weights }: Instances): Float64Array {
+    const { labelCentre, labelUnit } = this;
+    return memoWeighted(labels, weights, `targets ${labelCentre} ${labelUnit}`, () =>
+      labels.map((label) => (label - labelCentre) / labelUnit),
     );
   }
 
@@ -52,25 +61,21 @@ export class LeastSquares {
 
   /** The exact minimum under an L2 penalty, and without any penalty its standard errors too. */
   solve(l2: Float64Array): { x: Float64Array; inference?: Inference } {
-    const { features, weights } = this.instances;
-    const gram = this.gram();
+    const [gram, correlations] = this.normalEquations();
     const entry = (row: number, column: number): number => gram(row, column) + (row === column ? l2[row] : 0);
-    const equations = new NormalEquations(
-      this.space.slots.length,
-      entry,
-      columnMoments(features.vectors, weights).count,
-    );
+    const equations = new NormalEquations(this.space.slots.length, entry, this.moments.count);
     const x = this.space.origin();
-    x.set(equations.solve(this.correlations()));
+    x.set(equations.solve(correlations));
     return { x, inference: l2.some((weight) => weight > 0) ? undefined : this.infer(equations, x) };
   }
 
   /** Iterates on the Gram matrix, which costs the same however many rows there are. */
   iterateOnGram(penalty: Penalty, stops: readonly Stop[]): Solution[] {
-    const [gram, correlations] = [this.gram(), this.correlations()];
-    const { mean, populationVariance } = numberMoments(this.targets, this.instances.weights);
+    const [gram, correlations] = this.normalEquations();
+    const { mean, populationVariance } = this.labelMoments;
+    const meanSquare = (populationVariance[0] + (mean[0] - this.labelCentre) ** 2) / this.labelUnit ** 2;
     const loss: Objective = (x, gradient) => {
-      let value = (populationVariance[0] + mean[0] ** 2) / 2;
+      let value = meanSquare / 2;
       gradient.fill(0);
       for (let row = 0; row < correlations.length; row++) {
         if (x[row] === 0) continue;
@@ -93,16 +98,22 @@ export class LeastSquares {
     { l1, l2 }: Penalty,
     params: Stop & { stepSize: number; miniBatchFraction: number; seed: number },
   ): Solution {
-    const { features, weights } = this.instances;
+    if (params.miniBatchFraction < 1 && !this.data.rows.isWhole)
+      throw new InputError(
+        'LinearRegression: a miniBatchFraction below 1 needs all rows on one instance. Leave it out, or set sample.',
+      );
+    const instances = this.data.read(this.data.rows.head);
+    const { features, weights } = instances;
+    const targets = this.targetsOf(instances);
     const random = new Random(params.seed);
-    const whole = withL2(this.loss(), l2);
-    const counted = rowsWhere(this.targets.length, (row) => !weights || weights[row] > 0);
+    const whole = withL2(this.loss(` ${params.maxIter} ${params.tol}`), l2);
+    const counted = rowsWhere(targets.length, (row) => !weights || weights[row] > 0);
     const batchSize = Math.ceil(params.miniBatchFraction * counted.length);
     const nextBatch = (): Objective => {
       if (batchSize === counted.length) return whole;
       const rows = Int32Array.from({ length: batchSize }, () => counted[random.below(counted.length)]).sort();
       const batchWeights = weights && takeNumbers(weights, rows);
-      const loss = squaredLoss(takeNumbers(this.targets, rows), batchWeights);
+      const loss = squaredLoss(takeNumbers(targets, rows), batchWeights);
       return withL2(meanLoss(this.space, takeVectors(features.vectors, rows), batchWeights, loss), l2);
     };
     const { x, objectiveHistory } = sgd(nextBatch, l1, this.space.origin(), params);
@@ -117,17 +128,25 @@ export class LeastSquares {
     );
   }
 
-  private loss(): Objective {
-    const { features, weights } = this.instances;
-    return meanLoss(this.space, features.vectors, weights, squaredLoss(this.targets, weights));
+  private loss(variant: string = ''): Objective {
+    return meanLossOver(this.space, this.data, `squared ${this.key}${variant}`, (instances) =>
+      squaredLoss(this.targetsOf(instances), instances.weights),
+    );
+  }
+
+  /** One pass gives both, for a whole grid. */
+  private normalEquations(): [gram: (row: number, column: number) => number, correlations: Float64Array] {
+    return both(
+      () => this.gram(),
+      () => this.correlations(),
+    );
   }
 
   /** The mean product of two standardized features. */
   private gram(): (row: number, column: number) => number {
-    const { features, weights } = this.instances;
     const { size, slots, deviations, centres } = this.space;
-    const covariance = populationCovariance(features.vectors, weights);
-    const { mean } = columnMoments(features.vectors, weights);
+    const { covariance } = this.data.scatter();
+    const { mean } = this.moments;
     const offsets = centres.map((centre, index) => mean[slots[index]] - centre);
     return (row, column) =>
       (covariance[slots[row] * size + slots[column]] + offsets[row] * offsets[column]) /
@@ -136,17 +155,27 @@ export class LeastSquares {
 
   /** The mean product of each standardized feature and the target: the loss's gradient at the origin, reversed. */
   private correlations(): Float64Array {
-    const byTargets = memo(this.instances.features.vectors, 'correlations', () => new WeakMap<object, Float64Array>());
-    const gradient = byTargets.get(this.targets) ?? this.space.origin();
-    if (!byTargets.has(this.targets)) this.loss()(this.space.origin(), gradient);
-    byTargets.set(this.targets, gradient);
+    const { space, data } = this;
+    const gradient = space.origin();
+    const atOrigin = objectiveOf(space, this.moments.weightSum, (raw, intercepts) =>
+      data.sum(`correlations ${space.fitIntercept}`, {
+        accumulate: (instances) =>
+          sumLoss(
+            instances.features.vectors,
+            raw,
+            intercepts,
+            squaredLoss(this.targetsOf(instances), instances.weights),
+          ),
+        isShared: true,
+      }),
+    );
+    atOrigin(space.origin(), gradient);
     return scale(gradient.slice(0, -1), -1);
   }
 
   private infer(equations: NormalEquations, x: Float64Array): Inference {
     const { size, slots, deviations, centres, fitIntercept } = this.space;
-    const degreesOfFreedom =
-      columnMoments(this.instances.features.vectors, this.instances.weights).count - equations.rank - +fitIntercept;
+    const degreesOfFreedom = this.moments.count - equations.rank - +fitIntercept;
     const noise = degreesOfFreedom > 0 ? (2 * this.loss()(x, x.slice())) / degreesOfFreedom : NaN;
     const errorOf = (variance: number): number => this.labelUnit * Math.sqrt(noise * variance);
     const standardErrors = new Float64Array(size + +fitIntercept).fill(NaN);

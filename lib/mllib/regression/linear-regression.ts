@@ -1,6 +1,18 @@
 import type { Table } from 'apache-arrow';
-import { estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, type Explainable, type Frame, type ParamMap, type Vectors } from '../core';
-import { fitGrid } from '../linear/fit-grid';
+import {
+  estimatorOf,
+  fromArrow,
+  modelOf,
+  numberColumn,
+  readFeatures,
+  wholeRows,
+  type Explainable,
+  type Frame,
+  type ParamMap,
+  type Rows,
+  type Vectors,
+} from '../core';
+import { fitGridOnRows } from '../linear/fit-grid';
 import { linearTerms, marginsOf, predictOne, rejectMissing, singleMargin } from '../linear/scoring';
 import { fitLinear } from './fit-linear';
 import { spec, type LinearState } from './linear-spec';
@@ -12,7 +24,15 @@ export class LinearRegression extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): LinearRegressionModel[] {
-    return fitGrid(this, frame, paramMaps, fitLinear, LinearRegressionModel);
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): LinearRegressionModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): LinearRegressionModel[] {
+    return fitGridOnRows(this, rows, paramMaps, fitLinear, LinearRegressionModel);
   }
 }
 

@@ -1,4 +1,4 @@
-import { estimatorOf, type Frame, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, wholeRows, type Frame, type ParamMap, type Rows, type StageSpec } from '../core';
 import { fitForests } from '../tree/grow/forest';
 import { forestLearner } from '../tree/learners';
 import { singleTrees, treeModelOf } from '../tree/model';
@@ -19,8 +19,16 @@ export class RandomForestRegressor extends estimatorOf(spec) {
   }
 
   override fitMultiple(frame: Frame, paramMaps: readonly ParamMap[]): RandomForestRegressionModel[] {
+    return this.fitRowsMultiple(wholeRows(frame), paramMaps);
+  }
+
+  fitRows(rows: Rows): RandomForestRegressionModel {
+    return this.fitRowsMultiple(rows, [new Map()])[0];
+  }
+
+  fitRowsMultiple(rows: Rows, paramMaps: readonly ParamMap[]): RandomForestRegressionModel[] {
     const settings = paramMaps.map((paramMap) => this.copy(paramMap).params);
-    return fitForests(frame, settings).map((state, index) => new RandomForestRegressionModel(settings[index], state));
+    return fitForests(rows, settings).map((state, index) => new RandomForestRegressionModel(settings[index], state));
   }
 }
 

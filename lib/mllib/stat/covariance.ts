@@ -1,7 +1,7 @@
 import type { DenseVectors, SparseVectors, Vectors } from '../core';
 import { dot } from '../linalg/arrays';
 import { splitRows } from '../linalg/rows';
-import { columnMoments, memoWeighted, type Moments } from './moments';
+import { columnMoments, memoWeighted, mergeMoments, type Moments } from './moments';
 
 /**
  * The weighted population covariance, `size` × `size` and row-major; times n / (n − 1) it is the unbiased one.
@@ -78,4 +78,27 @@ function sparseScatter(vectors: SparseVectors, moments: Moments, weights?: Float
       scatter[first * size + second] -= weightSum * (mean[first] - shift[first]) * (mean[second] - shift[second]);
   }
   return scatter;
+}
+
+/** The covariance of some rows, with what it takes to merge it. */
+export interface Scatter {
+  readonly moments: Moments;
+  readonly covariance: Float64Array;
+}
+
+export function scatterOf(vectors: Vectors, weights?: Float64Array): Scatter {
+  return { moments: columnMoments(vectors, weights), covariance: populationCovariance(vectors, weights) };
+}
+
+export function mergeScatters(first: Scatter, second: Scatter): Scatter {
+  const moments = mergeMoments(first.moments, second.moments);
+  if (moments === first.moments || moments === second.moments) return moments === first.moments ? first : second;
+  const share = second.moments.weightSum / moments.weightSum;
+  const shifts = second.moments.mean.map((mean, slot) => mean - first.moments.mean[slot]);
+  const size = shifts.length;
+  const covariance = first.covariance.map(
+    (value, at) =>
+      (1 - share) * (value + share * shifts[Math.floor(at / size)] * shifts[at % size]) + share * second.covariance[at],
+  );
+  return { moments, covariance };
 }

@@ -6,6 +6,7 @@ import { addRow, rowStart } from '../linalg/rows';
 export interface Moments {
   readonly count: number;
   readonly weightSum: number;
+  readonly squaredWeightSum: number;
   readonly mean: Float64Array;
   /** Unbiased, with Spark's correction for weights. Exactly 0 for a constant slot. */
   readonly variance: Float64Array;
@@ -82,7 +83,34 @@ function computeMoments(vectors: Vectors, weights?: Float64Array): Moments {
     }
     if (min[slot] === max[slot] && Number.isFinite(mean[slot])) [mean[slot], squares[slot]] = [min[slot], 0];
   }
+  return fromSquares({ count, weightSum, squaredWeightSum, mean, min, max }, squares);
+}
+
+function fromSquares(sums: Omit<Moments, 'variance' | 'populationVariance'>, squares: Float64Array): Moments {
+  const { weightSum, squaredWeightSum } = sums;
   const freedom = weightSum - squaredWeightSum / weightSum;
   const variance = squares.map((sum) => (freedom > 0 ? sum / freedom : 0));
-  return { count, weightSum, mean, variance, populationVariance: squares.map((sum) => sum / weightSum), min, max };
+  return { ...sums, variance, populationVariance: squares.map((sum) => sum / weightSum) };
+}
+
+/** Chan's update, which keeps the digits that two passes would. */
+export function mergeMoments(first: Moments, second: Moments): Moments {
+  if (first.count === 0 || second.count === 0) return first.count === 0 ? second : first;
+  const weightSum = first.weightSum + second.weightSum;
+  const share = second.weightSum / weightSum;
+  const shifts = second.mean.map((mean, slot) => mean - first.mean[slot]);
+  const sums = {
+    count: first.count + second.count,
+    weightSum,
+    squaredWeightSum: first.squaredWeightSum + second.squaredWeightSum,
+    mean: first.mean.map((mean, slot) => mean + share * shifts[slot]),
+    min: first.min.map((least, slot) => Math.min(least, second.min[slot])),
+    max: first.max.map((most, slot) => Math.max(most, second.max[slot])),
+  };
+  const squares = shifts.map(
+    (shift, slot) =>
+      first.weightSum * (first.populationVariance[slot] + share * shift ** 2) +
+      second.weightSum * second.populationVariance[slot],
+  );
+  return fromSquares(sums, squares);
 }

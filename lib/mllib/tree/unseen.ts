@@ -3,7 +3,8 @@
 // At a split on such a category the row goes down both branches, each weighted by its share of the training rows, as
 // in C4.5. Any one branch would give the row the score of whichever categories happen to be there. Such rows are
 // walked here, after the kernels have scored the whole batch.
-import type { DenseVectors, Instances, VectorColumn, Vectors } from '../core';
+import { both, type DenseVectors, type VectorColumn, type Vectors } from '../core';
+import type { InstanceRows } from '../stat/instance-rows';
 import { memoWeighted } from '../stat/moments';
 import { withRow, type Ensemble, type Term } from './predict/ensemble';
 import { goesLeft } from './tree';
@@ -25,16 +26,38 @@ const LEAST_SHARE = 0.01;
 /** Among more one-hot slots than this, a row of zeros already goes where nearly all rows do. */
 const WIDEST_ONE_HOT = 64;
 
+/** `weights` are those of a fit on one instance, where they are not the rows' own. */
 export function findSeenLevels(
-  { features, weights }: Instances,
+  data: InstanceRows,
   { handleUnseen }: { handleUnseen: string },
+  weights?: Float64Array,
 ): SeenLevels[] | undefined {
   if (handleUnseen !== 'average') return undefined;
-  return memoWeighted(features, weights, 'seen levels', () => countSeenLevels(features, weights));
+  const [rowCount, places] = both(
+    () => data.rows.count(),
+    () =>
+      data.sum<LevelCounts[]>('seen levels', {
+        accumulate: ({ features, weights: own }) =>
+          memoWeighted(features, weights ?? own, 'seen levels', () => countLevels(features, weights ?? own)),
+        merge: (first, second) =>
+          first.map((place, at) => ({
+            ...place,
+            rows: place.rows.map((count, level) => count + second[at].rows[level]),
+            isCategory: place.isCategory && second[at].isCategory,
+          })),
+      }),
+  );
+  if (places.length === 0) return undefined;
+  const least = Math.min(LEAST_ROWS, LEAST_SHARE * rowCount);
+  return places.flatMap(({ isCategory, rows, ...place }) =>
+    isCategory ? [{ ...place, seen: Uint8Array.from(rows, (each) => Number(each >= least)) }] : [],
+  );
 }
 
-function countSeenLevels({ vectors, groups }: VectorColumn, weights?: Float64Array): SeenLevels[] | undefined {
-  const places: (Place & { rows: Int32Array; isCategory: boolean })[] = [];
+type LevelCounts = Place & { rows: Int32Array; isCategory: boolean };
+
+function countLevels({ vectors, groups }: VectorColumn, weights?: Float64Array): LevelCounts[] {
+  const places: LevelCounts[] = [];
   let slot = 0;
   for (const { size, levels, slotNames } of groups) {
     if (levels) places.push({ slot, rows: new Int32Array(levels.length), isCategory: true });
@@ -42,7 +65,7 @@ function countSeenLevels({ vectors, groups }: VectorColumn, weights?: Float64Arr
       places.push({ slot, width: size, rows: new Int32Array(size + 1), isCategory: true });
     slot += size;
   }
-  if (places.length === 0) return undefined;
+  if (places.length === 0) return places;
   const count = (values: Float64Array, offset: number): void => {
     for (const place of places) {
       const level = levelAt(place, values, offset);
@@ -52,10 +75,7 @@ function countSeenLevels({ vectors, groups }: VectorColumn, weights?: Float64Arr
     }
   };
   for (let row = 0; row < vectors.rowCount; row++) if (!weights || weights[row] > 0) withRow(vectors, row, count);
-  const least = Math.min(LEAST_ROWS, LEAST_SHARE * vectors.rowCount);
-  return places.flatMap(({ isCategory, rows, ...place }) =>
-    isCategory ? [{ ...place, seen: Uint8Array.from(rows, (each) => Number(each >= least)) }] : [],
-  );
+  return places;
 }
 
 /** NaN for a missing value, and where several one-hot slots are set. */

@@ -1,6 +1,16 @@
 // Replaces each feature value by the number of its bin, which is all that growing a tree looks at.
 import { memo } from '../../../base/memo';
-import { Random, takeNumbers, toDense, type DenseVectors, type SparseVectors, type VectorColumn, type Vectors } from '../../core';
+import {
+  samplePositions,
+  takeColumn,
+  takeNumbers,
+  toDense,
+  toSparse,
+  type DenseVectors,
+  type SparseVectors,
+  type VectorColumn,
+  type Vectors,
+} from '../../core';
 import { layOut } from '../kernels';
 import { firstAtLeast } from '../tree';
 import { Encoder } from './encoder';
@@ -57,14 +67,42 @@ export function binFeatures(column: VectorColumn, options: BinningOptions): Binn
     () => new WeakMap<object, BinnedFeatures>(),
   );
   return getOrSet(results, options.weights ?? column, () => {
-    const levelCounts = countLevels(column);
-    const isSparse =
-      vectors.layout === 'sparse' && vectors.values.length < vectors.rowCount * vectors.size * DENSE_SHARE;
-    return isSparse ? binSparse(vectors, levelCounts, options) : binDense(toDense(vectors), levelCounts, options);
+    const { rowCount } = vectors;
+    const sample = samplePositions(rowCount, binningRows(vectors, options.maxBins));
+    const sampled = sample.length < rowCount ? (takeColumn(column, sample) as VectorColumn) : column;
+    const weights = options.weights && takeNumbers(options.weights, sample);
+    return applyBinning(chooseBinning(sampled, rowCount, { ...options, weights }), vectors);
   });
 }
 
-function getOrSet<Value>(map: WeakMap<object, Value>, key: object, compute: () => Value): Value {
+/** The bins of each feature, and whether the rows are kept sparse. */
+export interface Binning {
+  readonly features: readonly BinnedFeature[];
+  readonly isSparse: boolean;
+}
+
+/** How many rows the bins are chosen by. Sparse slots need more to show their values. */
+export function binningRows({ layout }: Vectors, maxBins: number): number {
+  return Math.max(maxBins ** 2, LEAST_SAMPLED_ROWS * (layout === 'sparse' ? 4 : 1));
+}
+
+/** From a sample of `rowCount` rows. */
+export function chooseBinning(sample: VectorColumn, rowCount: number, options: BinningOptions): Binning {
+  const { vectors } = sample;
+  const levelCounts = countLevels(sample);
+  const isSparse = vectors.layout === 'sparse' && vectors.values.length < vectors.rowCount * vectors.size * DENSE_SHARE;
+  if (!isSparse) return { isSparse, features: chooseDenseBins(toDense(vectors), levelCounts, options) };
+  const leastEntries = Math.max(1, ((options.leastEntries ?? 1) * vectors.rowCount) / rowCount);
+  return { isSparse, features: chooseSparseBins(vectors, levelCounts, { ...options, leastEntries }) };
+}
+
+export function applyBinning({ features, isSparse }: Binning, vectors: Vectors): BinnedFeatures {
+  return isSparse
+    ? encodeSparse(toSparse(vectors), features)
+    : { rowCount: vectors.rowCount, features, codes: encodeColumns(vectors, features) };
+}
+
+export function getOrSet<Value>(map: WeakMap<object, Value>, key: object, compute: () => Value): Value {
   const value = map.get(key) ?? compute();
   map.set(key, value);
   return value;
@@ -86,28 +124,25 @@ function countLevels({ groups }: VectorColumn): Map<number, number> {
   return counts;
 }
 
-function binDense(vectors: DenseVectors, levelCounts: Map<number, number>, options: BinningOptions): BinnedFeatures {
+function chooseDenseBins(
+  vectors: DenseVectors,
+  levelCounts: Map<number, number>,
+  options: BinningOptions,
+): BinnedFeature[] {
   const { rowCount, size } = vectors;
-  const sample = sampleRows(rowCount, Math.max(options.maxBins ** 2, LEAST_SAMPLED_ROWS));
-  const weights = options.weights && takeNumbers(options.weights, sample);
-  const sampled = Array.from({ length: Math.min(size, SLOTS_PER_PASS) }, () => new Float64Array(sample.length));
+  const sampled = Array.from({ length: Math.min(size, SLOTS_PER_PASS) }, () => new Float64Array(rowCount));
   const features: BinnedFeature[] = [];
   for (let slot = 0; slot < size; slot++) {
-    if (slot % SLOTS_PER_PASS === 0) gatherColumns(vectors, sample, slot, sampled.slice(0, size - slot));
-    const feature = chooseBins(slot, sampled[slot % SLOTS_PER_PASS], weights, levelCounts.get(slot), options);
+    if (slot % SLOTS_PER_PASS === 0) gatherColumns(vectors, slot, sampled.slice(0, size - slot));
+    const feature = chooseBins(slot, sampled[slot % SLOTS_PER_PASS], options.weights, levelCounts.get(slot), options);
     if (feature) features.push(feature);
   }
-  return { rowCount, features, codes: encodeColumns(vectors, features) };
+  return features;
 }
 
-function gatherColumns(
-  { size, values }: DenseVectors,
-  rows: Int32Array,
-  firstSlot: number,
-  columns: Float64Array[],
-): void {
-  for (let index = 0; index < rows.length; index++) {
-    const start = rows[index] * size + firstSlot;
+function gatherColumns({ rowCount, size, values }: DenseVectors, firstSlot: number, columns: Float64Array[]): void {
+  for (let index = 0; index < rowCount; index++) {
+    const start = index * size + firstSlot;
     for (let column = 0; column < columns.length; column++) columns[column][index] = values[start + column];
   }
 }
@@ -132,20 +167,8 @@ function encodeColumns(vectors: Vectors, features: readonly BinnedFeature[]): Ui
   return codes;
 }
 
-/** One row at random from each of `count` even stretches, so that no order of the rows can fool it. */
-function sampleRows(rowCount: number, count: number): Int32Array {
-  const random = new Random(rowCount);
-  const rows = new Int32Array(Math.min(count, rowCount));
-  for (let index = 0; index < rows.length; index++) {
-    const start = Math.floor((index * rowCount) / rows.length);
-    rows[index] = start + random.below(Math.floor(((index + 1) * rowCount) / rows.length) - start);
-  }
-  return rows;
-}
-
-function binSparse(vectors: SparseVectors, levelCounts: Map<number, number>, options: BinningOptions): BinnedFeatures {
+function encodeSparse(vectors: SparseVectors, features: readonly BinnedFeature[]): BinnedFeatures {
   const { rowCount, size, offsets, indices, values } = vectors;
-  const features = chooseSparseBins(vectors, levelCounts, options);
   const featureOfSlot = new Int32Array(size).fill(-1);
   const firstBins = new Int32Array(features.length + 1);
   features.forEach(({ slot, binCount }, index) => {

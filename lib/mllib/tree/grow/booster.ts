@@ -2,15 +2,13 @@
 //
 // Each round takes the gradient and the hessian of the loss at every row's score, and grows a tree on them. A leaf's value
 // is the Newton step of its rows: minus the sum of their gradients, over the sum of their hessians plus the L2 penalty.
-import { mixSeed, Random, rowsWhere, type Instances } from '../../core';
+import { mixSeed, Random, rowsWhere, slotOf, type DenseVectors, type Instances } from '../../core';
 import { sum } from '../../linalg/arrays';
 import { binFeatures } from '../binning';
 import { EARLY_STOPPING_ABOVE_ROWS, type BoosterParams } from '../booster-params';
-import { firstTrees, type TreeState } from '../model';
+import type { TreeState } from '../model';
 import { flattenTree, type Tree } from '../tree';
-import { findSeenLevels } from '../unseen';
 import { meanOver, type Loss } from './booster-losses';
-import { fitInGroups } from './fit-in-groups';
 import { Grower } from './grower';
 import { RowSampler } from './sampling';
 import { splitWithMissing } from './splits';
@@ -27,43 +25,39 @@ export interface Problem extends Instances {
 }
 
 /** The least hessian on each side of a split, for rows of weight 1. */
-const LEAST_HESSIAN = 1e-3;
+export const LEAST_HESSIAN = 1e-3;
 
-/** Boosters that differ only in `maxIter` are the first rounds of the longest. */
-export function fitBoosters<Params extends BoosterParams>(
-  settings: readonly Params[],
-  problemOf: (params: Params) => Problem,
-): BoosterState[] {
-  return fitInGroups(settings, ['maxIter'], (group) => {
-    const longest = boost(problemOf(group[0]), {
-      ...group[0],
-      maxIter: Math.max(...group.map(({ maxIter }) => maxIter)),
-    });
-    return group.map(({ maxIter }) => firstTrees(longest, maxIter * longest.baseline.length));
-  });
+/** Where a booster goes on from earlier trees. */
+export interface Earlier {
+  /** Each row's scores so far. */
+  readonly scores: DenseVectors;
+  readonly rounds: number;
 }
 
-function boost(problem: Problem, params: BoosterParams): BoosterState {
+export function boost(problem: Problem, params: BoosterParams, earlier?: Earlier): BoosterState {
   const { weights, loss } = problem;
   const { trained, heldOut, unused } = divideRows(problem, params);
-  const initialScores = loss.initialScores(trained, problem);
+  const initialScores = earlier ? new Array<number>(earlier.scores.size).fill(0) : loss.initialScores(trained, problem);
+  const firstRound = earlier?.rounds ?? 0;
 
   const sampler = new RowSampler(params.subsample, false, weights, unused);
   const grower = boosterGrower(problem, params, initialScores.length);
   const { labels, scores, gradientPairs, bagCounts } = grower.workspace;
   labels.set(problem.labels);
-  scores.forEach((outputScores, output) => outputScores.fill(initialScores[output]));
+  scores.forEach((outputScores, output) =>
+    earlier ? outputScores.set(slotOf(earlier.scores, output)) : outputScores.fill(initialScores[output]),
+  );
   const trees: Tree[] = [];
   const errors: number[] = [];
   for (let round = 0; round < params.maxIter; round++) {
     if (heldOut.length > 0) errors.push(meanOver(heldOut, weights, (row) => loss.of(labels, scores, row)));
     if (hasStalled(errors, params)) break;
-    sampler.draw(mixSeed(params.seed, round, 0), bagCounts);
+    sampler.draw(mixSeed(params.seed, firstRound + round, 0), bagCounts);
     const writeGradients = loss.derive(labels, scores);
     scores.forEach((outputScores, output) => {
       writeGradients(output, gradientPairs);
       if (weights) weigh(gradientPairs, weights);
-      const { root, leaves } = grower.grow(mixSeed(params.seed, trees.length, 1));
+      const { root, leaves } = grower.grow(mixSeed(params.seed, firstRound * scores.length + trees.length, 1));
       for (const leaf of leaves) {
         if (loss.leafValue) leaf.node.value = [loss.leafValue(grower.inBagRowsOf(leaf), problem, outputScores)];
       }
@@ -71,9 +65,8 @@ function boost(problem: Problem, params: BoosterParams): BoosterState {
       trees.push(flattenTree(root));
     });
   }
-  const seenLevels = findSeenLevels(problem, params);
   const treeWeights = trees.map(() => params.learningRate);
-  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline: initialScores, seenLevels };
+  return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline: initialScores };
 }
 
 function boosterGrower({ features, labels, weights }: Problem, params: BoosterParams, scoreCount: number): Grower {

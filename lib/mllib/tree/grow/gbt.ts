@@ -1,14 +1,18 @@
 // Spark's gradient-boosted trees: each tree is a regression on the slope of the loss.
 import { InputError } from '../../../base/errors';
-import { mixSeed, readInstances, rowsWhere, type Frame, type Instances } from '../../core';
+import { both, mixSeed, rowsWhere, type Frame, type Instances, type Rows } from '../../core';
+import { InstanceRows } from '../../stat/instance-rows';
 import { firstTrees, type TreeState } from '../model';
+import { weightedSum } from '../predict/combinations';
+import { predictEnsemble } from '../predict/compiled-ensemble';
 import { countFeaturesPerNode, type GbtParams, type TreeParams } from '../spark-params';
 import { flattenTree, type Tree } from '../tree';
 import { findSeenLevels } from '../unseen';
 import { meanOver, softplus } from './booster-losses';
 import { fitInGroups } from './fit-in-groups';
+import { growLevels } from './level-grower';
 import { RowSampler } from './sampling';
-import { originOf, sparkGrower, writeTargets } from './spark-grower';
+import { originOf, sparkGrower, sparkLevels, writeTargets } from './spark-grower';
 
 interface GbtLoss {
   of(label: number, score: number): number;
@@ -41,16 +45,18 @@ const LOSSES = {
 type Params = TreeParams & GbtParams & { lossType: keyof typeof LOSSES };
 
 /** Boosters that differ only in `maxIter` are the first trees of the longest. */
-export function fitGbts(frame: Frame, settings: readonly Params[]): TreeState[] {
+export function fitGbts(rows: Rows, settings: readonly Params[]): TreeState[] {
   return fitInGroups(settings, ['maxIter'], (group) => {
-    const longest = boost(frame, { ...group[0], maxIter: Math.max(...group.map(({ maxIter }) => maxIter)) });
+    const params = { ...group[0], maxIter: Math.max(...group.map(({ maxIter }) => maxIter)) };
+    const longest = (rows.isWhole ? boost : boostLevels)(new InstanceRows(rows, params), params);
     return group.map(({ maxIter }) => firstTrees(longest, maxIter));
   });
 }
 
-function boost(frame: Frame, params: Params): TreeState {
-  const instances = readInstances(frame, params);
-  const labels = params.lossType === 'logistic' ? signsOf(instances.labels, params.labelCol) : instances.labels;
+function boost(data: InstanceRows, params: Params): TreeState {
+  const frame = data.rows.head;
+  const instances = data.read(frame);
+  const labels = labelsOf(instances, params);
   const loss: GbtLoss = LOSSES[params.lossType];
   const { heldOut, weights } = holdOut(frame, instances, params.validationIndicatorCol);
   const numFeatures = instances.features.vectors.size;
@@ -81,8 +87,53 @@ function boost(frame: Frame, params: Params): TreeState {
     loss.descend(labels, scores, targets);
     origin = 0;
   }
-  const treeWeights = trees.map((_, index) => (index === 0 ? 1 : params.stepSize));
-  return { numFeatures, trees, treeWeights, seenLevels: findSeenLevels({ ...instances, weights }, params) };
+  return { ...stateOf(trees, numFeatures, params), seenLevels: findSeenLevels(data, params, weights) };
+}
+
+/** Each pass predicts with the trees so far, which gives the very scores that one instance keeps. */
+function boostLevels(data: InstanceRows, params: Params): TreeState {
+  if (params.validationIndicatorCol)
+    throw new InputError(
+      'validationIndicatorCol needs all rows on one instance. Leave it out and tune maxIter, or set sample.',
+    );
+  const [seenLevels, { binning, rulesOf, origin: labelOrigin }] = both(
+    () => findSeenLevels(data, params),
+    () => sparkLevels(data, params),
+  );
+  const numFeatures = data.features.vectors.size;
+  const loss: GbtLoss = LOSSES[params.lossType];
+  const sampler = new RowSampler(params.subsamplingRate, false);
+  const trees: Tree[] = [];
+  for (let index = 0; index < params.maxIter; index++) {
+    const origin = index === 0 ? labelOrigin : 0;
+    const before = index > 0 && weightedSum(stateOf([...trees], numFeatures, params));
+    const [root] = growLevels(data, binning, {
+      key: `gbt ${JSON.stringify(params)} tree ${index}`,
+      sampler,
+      trees: [{ bagSeed: mixSeed(params.seed, index, 0), seed: mixSeed(params.seed, index, 1) }],
+      rules: rulesOf({
+        classCount: 0,
+        featuresPerNode: countFeaturesPerNode(params.featureSubsetStrategy, numFeatures),
+        describeNode: ({ weight, sums }) => ({ weight, value: [origin + sums[0] / weight] }),
+      }),
+      prepare(instances) {
+        const labels = labelsOf(instances, params);
+        const targets = labels.slice();
+        if (before) loss.descend(labels, predictEnsemble(before, instances.features.vectors).values, targets);
+        return (gradientPairs) => writeTargets(gradientPairs, targets, origin, instances.weights);
+      },
+    });
+    trees.push(flattenTree(root));
+  }
+  return { ...stateOf(trees, numFeatures, params), seenLevels };
+}
+
+function stateOf(trees: Tree[], numFeatures: number, { stepSize }: Params): TreeState {
+  return { numFeatures, trees, treeWeights: trees.map((_, index) => (index === 0 ? 1 : stepSize)) };
+}
+
+function labelsOf({ labels }: Instances, { lossType, labelCol }: Params): Float64Array {
+  return lossType === 'logistic' ? signsOf(labels, labelCol) : labels;
 }
 
 function signsOf(labels: Float64Array, labelCol: string): Float64Array {

@@ -10,37 +10,15 @@
 // With gradients [2, 1, -1, -3] in bins 0 to 3 and hessians of 1, the cut after bin 1 gains 3²/2 + 4²/2 - 1²/4 = 12.25.
 //
 // Most of the time goes into filling histograms, which is why step 4 never reads more than half of a node's rows.
-import { scramble } from '../../core';
 import type { BinnedFeature, BinnedFeatures } from '../binning';
 import { LEAST_ROWS_FOR_PACKED_BINS } from '../binning/packed-bins';
 import { loadKernels } from '../kernels';
-import type { Split, TreeNode } from '../tree';
+import type { TreeNode } from '../tree';
 import type { Cut, Summary } from './cut';
-import { RowOrder, type RowRange } from './row-order';
+import { canSplit, makeLeaf, NO_SIDES, splitLeaf, type GrowthRules, type Leaf } from './nodes';
+import { RowOrder } from './row-order';
 import { chanceAt } from './sampling';
-import { openWorkspace, type Criterion, type Workspace } from './workspace';
-
-export interface GrowthRules extends Criterion {
-  readonly maxDepth: number;
-  /** With a limit, the leaf that gains most is split first. */
-  readonly maxLeaves: number;
-  /** The least gain for each unit of a node's weight. */
-  readonly minGain: number;
-  readonly featuresPerNode: number;
-
-  describeNode(summary: Summary): Pick<TreeNode, 'value' | 'weight'>;
-  describeSplit(feature: BinnedFeature, cut: Cut): Split;
-}
-
-export interface Leaf {
-  readonly node: TreeNode;
-  readonly summary: Summary;
-  readonly inBag: RowRange;
-  readonly outOfBag: RowRange;
-  readonly depth: number;
-  /** Follows from the path to the node, so that a shallow tree is the top of a deep one. */
-  readonly seed: number;
-}
+import { openWorkspace, type Workspace } from './workspace';
 
 interface Candidate {
   readonly leaf: Leaf;
@@ -53,15 +31,13 @@ interface Candidate {
 const LEAST_SHARE_FOR_SUBTRACTION = 0.4;
 const LEAST_ROWS_FOR_SUBTRACTION = 200;
 const MOST_HISTOGRAMS = 256;
-const NO_ROWS: RowRange = [0, 0];
-const NO_SIDES = [NO_ROWS, NO_ROWS];
 
 export class Grower {
   readonly workspace: Workspace;
   private readonly kernels = loadKernels();
-  private readonly order: RowOrder;
+  readonly order: RowOrder;
   private readonly features: readonly BinnedFeature[];
-  private readonly featuresPerNode: number;
+  readonly featuresPerNode: number;
   /** A smaller node sums only the features that it may split on, and so do its children. */
   private readonly leastRowsToSubtract: number;
   private freeHistograms: number[] = [];
@@ -71,10 +47,12 @@ export class Grower {
   constructor(
     binned: BinnedFeatures,
     private readonly rules: GrowthRules,
+    maySubtract: boolean = true,
   ) {
     this.features = binned.features;
     this.featuresPerNode = Math.min(rules.featuresPerNode, this.features.length);
-    const subtracts = !!binned.rowStarts || this.featuresPerNode >= this.features.length * LEAST_SHARE_FOR_SUBTRACTION;
+    const subtracts =
+      maySubtract && (!!binned.rowStarts || this.featuresPerNode >= this.features.length * LEAST_SHARE_FOR_SUBTRACTION);
     this.leastRowsToSubtract = subtracts ? LEAST_ROWS_FOR_SUBTRACTION : Infinity;
     const waiting = rules.maxLeaves < Infinity ? rules.maxLeaves : rules.maxDepth;
     this.workspace = openWorkspace(binned, rules, subtracts ? Math.min(waiting + 1, MOST_HISTOGRAMS) : 1);
@@ -86,7 +64,7 @@ export class Grower {
     const { gradientPairs, bagCounts, spareBins, report, histograms } = this.workspace;
     const { maxLeaves } = this.rules;
     this.kernels.quantize(gradientPairs.byteOffset, bagCounts.byteOffset, spareBins.byteOffset, report.byteOffset);
-    const root = this.makeLeaf(this.readSummary(0), ...this.order.start(), 0, seed);
+    const root = makeLeaf(this.rules, this.readSummary(0), ...this.order.start(), 0, seed);
     const leaves = [root];
     this.freeHistograms = [...histograms];
     this.candidates = [];
@@ -135,19 +113,13 @@ export class Grower {
   }
 
   private split({ leaf, cut }: Candidate): [Leaf, Leaf] {
-    const { node, inBag, outOfBag, depth, seed } = leaf;
+    const { inBag, outOfBag, depth } = leaf;
     // Only boosting needs to know where the rows end up, and then those that are out-of-bag as well.
     const { scoreCount: tracksRows, maxDepth } = this.rules;
     const feature = this.features[cut.feature];
     const inBagSides = tracksRows || depth + 1 < maxDepth ? this.order.split(inBag, cut, feature) : NO_SIDES;
     const outOfBagSides = tracksRows ? this.order.split(outOfBag, cut, feature) : NO_SIDES;
-    const left = this.makeLeaf(cut.left, inBagSides[0], outOfBagSides[0], depth + 1, scramble(~seed));
-    const right = this.makeLeaf(cut.right, inBagSides[1], outOfBagSides[1], depth + 1, scramble(seed + 1));
-    node.split = this.rules.describeSplit(feature, cut);
-    node.gain = cut.gain / (node.weight ?? 1);
-    node.left = left.node;
-    node.right = right.node;
-    return [left, right];
+    return splitLeaf(this.rules, leaf, feature, cut, inBagSides, outOfBagSides);
   }
 
   private considerChildren(left: Leaf, right: Leaf, parentHistogram?: number): void {
@@ -176,21 +148,18 @@ export class Grower {
         ? this.fill(leaf, allFeatures, allFeatures.length)
         : this.fill(leaf, chosen, this.featuresPerNode);
       cut = this.findCut(leaf, histogram, chosen);
-      if (cut && cut.gain / leaf.summary.weight < this.rules.minGain) cut = undefined;
     }
     const keeps = cut && subtracts && this.freeHistograms.length > 0;
     if (cut) this.candidates.push({ leaf, cut, histogram: keeps ? histogram : undefined });
     if (!keeps && histogram !== undefined) this.freeHistograms.push(histogram);
   }
 
-  private canSplit({ summary, depth }: Leaf): boolean {
-    const { maxDepth, minCount, classCount } = this.rules;
-    const isPure = classCount > 0 && summary.sums.includes(summary.weight);
-    return depth < maxDepth && summary.count >= 2 * minCount && !isPure && this.features.length > 0;
+  private canSplit(leaf: Leaf): boolean {
+    return canSplit(this.rules, leaf) && this.features.length > 0;
   }
 
   /** Selection sampling, which keeps the features in order. */
-  private chooseFeatures(seed: number): Int32Array {
+  chooseFeatures(seed: number): Int32Array {
     const { allFeatures, chosenFeatures } = this.workspace;
     if (this.featuresPerNode === allFeatures.length) return allFeatures;
 
@@ -211,7 +180,7 @@ export class Grower {
     return histogram;
   }
 
-  private findCut({ inBag, seed }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
+  findCut({ inBag, seed, summary }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
     // The search reads the rows only of nodes far smaller than a bitset node, which are always listed.
     const feature = this.kernels.findSplit(
       histogram,
@@ -221,8 +190,8 @@ export class Grower {
       this.featuresPerNode,
       seed,
     );
-    if (feature < 0) return undefined;
     const { report, goesLeft } = this.workspace;
+    if (feature < 0 || report[0] / summary.weight < this.rules.minGain) return undefined;
     const { binCount, binOfLevel } = this.features[feature];
     return {
       feature,
@@ -235,16 +204,10 @@ export class Grower {
     };
   }
 
-  private readSummary(start: number): Summary {
+  readSummary(start: number): Summary {
     const { report } = this.workspace;
     const sums = [report[start + 2]];
     for (let index = 1; index < this.rules.classCount; index++) sums.push(report[start + 2 + index]);
     return { count: report[start], weight: report[start + 1], sums };
-  }
-
-  private makeLeaf(summary: Summary, inBag: RowRange, outOfBag: RowRange, depth: number, seed: number): Leaf {
-    const { value, weight } = this.rules.describeNode(summary);
-    const node = { value, weight, gain: 0, split: undefined, left: undefined, right: undefined };
-    return { node, summary, inBag, outOfBag, depth, seed };
   }
 }

@@ -3,6 +3,8 @@ import { scramble } from '../../core/random';
 
 /** Chances are rounded to one in this many, so that a draw is one look-up. */
 const CHANCES = 2 ** 16;
+/** That of a Weyl sequence. */
+const STEP = 0x9e3779b9;
 
 /** Draws each tree's rows as Spark does: each row by itself, a Poisson number of times if with replacement. */
 export class RowSampler {
@@ -29,6 +31,12 @@ export class RowSampler {
     this.leaveOut(bagCounts.fill(1));
   }
 
+  /** For a partition, whose first row has this place among all. */
+  drawPartition(seed: number, firstRow: number, bagCounts: Uint8Array): void {
+    if (this.timesByChance) drawEach((seed + Math.imul(firstRow, STEP)) | 0, this.timesByChance, bagCounts);
+    else bagCounts.fill(1);
+  }
+
   private leaveOut(bagCounts: Uint8Array): void {
     for (let index = 0; index < this.heldOut.length; index++) bagCounts[this.heldOut[index]] = 0;
   }
@@ -44,7 +52,7 @@ export function chanceAt(seed: number, position: number): number {
 }
 
 function bitsAt(seed: number, position: number): number {
-  return scramble(((seed | 0) + Math.imul(position, 0x9e3779b9)) | 0);
+  return scramble(((seed | 0) + Math.imul(position, STEP)) | 0);
 }
 
 function poissonTable(rate: number): Uint8Array {

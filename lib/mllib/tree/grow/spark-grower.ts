@@ -1,11 +1,14 @@
-import { requireFinite, type Instances } from '../../core';
+import { both, requireFinite, type Instances } from '../../core';
 import { sum } from '../../linalg/arrays';
-import { binFeatures } from '../binning';
+import type { InstanceRows } from '../../stat/instance-rows';
+import { binFeatures, type Binning } from '../binning';
 import type { TreeParams } from '../spark-params';
-import { Grower, type GrowthRules } from './grower';
+import { Grower } from './grower';
+import { binningOf } from './level-grower';
+import type { GrowthRules } from './nodes';
 import { sparkSplit } from './splits';
 
-type OwnRules = Pick<
+export type OwnRules = Pick<
   GrowthRules,
   'classCount' | 'entropy' | 'randomThresholds' | 'featuresPerNode' | 'scoreCount' | 'describeNode'
 >;
@@ -17,9 +20,30 @@ const MOST_CATEGORIES_FOR_SUBSETS = 11;
 export function sparkGrower({ features, labels, weights }: Instances, params: TreeParams, rules: OwnRules): Grower {
   requireFinite(features.vectors, params.featuresCol);
   const maxBins = Math.min(params.maxBins, labels.length);
+  const binned = binFeatures(features, { maxBins, rule: 'spark', weights });
+  return new Grower(binned, sparkRules(params, rules, maxBins, weights ? sum(weights) : labels.length));
+}
+
+/** The same for partitions: the bins and rules, and the labels' origin. */
+export function sparkLevels(
+  data: InstanceRows,
+  params: TreeParams,
+): { binning: Binning; origin: number; rulesOf(own: OwnRules): GrowthRules } {
+  const [rowCount, { weightSum, min, max }] = both(
+    () => data.rows.count(),
+    () => data.labelMoments(),
+  );
+  const maxBins = Math.min(params.maxBins, rowCount);
+  return {
+    binning: binningOf(data, { maxBins, rule: 'spark' }),
+    origin: originOf(Float64Array.of(min[0], max[0])),
+    rulesOf: (own) => sparkRules(params, own, maxBins, weightSum),
+  };
+}
+
+function sparkRules(params: TreeParams, rules: OwnRules, maxBins: number, totalWeight: number): GrowthRules {
   const subsetsThatFit = Math.floor(Math.log2(Math.floor(maxBins / 2) + 1) + 1);
-  const totalWeight = weights ? sum(weights) : labels.length;
-  return new Grower(binFeatures(features, { maxBins, rule: 'spark', weights }), {
+  return {
     ...rules,
     maxDepth: params.maxDepth,
     maxLeaves: Infinity,
@@ -29,7 +53,7 @@ export function sparkGrower({ features, labels, weights }: Instances, params: Tr
     mostForSubsets: rules.classCount > 2 ? Math.min(subsetsThatFit, MOST_CATEGORIES_FOR_SUBSETS) : 0,
     absentFollowMost: params.handleUnseen === 'average',
     describeSplit: sparkSplit,
-  });
+  };
 }
 
 /** The label nearest to 0, if all lie on one side of it. Measuring from there keeps small differences of large labels. */

@@ -31,6 +31,10 @@ export interface Kernels {
     absentFollowMost: boolean,
   ): void;
   quantize(gradientPairs: Address, bagCounts: Address, spareBin: Address, summary: Address): void;
+  measure(gradientPairs: Address, bagCounts: Address, sizes: Address): void;
+  chooseUnits(totalSum: number, totalWeight: number, largestSum: number, largestWeight: number, count: number): void;
+  quantizeInUnits(gradientPairs: Address, bagCounts: Address, spareBin: Address, summary: Address): void;
+  summarize(bin: Address, summary: Address): Address;
   listRows(bagCounts: Address, rows: Address, spare: Address): number;
   deriveSquared(labels: Address, scores: Address, rowCount: number, gradientPairs: Address): void;
   deriveLogistic(labels: Address, scores: Address, rowCount: number, gradientPairs: Address): void;

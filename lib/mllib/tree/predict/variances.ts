@@ -1,13 +1,20 @@
 // The variance of the labels in a regression tree's nodes. Growing needs only their sums, so it is measured afterwards.
-import type { Instances, Vectors } from '../../core';
+import type { Vectors } from '../../core';
+import type { InstanceRows } from '../../stat/instance-rows';
 import { leafOf, type Tree } from '../tree';
 import { withRow } from './ensemble';
 
-export function withVariances(tree: Tree, { features, labels, weights }: Instances): Tree {
-  const squares = new Float64Array(tree.feature.length);
-  leavesOf(tree, features.vectors).forEach((leaf, row) => {
-    squares[leaf] += (weights ? weights[row] : 1) * (labels[row] - tree.value[leaf]) ** 2;
+export function withVariances(tree: Tree, data: InstanceRows, key: string): Tree {
+  const ofLeaves = data.sum(`variances ${key}`, {
+    accumulate({ features, labels, weights }) {
+      const sums = new Float64Array(tree.feature.length);
+      leavesOf(tree, features.vectors).forEach(
+        (leaf, row) => (sums[leaf] += (weights ? weights[row] : 1) * (labels[row] - tree.value[leaf]) ** 2),
+      );
+      return sums;
+    },
   });
+  const squares = ofLeaves.slice();
   for (let node = squares.length - 1; node >= 0; node--) {
     if (tree.feature[node] >= 0)
       squares[node] = squares[node + 1] + squares[tree.right[node]] + tree.gain[node] * tree.weight[node];

@@ -68,7 +68,19 @@ export function summarize(bin: usize, summary: usize): usize {
  * and summarizes them all. The cells may lie where the floats do. `total` is room for one bin.
  */
 export function quantize(gradientPairs: usize, bagCounts: usize, total: usize, summary: usize): void {
-  chooseUnits(gradientPairs, bagCounts);
+  measure(gradientPairs, bagCounts, summary);
+  chooseUnits(
+    load<f64>(summary),
+    load<f64>(summary, 8),
+    load<f64>(summary, 16),
+    load<f64>(summary, 24),
+    load<f64>(summary, 32),
+  );
+  quantizeInUnits(gradientPairs, bagCounts, total, summary);
+}
+
+/** The same in the units last chosen, which for a partition are those of all the rows. */
+export function quantizeInUnits(gradientPairs: usize, bagCounts: usize, total: usize, summary: usize): void {
   clearBin(total);
   if (classCount) inline.always(writeCells(gradientPairs, bagCounts, total, true));
   else inline.always(writeCells(gradientPairs, bagCounts, total, false));
@@ -99,8 +111,8 @@ function writeCells(gradientPairs: usize, bagCounts: usize, total: usize, byClas
   addToCell(total, sum);
 }
 
-/** The finest units in which no row passes 2^50 and no sum overflows. */
-function chooseUnits(gradientPairs: usize, bagCounts: usize): void {
+/** Writes the five numbers that `chooseUnits` takes. */
+export function measure(gradientPairs: usize, bagCounts: usize, sizes: usize): void {
   const end = bagCounts + rowCount;
   let at = gradientPairs;
   let total = f64x2.splat(0);
@@ -114,10 +126,17 @@ function chooseUnits(gradientPairs: usize, bagCounts: usize): void {
     count += i64(times);
     at += 16;
   } while (++bagCounts < end);
-  countBits = 64 - clz(count);
+  v128.store(sizes, total);
+  v128.store(sizes, largest, 16);
+  store<f64>(sizes, f64(count), 32);
+}
+
+/** The finest units in which no row passes 2^50 and no sum overflows. */
+export function chooseUnits(totalSum: f64, totalWeight: f64, largestSum: f64, largestWeight: f64, count: f64): void {
+  countBits = 64 - clz(i64(count));
   countMask = (i64(1) << countBits) - 1;
-  sumUnit = max(unitFor(f64x2.extract_lane(largest, 0), 50), unitFor(f64x2.extract_lane(total, 0), 62));
-  weightUnit = max(unitFor(f64x2.extract_lane(largest, 1), 50), unitFor(f64x2.extract_lane(total, 1), 62 - countBits));
+  sumUnit = max(unitFor(largestSum, 50), unitFor(totalSum, 62));
+  weightUnit = max(unitFor(largestWeight, 50), unitFor(totalWeight, 62 - countBits));
 }
 
 /** A power of two, so that whole numbers stay exact, in which `size` takes `bits` bits. */

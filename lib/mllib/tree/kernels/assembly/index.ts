@@ -1,7 +1,7 @@
 // The kernels of the trees, in AssemblyScript. Their hot loops test at the end (do...while) and take at least one row,
 // since V8 moves the arithmetic before a loop that may not run into that loop.
 export { useData } from './data';
-export { quantize } from './cells';
+export { chooseUnits, measure, quantize, quantizeInUnits, summarize } from './cells';
 export { fillHistogram, subtractHistogram } from './histogram';
 export { fillFromPackedBins, usePackedBins } from './packed-bins';
 export { encode } from './encode';
