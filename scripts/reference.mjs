@@ -13,6 +13,7 @@ const SECTIONS = {
   'Linear models and Bayes': ['classification/index', 'regression/index'],
   Trees: 'tree/estimators',
   Clustering: 'clustering/index',
+  'Recommendations, topics and word vectors': ['recommendation/index', 'topics/index', 'embedding/index'],
   Evaluators: 'evaluation/index',
   'Pipelines and tuning': ['core/pipeline', 'tuning/index', 'ensemble/index'],
 };

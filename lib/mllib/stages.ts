@@ -1,9 +1,12 @@
 export { Pipeline, PipelineModel } from './core/pipeline';
 export * from './classification';
 export * from './clustering';
+export * from './embedding';
 export * from './ensemble';
 export * from './evaluation';
 export * from './feature';
+export * from './recommendation';
 export * from './regression';
+export * from './topics';
 export * from './tree/estimators';
 export * from './tuning';

@@ -1,0 +1,1 @@
+export { Word2Vec, Word2VecModel } from './word2vec';

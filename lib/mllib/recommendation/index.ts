@@ -1,0 +1,3 @@
+export { ALS, ALSModel } from './als';
+export { Popularity, PopularityModel } from './popularity';
+export { RankingEvaluator } from './ranking-evaluator';

@@ -1,0 +1,1 @@
+export { LDA, LDAModel } from './lda';
