@@ -2,12 +2,13 @@
 import { suggest } from '../base/errors';
 import { keyError, type KeyPath } from '../base/key-errors';
 import { ParamError, resolveParams, type StageSpec } from '../mllib/core';
-import { hasLabel, taskNamed } from '../tasks';
+import { hasLabel, taskNamed, TASKS } from '../tasks';
 import { countCandidates, locateGridKey, searchOf, stageName } from './candidates';
 import { declares, estimatorTasks, featureStages, reviveParams, specOf } from './classes';
 import { LIMITS } from './limits';
 import { ALL_METRICS, impliedTask } from './metrics';
 import { nameSchema } from './name';
+import { ownColumnsOf, readsVector } from './own-columns';
 import { columnsRead, OWN_PARAMS } from './pipeline';
 import type { ModelRecipe, Params, Recipe, Search } from './schema';
 
@@ -53,6 +54,12 @@ function checkTarget(recipe: Recipe, name: string): void {
   if (target.positiveLabel !== undefined && task !== 'classification') {
     throw keyError([...path, 'positiveLabel'], `only a classification has one, and this is a ${task}.`);
   }
+  for (const other of TASKS.filter((each) => each.name !== task)) {
+    const key = other.keys?.find((each) => target[each] !== undefined);
+    if (key) throw keyError([...path, key], `only a ${other.name} has one, and this is a ${task}.`);
+  }
+  if (ownColumnsOf(recipe, name) && hasLabel(task) && recipe.explain > 0)
+    throw keyError(['explain'], `a ${task} gives no reasons. Set it to 0.`);
   for (const [modelName, model] of Object.entries(target.models)) {
     const modelPath = [...path, 'models', modelName];
     const badName = nameSchema.safeParse(modelName).error;
@@ -77,6 +84,12 @@ function checkEstimator(model: ModelRecipe, task: string | undefined, path: KeyP
   for (const key of ['params', 'grid'] as const) {
     const own = OWN_PARAMS.find((param) => Object.hasOwn(model[key], param));
     if (own) throw keyError([...path, key, own], 'a recipe names this column after its target. Leave it out.');
+  }
+  if (!readsVector(estimator)) {
+    if (model.stages.length > 0)
+      throw keyError([...path, 'stages'], `${estimator} reads its columns as they are. Make others with derive.`);
+    const column = Object.keys(model.params).find((param) => param.endsWith('Col'));
+    if (column) throw keyError([...path, 'params', column], "the target's keys name the columns. Leave it out.");
   }
   checkParams(specOf(estimator), model.params, (param) => [...path, 'params', param]);
 }

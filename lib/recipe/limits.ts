@@ -4,6 +4,8 @@ export const LIMITS = {
   /** Counted after YAML's aliases are written out. */
   values: 200_000,
   folds: 100,
+  /** The items in a list of recommendations. */
+  top: 200,
   /** Candidates times folds, over all targets. */
   trials: 20_000,
 } as const;

@@ -5,11 +5,13 @@ import type { TargetRecipe } from './schema';
 export const ALL_METRICS = [...new Set(TASKS.flatMap(({ metrics }) => metrics))];
 
 /** A target's task, where the recipe states or implies one. */
-export function impliedTask({ task, models, metric, positiveLabel }: TargetRecipe): string | undefined {
+export function impliedTask(target: TargetRecipe): string | undefined {
+  const { task, models, metric, positiveLabel } = target;
   const [first] = Object.values(models);
   return (
     task ??
     (first && estimatorTasks.get(first.estimator)) ??
+    TASKS.find(({ keys }) => keys?.some((key) => target[key] !== undefined))?.name ??
     TASKS.find(({ metrics }) => metric !== undefined && metrics.includes(metric))?.name ??
     (positiveLabel === undefined ? undefined : 'classification')
   );

@@ -78,6 +78,14 @@ const target = keys({
     .union([z.string(), z.number(), z.boolean()])
     .optional()
     .describe('Which of two classes the probability is of; by default, the one that sorts last.'),
+  user: word.optional().describe("For a recommendation, the column of the users' ids."),
+  item: word.optional().describe("For a recommendation, the column of the items' ids."),
+  top: z
+    .int()
+    .min(1)
+    .max(LIMITS.top)
+    .optional()
+    .describe('For a recommendation, how many items a user gets; by default 10.'),
   weightCol: word.optional().describe("The column of row weights, in place of the recipe's."),
   models: byName(model).default({}).describe('The models to try; without any, the default search runs.'),
   search: search.optional(),

@@ -2,10 +2,10 @@
 import { describeGuesses, GuessCounter, type GuessCount } from '../data/schema/cells/guesses';
 import type { Batch } from '../data/types';
 import { mergeTallies, metricsOf, type Tally } from '../mllib/evaluation/tally';
+import { taskOf } from '../tasks';
 import { countDrift, measureDrift, type Drift, type DriftCounts } from './drift';
 import { tallyTarget } from './labels';
-import type { Scored, Scorer } from './scorer';
-import { countFarValues } from './seen';
+import { countGuesses, type Scored, type Scorer } from './scorer';
 
 export interface ScoringCounts {
   rows: number;
@@ -18,7 +18,7 @@ export interface ScoringCounts {
   guesses?: GuessCount[];
 }
 
-export function countBatch({ spec, baseline }: Scorer, batch: Batch, { best, failures }: Scored): ScoringCounts {
+export function countBatch({ spec, baseline }: Scorer, batch: Batch, { best, failures, lists }: Scored): ScoringCounts {
   const { frame, passesFilter } = batch;
   const scored = new Uint8Array(frame.rowCount).fill(1);
   let firstFailure: ScoringCounts['firstFailure'];
@@ -29,10 +29,11 @@ export function countBatch({ spec, baseline }: Scorer, batch: Batch, { best, fai
   const counted = passesFilter ? scored.map((isScored, row) => isScored & passesFilter[row]) : scored;
   const predictedOf = (name: string): Scored['best'][number] =>
     best[spec.targets.findIndex((target) => target.name === name)];
-  const guesses = new GuessCounter().merge(batch.guesses);
-  countFarValues(spec, frame, scored, guesses);
+  const guesses = countGuesses(spec, batch, best, scored);
   const targets = spec.targets.map((target, index) =>
-    tallyTarget(target, batch, best[index], counted, guesses.of(target.name)),
+    lists && taskOf(target).listing
+      ? undefined
+      : tallyTarget(target, batch, best[index], counted, guesses.of(target.name)),
   );
   return {
     rows: frame.rowCount,
@@ -40,7 +41,7 @@ export function countBatch({ spec, baseline }: Scorer, batch: Batch, { best, fai
     firstFailure,
     targets,
     guesses: guesses.counts,
-    drift: baseline && countDrift(baseline, frame, predictedOf, scored),
+    drift: baseline && !lists ? countDrift(baseline, frame, predictedOf, scored) : undefined,
   };
 }
 

@@ -4,17 +4,19 @@ import { describeGuesses, GuessCounter } from '../data/schema/cells/guesses';
 import type { Batch, OutputColumn, OutputValues, ScoringRequest } from '../data/types';
 import { textColumn, type PipelineModel, type Prediction, type RowFailures } from '../mllib/core';
 import { hasLabel, taskOf } from '../tasks';
-import { predict } from '../tasks/prediction';
-import type { Output } from '../tasks/task';
+import { predict, type Predicted } from '../tasks/prediction';
+import type { Listing, Output } from '../tasks/task';
 import { reasonColumns, reasonValues } from './reasons';
 import { countFarValues, tableWithSeen } from './seen';
-import type { DriftBaseline, ScoringSpec, TargetSpec, Trained } from './types';
+import type { DriftBaseline, ScorerRequest, ScoringSpec, TargetSpec, Trained } from './types';
 
 export interface Scored {
   /** In the order of the request's outputs. */
   values: OutputValues[];
   /** By each target's best model, in the order of the targets. */
-  best: Prediction[];
+  best: Predicted[];
+  /** Whether the batch lacked a column, and got lists in place of predictions. */
+  lists?: boolean;
   /** The batch's own failures, and those of the models. */
   failures: RowFailures;
 }
@@ -25,14 +27,17 @@ interface Step {
   model: PipelineModel;
   outputs: Output[];
   reasons: OutputColumn[];
+  listing?: Listing;
 }
 
 /** Scores batches with one version. Files and live predictions both come through here, so they cannot differ. */
 export class Scorer {
   readonly spec: ScoringSpec;
   readonly baseline?: DriftBaseline;
-  readonly request: ScoringRequest;
+  readonly request: ScorerRequest;
   private readonly steps: Step[];
+  /** The steps for a batch that lacks a column which a task can do without. */
+  private readonly listingSteps: Step[];
   private readonly bestModels: PipelineModel[];
 
   constructor(
@@ -42,31 +47,10 @@ export class Scorer {
     const spec = (this.spec = memo(trained, 'spec', () => ({ ...trained.spec, table: tableWithSeen(trained) })));
     this.baseline = trained.baseline;
     this.bestModels = spec.targets.map((target) => this.modelOf(target, target.best));
-    this.steps = spec.targets.flatMap((target, index) => {
-      const best = this.bestModels[index];
-      const step = (prefix: string, model: PipelineModel, count: number): Step => ({
-        target,
-        model,
-        outputs: taskOf(target).outputs(prefix, target, model),
-        reasons: reasonColumns(target, model, count),
-      });
-      const others = spec.scoreWith === 'all' ? target.models : [];
-      return [
-        step(target.name, best, explain),
-        ...others.map((name) => step(`${target.name}_${name}`, this.modelOf(target, name), 0)),
-      ];
-    });
-
-    const required = [...new Set(spec.targets.flatMap(({ inputs }) => inputs))];
-    const known = [...spec.table.columns, ...spec.table.derive].map(({ name }) => name);
-    const forMetrics = spec.targets.flatMap(({ name, task, weightCol }) => (hasLabel(task) ? [name, weightCol] : []));
-    const optional = known.filter((name) => forMetrics.includes(name) && !required.includes(name));
-    const outputs = this.steps.flatMap((step) => [...step.outputs.map(({ column }) => column), ...step.reasons]);
-    this.request = {
-      spec: spec.table,
-      needed: { required, optional },
-      outputs: [...outputs, { name: 'score_error', type: 'text' }],
-    };
+    this.steps = this.stepsFor(explain, false);
+    this.listingSteps = this.stepsFor(explain, true);
+    const [full, listing] = [this.requestOf(this.steps), this.requestOf(this.listingSteps)];
+    this.request = listing.needed.required.length < full.needed.required.length ? { ...full, listing } : full;
   }
 
   /** The same version, with another number of reasons than its recipe asked for. */
@@ -77,12 +61,15 @@ export class Scorer {
   score(batch: Batch): Scored {
     const failures = new Map(batch.failures);
     const input = batch.frame.keepingFailures(failures);
-    const models = [...new Set(this.steps.map(({ model }) => model))];
-    const predictions = models.map((model) => predict(model, input));
-    for (const predicted of predictions) failWhereNotFinite(predicted, failures);
-    const predictedBy = (model: PipelineModel): Prediction => predictions[models.indexOf(model)];
+    const lists = this.request.listing !== undefined && !this.hasAllInputs(batch);
+    const steps = lists ? this.listingSteps : this.steps;
+    const predictions = new Map<PipelineModel, Predicted>();
+    for (const { model, listing } of steps)
+      if (!predictions.has(model)) predictions.set(model, listing ? listing.predict(input) : predict(model, input));
+    for (const predicted of predictions.values()) failWhereNotFinite(predicted, failures);
+    const predictedBy = (model: PipelineModel): Predicted => predictions.get(model) as Predicted;
 
-    const values = this.steps.flatMap(({ target, model, outputs, reasons }) => [
+    const values = steps.flatMap(({ target, model, outputs, reasons }) => [
       ...outputs.map(({ read }) => emptied(read(predictedBy(model)), failures)),
       ...reasonValues(target, model, input, predictedBy(model), failures, reasons.length),
     ]);
@@ -90,22 +77,61 @@ export class Scorer {
       values: [...values, errorColumn(input.rowCount, failures)],
       best: this.bestModels.map(predictedBy),
       failures,
+      lists,
     };
   }
 
   async predict(rows: Record<string, unknown>[]): Promise<{ predictions: Record<string, unknown>[]; notes: string[] }> {
     if (rows.length === 0) return { predictions: [], notes: [] };
-    const { spec, needed, outputs } = this.request;
-    const batch = await batchFromRows(rows, spec, { required: needed.required, optional: [] });
-    const { values, failures } = this.score(batch);
-    const guesses = new GuessCounter().merge(batch.guesses);
-    countFarValues(
+    const { listing, ...full } = this.request;
+    const read = ({ spec, needed }: ScoringRequest, optional: string[] = []): Promise<Batch> =>
+      batchFromRows(rows, spec, { required: needed.required, optional });
+    const request = listing && !this.hasAllInputs(await read(listing, full.needed.required)) ? listing : full;
+    const batch = await read(request);
+    const { values, best, failures } = this.score(batch);
+    const guesses = countGuesses(
       this.spec,
-      batch.frame,
+      batch,
+      best,
       Uint8Array.from(rows, (_row, at) => Number(!failures.has(at))),
-      guesses,
     );
-    return { predictions: outputsToRows(outputs, values, rows.length), notes: describeGuesses(guesses.counts) };
+    return { predictions: outputsToRows(request.outputs, values, rows.length), notes: describeGuesses(guesses.counts) };
+  }
+
+  private hasAllInputs({ frame }: Batch): boolean {
+    return this.request.needed.required.every((name) => frame.has(name));
+  }
+
+  private stepsFor(explain: number, lists: boolean): Step[] {
+    return this.spec.targets.flatMap((target, index) => {
+      const task = taskOf(target);
+      const step = (prefix: string, model: PipelineModel, count: number): Step => {
+        const listing = lists ? task.listing?.(target, model) : undefined;
+        const outputs = listing?.outputs(prefix) ?? task.outputs(prefix, target, model);
+        return { target, model, listing, outputs, reasons: reasonColumns(target, model, count) };
+      };
+      const others = this.spec.scoreWith === 'all' ? target.models : [];
+      return [
+        step(target.name, this.bestModels[index], explain),
+        ...others.map((name) => step(`${target.name}_${name}`, this.modelOf(target, name), 0)),
+      ];
+    });
+  }
+
+  private requestOf(steps: Step[]): ScoringRequest {
+    const { table, targets } = this.spec;
+    const required = [
+      ...new Set(steps.flatMap(({ target, listing }) => target.inputs.filter((name) => name !== listing?.lacks))),
+    ];
+    const known = [...table.columns, ...table.derive].map(({ name }) => name);
+    const forMetrics = targets.flatMap(({ name, task, weightCol }) => (hasLabel(task) ? [name, weightCol] : []));
+    const optional = known.filter((name) => forMetrics.includes(name) && !required.includes(name));
+    const outputs = steps.flatMap((step) => [...step.outputs.map(({ column }) => column), ...step.reasons]);
+    return {
+      spec: table,
+      needed: { required, optional },
+      outputs: [...outputs, { name: 'score_error', type: 'text' }],
+    };
   }
 
   modelOf(target: TargetSpec, name: string): PipelineModel {
@@ -113,6 +139,14 @@ export class Scorer {
     if (!found) throw new Error(`The model ${name} of ${target.name} is not loaded.`);
     return found.model;
   }
+}
+
+/** The reader's guesses, with the scored rows that lie far from training or got a fallback. */
+export function countGuesses(spec: ScoringSpec, batch: Batch, best: Predicted[], isScored: Uint8Array): GuessCounter {
+  const guesses = new GuessCounter().merge(batch.guesses);
+  countFarValues(spec, batch.frame, isScored, guesses);
+  spec.targets.forEach((target, index) => taskOf(target).countFallbacks?.(best[index], isScored, guesses));
+  return guesses;
 }
 
 function failWhereNotFinite({ prediction, probability }: Prediction, failures: RowFailures): void {
@@ -123,8 +157,9 @@ function failWhereNotFinite({ prediction, probability }: Prediction, failures: R
   }
 }
 
-function emptied(values: Float64Array, failures: RowFailures): Float64Array {
+function emptied(values: OutputValues, failures: RowFailures): OutputValues {
   if (failures.size === 0) return values;
+  if ('codes' in values) return { ...values, codes: values.codes.map((code, row) => (failures.has(row) ? -1 : code)) };
   const copy = values.slice();
   for (const row of failures.keys()) copy[row] = NaN;
   return copy;

@@ -3,6 +3,7 @@ import { timestampText } from '../data/schema/cells/cells';
 import type { GuessCounter } from '../data/schema/cells/guesses';
 import type { ColumnSpec, Seen, TableSpec } from '../data/types';
 import type { Frame } from '../mllib/core';
+import { taskOf } from '../tasks';
 import type { Distribution, ScoringSpec, TargetSpec, Trained } from './types';
 
 /**
@@ -60,7 +61,9 @@ export function countFarValues(
   guesses: GuessCounter,
 ): void {
   const specs = new Map([...table.columns, ...table.derive].map((column) => [column.name, column]));
-  for (const name of new Set(targets.flatMap(({ inputs }) => inputs))) {
+  // A task's own columns hold ids or words, which have no range.
+  const features = targets.flatMap((target) => (taskOf(target).columns ? [] : target.inputs));
+  for (const name of new Set(features)) {
     const { type, seen } = specs.get(name) as ColumnSpec;
     const [least, most] = seen?.range ?? seen?.deciles ?? [0, 0];
     // Deciles that coincide say nothing of the tails.

@@ -1,4 +1,4 @@
-import type { TableSpec } from '../data/types';
+import type { ScoringRequest, TableSpec } from '../data/types';
 import type { PipelineModel } from '../mllib/core';
 import type { Target } from '../tasks/task';
 
@@ -23,6 +23,11 @@ export interface ScoringSpec {
   /** How many feature contributions each row gets. */
   explain: number;
   maxErrorFraction: number;
+}
+
+export interface ScorerRequest extends ScoringRequest {
+  /** For an upload that lacks a column of this one, such as users without items. */
+  listing?: ScoringRequest;
 }
 
 export interface NamedModel {

@@ -9,11 +9,8 @@ export const clustering: Task = {
   name: 'clustering',
   metrics: METRIC_NAMES.clustering,
   encodeLabel: (_name, { metric = METRIC_NAMES.clustering[0] }) => ({ metric }),
-  defaultSearch: (trainRows) => ({
-    name: 'kmeans',
-    estimator: 'KMeans',
-    style: 'scaled',
-    grid: clusterCounts(trainRows),
+  defaultSearch: ({ trainRows }) => ({
+    models: [{ name: 'kmeans', estimator: 'KMeans', style: 'scaled', grid: clusterCounts(trainRows) }],
   }),
   defaultGrid: (trainRows, params) => ('k' in params ? {} : clusterCounts(trainRows)),
   metric: (_target, { features, prediction, weight }) =>

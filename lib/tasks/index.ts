@@ -1,10 +1,12 @@
-import { metricsOf, type Outcomes } from '../mllib/evaluation/tally';
+import { metricsOf } from '../mllib/evaluation/tally';
 import { classification } from './classification';
 import { clustering } from './clustering';
+import { recommendation } from './recommendation';
 import { regression } from './regression';
-import type { Target, Task } from './task';
+import type { Judged, Target, Task } from './task';
+import { topics } from './topics';
 
-export const TASKS: readonly Task[] = [classification, regression, clustering];
+export const TASKS: readonly Task[] = [classification, regression, clustering, recommendation, topics];
 
 export const TASK_NAMES = TASKS.map(({ name }) => name);
 
@@ -21,9 +23,10 @@ export const hasLabel = (task: string | undefined): boolean =>
   task === undefined || taskNamed(task).labelUse !== undefined;
 
 /** Every metric of the task that these rows define. */
-export function allMetrics(target: Target, outcomes: Outcomes): Record<string, number> {
+export function allMetrics(target: Target, outcomes: Judged): Record<string, number> {
   const task = taskOf(target);
-  if (task.tally) return metricsOf(task.tally(target, outcomes));
-  const value = task.metric(target, outcomes);
-  return Number.isFinite(value) ? { [target.metric]: value } : {};
+  const tally = task.allMetrics ? undefined : task.tally?.(target, outcomes);
+  if (tally) return metricsOf(tally);
+  const metrics = task.allMetrics?.(target, outcomes) ?? { [target.metric]: task.metric(target, outcomes) };
+  return Object.fromEntries(Object.entries(metrics).filter(([, value]) => Number.isFinite(value)));
 }

@@ -1,4 +1,11 @@
-import { readPrediction, type Frame, type PipelineModel, type Prediction, type PredictorColumns, type Transformer } from '../mllib/core';
+import {
+  readPrediction,
+  type Frame,
+  type PipelineModel,
+  type Prediction,
+  type PredictorColumns,
+  type Transformer,
+} from '../mllib/core';
 import { TransformedTargetModel } from '../mllib/regression/transformed-target';
 
 /** The stage after the predictor, in a model whose predictions are bounded or were fitted on a changed label. */
@@ -15,6 +22,14 @@ export function columnsOf(model: PipelineModel): PredictorColumns {
   return predictorOf(model).params as object as PredictorColumns;
 }
 
-export function predict(model: PipelineModel, input: Frame): Prediction {
-  return readPrediction(model.transformFrame(input), columnsOf(model));
+/** A prediction with what made it, for the tasks that ask more of a model than its columns. */
+export interface Predicted extends Prediction {
+  readonly predictor?: Transformer;
+  /** The rows as the model left them. */
+  readonly scored?: Frame;
+}
+
+export function predict(model: PipelineModel, input: Frame): Predicted {
+  const scored = model.transformFrame(input);
+  return { ...readPrediction(scored, columnsOf(model)), predictor: predictorOf(model), scored };
 }

@@ -1,8 +1,11 @@
-// The contract of a task. Everything that differs between classifying, predicting a number and clustering is behind it.
-import type { ClassLabel, ColumnUse, LoadedTable, OutputColumn } from '../data/types';
+// The contract of a task. Everything that differs between one kind of prediction and another is behind it.
+import type { KeyPath } from '../base/key-errors';
+import type { GuessCounter } from '../data/schema/cells/guesses';
+import type { ClassLabel, ColumnUse, LoadedTable, OutputColumn, OutputValues } from '../data/types';
 import type { EncodingStyle, Frame, NumberColumn, PipelineModel, Prediction, Workload } from '../mllib/core';
 import type { Outcomes, Tally, Truth } from '../mllib/evaluation/tally';
 import type { Strata } from '../mllib/tuning/folds';
+import type { Predicted } from './prediction';
 
 export type Params = Record<string, unknown>;
 
@@ -15,15 +18,45 @@ export interface Target {
   /** Prediction i means `classes[i]`. With two classes, the second is the positive one. */
   classes?: ClassLabel[];
   weightCol?: string;
+  /** The columns that its models read. While training, only a task with `columns` has them, in that order. */
+  inputs?: string[];
+  /** How many items a list holds. */
+  top?: number;
+}
+
+export interface PlannedTarget extends Target {
+  trainRows: number;
+  /** The folds that can judge a model. One whose rows lack a class, say, is not among them. */
+  folds: number[];
 }
 
 /** What a recipe may say of a target's label. */
 export interface TargetKeys {
   metric?: string;
   positiveLabel?: string | number | boolean;
+  user?: string;
+  item?: string;
+  top?: number;
+  models?: Record<string, ModelOutline>;
 }
 
-export interface Label extends Pick<Target, 'metric' | 'classes'> {
+/** What a task sees of a recipe's model. */
+export interface ModelOutline {
+  estimator: string;
+  params: Params;
+  stages: { stage: string; params: Params }[];
+}
+
+/** A column that a task reads, and the recipe key that names it. */
+export interface OwnColumn {
+  name: string;
+  path: KeyPath;
+  use: ColumnUse;
+}
+
+export interface Label extends Pick<Target, 'metric' | 'classes' | 'top'> {
+  /** The other columns in which a row needs a value. */
+  needs?: string[];
   /** NaN where a row has no label. */
   column?: NumberColumn;
   notes?: string[];
@@ -32,13 +65,33 @@ export interface Label extends Pick<Target, 'metric' | 'classes'> {
 /** A column that scoring adds, and where it gets its values. */
 export interface Output {
   column: OutputColumn;
-  read: (predicted: Prediction) => Float64Array;
+  read: (predicted: Predicted) => OutputValues;
 }
 
-/** Families that the budget is shared among and whose best are blended, or one model over a grid. */
-export type DefaultSearch =
-  | { families: readonly ModelFamily[] }
-  | { name: string; estimator: string; style?: EncodingStyle; grid: Record<string, unknown[]> };
+/** How a model answers an upload that lacks one of its inputs. */
+export interface Listing {
+  lacks: string;
+  outputs(prefix: string): Output[];
+  predict(input: Frame): Predicted;
+}
+
+/** Named columns with a number for each row. */
+export type Measures = Record<string, Float64Array>;
+
+/** Where rows were gathered from several batches, their `measures` stand in for the model. */
+export type Judged = Outcomes & Predicted & { readonly measures?: Measures };
+
+export interface DefaultModel {
+  name: string;
+  estimator: string;
+  params?: Params;
+  style?: EncodingStyle;
+  /** The first values are those to use without tuning. */
+  grid: Record<string, unknown[]>;
+}
+
+/** Families that the budget is shared among and whose best are blended, or models over their grids. */
+export type DefaultSearch = { families: readonly ModelFamily[] } | { models: readonly DefaultModel[] };
 
 export interface Task {
   readonly name: string;
@@ -47,24 +100,39 @@ export interface Task {
 
   /** What the reader takes the target's column for. Absent if the target is no column. */
   readonly labelUse?: ColumnUse;
+  /** The keys of a target that no other task takes. */
+  readonly keys?: readonly (keyof TargetKeys)[];
+  /** The columns that it reads in place of the recipe's features. It refuses keys that leave them open. */
+  columns?(name: string, keys: TargetKeys, text: readonly string[]): OwnColumn[];
   encodeLabel(name: string, keys: TargetKeys, table: LoadedTable): Label;
   /** The groups of rows of which every fold gets its share. Without it, there is one. */
   strata?(target: Target, frame: Frame): Strata;
 
-  defaultSearch(trainRows: number): DefaultSearch;
+  defaultSearch(target: PlannedTarget): DefaultSearch;
+  /** Ties a model to the task's `columns`. The columns that it adds start with `prefix`. */
+  completeModel?(model: ModelOutline, target: PlannedTarget, prefix: string): ModelOutline;
   /** What to tune in a model that the recipe lists, where its `params` leave it open. */
   defaultGrid?(trainRows: number, params: Params): Record<string, unknown[]>;
 
   /** The target's own metric; NaN where these rows leave it undefined. */
-  metric(target: Target, outcomes: Outcomes): number;
+  metric(target: Target, outcomes: Judged): number;
+  /** What `metric` needs of each row, where the prediction is not enough. */
+  measure?(target: Target, predicted: Predicted): Measures;
+  /** In place of those of the tally. */
+  allMetrics?(target: Target, outcomes: Judged): Record<string, number>;
   /** The counts behind all its metrics, which merge over shards. Absent if its metrics need the rows themselves. */
-  tally?(target: Target, outcomes: Outcomes): Tally;
+  tally?(target: Target, outcomes: Outcomes): Tally | undefined;
   /** What a model that uses no feature predicts for so many rows. */
   baseline?(target: Target, training: Truth, rowCount: number): Prediction;
+  /** In its place, an estimator to fit. */
+  readonly baselineEstimator?: string;
   /** What the report draws. */
-  describe(target: Target, outcomes: Outcomes): Diagnostics;
+  describe(target: Target, outcomes: Judged): Diagnostics;
 
   outputs(prefix: string, target: Target, model: PipelineModel): Output[];
+  listing?(target: Target, model: PipelineModel): Listing | undefined;
+  /** Counts the scored rows that got a fallback in place of the model's own answer. */
+  countFallbacks?(predicted: Predicted, isScored: Uint8Array, guesses: GuessCounter): void;
   /** How its predictions are watched for drift. */
   driftKind(predicted: Prediction): 'numbers' | 'categories';
 }
@@ -118,6 +186,8 @@ export interface Diagnostics {
   /** A sample of rows, and the least-squares line of predicted on actual through all of them. */
   fit?: { actual: number[]; predicted: number[]; slope: number; intercept: number };
   clusterSizes?: number[];
+  /** The rows of which each topic is the likeliest, and its heaviest words. */
+  topics?: { rows: number; words: { word: string; weight: number }[] }[];
   /** By the user's columns, largest first. */
   importances?: { name: string; value: number }[];
   /** The largest ones by their effect. */

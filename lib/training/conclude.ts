@@ -1,15 +1,15 @@
 import { keyError } from '../base/key-errors';
 import { counted } from '../base/text';
-import { evenSample, type Frame, type PipelineModel } from '../mllib/core';
+import { evenSample, type Frame, type PipelineModel, type Prediction } from '../mllib/core';
 import { isLargerBetter } from '../mllib/evaluation/metric-names';
 import type { Split } from '../mllib/tuning/folds';
 import type { Recipe } from '../recipe/schema';
 import type { NamedModel, ScoringSpec, TargetSpec } from '../scoring/types';
-import { allMetrics, hasLabel, taskOf } from '../tasks';
+import { allMetrics, taskOf } from '../tasks';
 import { columnsOf, predict } from '../tasks/prediction';
 import { blendImportances } from './diagnostics/describe-model';
 import { warningsOn } from './diagnostics/skill';
-import { asNewRows, inputsOf, type PreparedRun } from './fit/fitting';
+import { asNewRows, fitCandidates, inputsOf, type PreparedRun } from './fit/fitting';
 import type { FinalFit } from './fit/refit';
 import { testSplit } from './fit/rows';
 import { truthOf } from './fit/truth';
@@ -67,7 +67,7 @@ function concludeTarget(
   refits: Refitted[],
 ): Pick<Conclusion, 'models' | 'notes' | 'warnings'> & { spec: TargetSpec; outcome: TargetOutcome } {
   const { target, modelSearches } = searchPlan;
-  const { name, task, metric, classes, weightCol } = target;
+  const { name, task, metric, classes, weightCol, top } = target;
   const finishers = modelSearches.flatMap((modelSearch): Finisher[] =>
     refits
       .filter(({ refit }) => refit.target === name && refit.model === modelSearch.name)
@@ -89,8 +89,8 @@ function concludeTarget(
   const [best, bestModel] = [winner.name, winner.model as PipelineModel];
   // No model's name has a slash.
   const tested = winner.served && { target: name, name: `${best}/tested`, model: bestModel };
-  const baseline = baselineOf(run.frame, target, testSplit(run.frame, target));
-  const inputs = [...new Set(modelSearches.flatMap(({ model }) => inputsOf(run.plan, model)))];
+  const baseline = baselineOf(run, target, testSplit(run.frame, target));
+  const inputs = [...new Set(modelSearches.flatMap(({ model }) => inputsOf(run.plan, target, model)))];
   return {
     spec: {
       name,
@@ -99,6 +99,7 @@ function concludeTarget(
       classes,
       inputs,
       weightCol,
+      top,
       best,
       tested: tested?.name,
       models: models.map((each) => each.name),
@@ -126,15 +127,16 @@ function concludeTarget(
 
 /** Without test rows, the model is held to its own training rows: what fails there fails on new rows too. */
 function warnOfWinner(
-  { plan, frame }: PreparedRun,
+  run: PreparedRun,
   target: TargetPlan,
   model: PipelineModel,
   outcome: ModelOutcome,
   baseline: Record<string, number>,
 ): string[] {
+  const { plan, frame } = run;
   const { train, heldOut } = testSplit(frame, target);
   if (heldOut.length > 0) return warningsOn(target, outcome, baseline, `the ${counted(heldOut.length, 'test row')}`);
-  if (!hasLabel(target.task)) return [];
+  if (!taskOf(target).baseline) return [];
   const rows = evenSample(train, TRAINING_ROWS_CHECKED);
   const [truth, scores] = [
     truthOf(frame, target, rows),
@@ -147,7 +149,7 @@ function warnOfWinner(
   return warningsOn(
     target,
     measured,
-    baselineOf(frame, target, { train, heldOut: rows }),
+    baselineOf(run, target, { train, heldOut: rows }),
     counted(rows.length, 'training row'),
   );
 }
@@ -206,8 +208,20 @@ function favouredBlend(
   return [];
 }
 
-function baselineOf(frame: Frame, target: TargetPlan, { train, heldOut }: Split): Record<string, number> {
-  const predicted = taskOf(target).baseline?.(target, truthOf(frame, target, train), heldOut.length);
+function baselineOf(run: PreparedRun, target: TargetPlan, split: Split): Record<string, number> {
+  const [{ frame }, { train, heldOut }, task] = [run, split, taskOf(target)];
+  const fitted = (estimator: string): Prediction => {
+    const search = {
+      name: estimator,
+      model: { estimator, params: {}, grid: {}, stages: [] },
+      candidates: [],
+      rounds: [],
+    };
+    return fitCandidates(run, target, search, [{}], split, JSON.stringify([target.name, 'training']))[0].scores();
+  };
+  const predicted = task.baselineEstimator
+    ? fitted(task.baselineEstimator)
+    : task.baseline?.(target, truthOf(frame, target, train), heldOut.length);
   return predicted ? allMetrics(target, { ...truthOf(frame, target, heldOut), ...predicted }) : {};
 }
 

@@ -3,7 +3,7 @@ import type { TableSpec } from '../data/types';
 import type { EncodingStyle, FeatureShape } from '../mllib/core';
 import type { ModelRecipe } from '../recipe/schema';
 import type { Distribution } from '../scoring/types';
-import type { Diagnostics, Target } from '../tasks/task';
+import type { Diagnostics, PlannedTarget } from '../tasks/task';
 
 export type Params = Record<string, unknown>;
 
@@ -24,11 +24,7 @@ export interface LeftOutColumn {
   reason: string;
 }
 
-export interface TargetPlan extends Target {
-  trainRows: number;
-  /** The folds that can judge a model. One whose rows lack a class, say, is not among them. */
-  folds: number[];
-}
+export type TargetPlan = PlannedTarget;
 
 export interface Round {
   /** How many candidates go into it: the best of the round before. */

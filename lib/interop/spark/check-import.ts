@@ -8,6 +8,7 @@ import { textAt, vectorAt, type Frame, type PipelineModel, type Prediction } fro
 import { valueOfLabel } from '../../mllib/feature/labels';
 import { Scorer, type Scored } from '../../scoring/scorer';
 import type { TargetSpec } from '../../scoring/types';
+import { taskNamed } from '../../tasks';
 import { reportedProbability } from '../../tasks/classification';
 import { columnsOf } from '../../tasks/prediction';
 import type { ImportedModel } from './import-model';
@@ -103,7 +104,7 @@ class Comparison {
   private comparePrediction(column: string, cell: string, ours: number): void {
     const { task, classes } = this.target;
     const theirs = numberOf(cell);
-    const difference = task === 'regression' ? Math.abs(theirs - ours) : Number(theirs !== ours);
+    const difference = taskNamed(task).labelUse === 'numbers' ? Math.abs(theirs - ours) : Number(theirs !== ours);
     this.asNumbers.note(difference, this.describe(column, cell, ours));
     if (!classes) return;
     this.asLabels.note(Number(!isLabel(cell, classes[ours])), this.describe(column, cell, classes[ours].spelling));

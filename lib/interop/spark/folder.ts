@@ -139,7 +139,10 @@ export class Folder {
 }
 
 function isPartOfModel(path: string): boolean {
-  return /(^|\/)(metadata|data|treesMetadata)\/[^/]+$/.test(path) && !path.includes('__MACOSX/');
+  return (
+    /(^|\/)(metadata|data(\/topicCounts)?|treesMetadata|userFactors|itemFactors)\/[^/]+$/.test(path) &&
+    !path.includes('__MACOSX/')
+  );
 }
 
 function whyNoModel(files: readonly SourceFile[], roots: string[]): string {

@@ -3,6 +3,7 @@ import type { ColumnSpec, SourceFile } from '../../data/types';
 import { PipelineModel, VectorAssembler } from '../../mllib';
 import { METRIC_NAMES } from '../../mllib/evaluation/metric-names';
 import type { ScoringSpec, TargetSpec } from '../../scoring/types';
+import { taskNamed } from '../../tasks';
 import { Folder } from './folder';
 import { readers } from './readers';
 import { listStages, shortName, type SavedStage } from './saved-stages';
@@ -120,7 +121,7 @@ function expectedCount(saved: readonly SavedStage[], size?: number): string {
 }
 
 function defaultMetric({ task, classCount }: Predicts): string {
-  if (task !== 'classification') return METRIC_NAMES[task][0];
+  if (task !== 'classification') return taskNamed(task).metrics[0];
   return METRIC_NAMES[classCount === 2 ? 'binary' : 'multiclass'][0];
 }
 

@@ -18,7 +18,7 @@ export interface Step {
 }
 
 export interface Predicts {
-  readonly task: 'classification' | 'regression' | 'clustering';
+  readonly task: 'classification' | 'regression' | 'clustering' | 'recommendation' | 'topics';
   readonly classCount?: number;
   /** Absent where the model does not name its label. */
   readonly labelCol?: string;

@@ -27,12 +27,13 @@ export async function targetOf(
 ): Promise<Target> {
   const { task, labelCol, classCount = 0 } = predicts;
   if (task === 'clustering') return { name: 'cluster', columns: [] };
+  if (task === 'topics') return { name: 'topic', columns: [] };
 
   const maker = labelCol === undefined ? undefined : makerOf(steps.slice(0, position), labelCol);
   const indexer = maker?.stage instanceof StringIndexerModel ? maker.stage : undefined;
   const name = indexer?.params.inputCol ?? (await formulaResponses(saved)).get(labelCol) ?? labelCol;
   const columns = [name, labelCol, ...(maker?.inputs ?? [])].filter((column) => column !== undefined);
-  if (task === 'regression') return { name, columns, cells: indexer ? undefined : { type: 'number' } };
+  if (task !== 'classification') return { name, columns, cells: indexer ? undefined : { type: 'number' } };
 
   const decoder = steps
     .slice(position + 1)

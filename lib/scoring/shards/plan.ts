@@ -1,8 +1,9 @@
 import pMap from 'p-map';
-import { bindInput, uploadHints } from '../../data/schema/scoring/binding';
+import { bindInput, findColumns, inputsOf, uploadHints } from '../../data/schema/scoring/binding';
 import { loadSink } from '../../data/sinks';
 import { Input, type Member } from '../../data/sources/input';
 import type { Piece, ScoringPlan, ScoringRequest, SourceFile } from '../../data/types';
+import type { ScorerRequest } from '../types';
 
 const SHARD_BYTES = { least: 8 * 2 ** 20, most: 32 * 2 ** 20 };
 /** With fewer shards than this, workers would idle while the last ones end. */
@@ -20,9 +21,10 @@ export interface PlanOptions {
 /** Checks that the upload can be scored, and cuts it into shards. The same files give the same plan. */
 export async function planScoring(
   files: readonly SourceFile[],
-  request: ScoringRequest,
+  offered: ScorerRequest,
   { exact = false, sink, shardBytes = shardBytesFor(files) }: PlanOptions = {},
 ): Promise<ScoringPlan> {
+  const { request, notes } = await chooseRequest(files, offered);
   const input = await Input.open(files, uploadHints(request.spec, request.needed));
   const { contentType, resultNames, isOneShard } = await (await loadSink(sink)).shape(input);
   const binding = await bindInput(input, request.spec, request.needed);
@@ -32,7 +34,7 @@ export async function planScoring(
     version: 1,
     shardCount: shards.length,
     contentType,
-    notes: input.notes,
+    notes: [...input.notes, ...notes],
     format: input.members[0].format,
     sink,
     request,
@@ -41,6 +43,18 @@ export async function planScoring(
     binding,
     shards,
   };
+}
+
+async function chooseRequest(
+  files: readonly SourceFile[],
+  { listing, ...full }: ScorerRequest,
+): Promise<{ request: ScoringRequest; notes: string[] }> {
+  if (!listing) return { request: full, notes: [] };
+  const { names } = await Input.open(files, uploadHints(listing.spec, listing.needed));
+  const found = findColumns(full.spec, names);
+  const absent = inputsOf(full.spec, full.needed.required).find((name) => !found.has(name));
+  if (absent === undefined) return { request: full, notes: [] };
+  return { request: listing, notes: [`The upload has no column "${absent}", so each row gets a list of items.`] };
 }
 
 function shardBytesFor(files: readonly SourceFile[]): number {

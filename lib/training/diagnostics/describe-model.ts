@@ -1,5 +1,13 @@
 // What the report shows of a model itself, by the user's column names.
-import { describeSlot, evenSample, PipelineModel, type Frame, type SlotGroup, type Transformer, type VectorColumn } from '../../mllib/core';
+import {
+  describeSlot,
+  evenSample,
+  PipelineModel,
+  type Frame,
+  type SlotGroup,
+  type Transformer,
+  type VectorColumn,
+} from '../../mllib/core';
 import { columnMoments } from '../../mllib/stat/moments';
 import { isTreeModel } from '../../mllib/tree/model';
 import { plainSlotName } from '../../recipe/encoding';
@@ -28,6 +36,7 @@ const isLinear = (stage: Transformer): stage is Linear => 'coefficients' in stag
 
 /** `sample` holds some of the rows that it was trained on. */
 export function describeModel(target: TargetPlan, model: PipelineModel, sample: Frame): Diagnostics {
+  if (target.inputs) return {};
   const predictor = predictorOf(model);
   const features = new PipelineModel({}, { stages: model.stages.slice(0, model.stages.indexOf(predictor)) })
     .transformFrame(sample)

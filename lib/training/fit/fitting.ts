@@ -3,8 +3,10 @@ import { memo } from '../../base/memo';
 import { Frame, numberColumn, Pipeline, PipelineModel, type Transformer } from '../../mllib/core';
 import type { TargetTransform } from '../../mllib/regression/transformed-target';
 import { LRUCache } from 'lru-cache';
+import { OWN_PREFIX } from '../../recipe/encoding';
+import { pipelineOf } from '../../recipe/own-columns';
 import { predict } from '../../tasks/prediction';
-import { buildPipeline, columnsNamed, fitColumns } from '../../recipe/pipeline';
+import { columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
 import type { ModelSearch } from '../types';
 import { groupBy } from '../../base/collections';
@@ -13,7 +15,7 @@ import { evenSample } from '../../mllib/core';
 import { type Prediction } from '../../mllib/core';
 import { restoringStage, transformLabel, type LabelOptions } from './target-transform';
 import type { Params, TargetPlan, TrainingPlan } from '../types';
-import { hasLabel } from '../../tasks';
+import { hasLabel, taskOf } from '../../tasks';
 
 /** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
 const CACHE_BYTES = 48e6;
@@ -42,8 +44,8 @@ interface Encoded {
 }
 
 /** The columns that a fitted model reads. */
-export function inputsOf(plan: TrainingPlan, model: ModelRecipe): string[] {
-  return [...new Set([...plan.features, ...columnsNamed(model)])];
+export function inputsOf(plan: TrainingPlan, target: TargetPlan, model: ModelRecipe): string[] {
+  return [...new Set([...(target.inputs ?? plan.features), ...columnsNamed(model)])];
 }
 
 function select(frame: Frame, names: readonly string[]): Frame {
@@ -94,13 +96,14 @@ function fitOnOneLabel(
   options?: LabelOptions,
 ): Fit[] {
   const { recipe, plan, frame } = run;
-  const { model, style } = modelSearch;
-  const inputs = inputsOf(plan, model);
+  const { model: stated, style } = modelSearch;
+  const model = { ...stated, ...taskOf(target).completeModel?.(stated, target, OWN_PREFIX) };
+  const inputs = inputsOf(plan, target, model);
   const labelCol = hasLabel(target.task) ? target.name : undefined;
   const forFitting = [labelCol, target.weightCol, ...fitColumns(model)].filter((name) => name !== undefined);
   const { categorical, text, seed } = recipe;
   const context = {
-    features: plan.features,
+    features: target.inputs ?? plan.features,
     columns: inputs,
     categorical,
     text,
@@ -109,7 +112,7 @@ function fitOnOneLabel(
     labelCol,
     weightCol: target.weightCol,
   };
-  const { stages, paramMapOf } = buildPipeline(model, context);
+  const { stages, paramMapOf } = pipelineOf(model, context);
   const paramMaps = candidates.map(paramMapOf);
   const varied = new Set(paramMaps.flatMap((paramMap) => [...paramMap.keys()].map(({ parent }) => parent)));
   const firstVaried = stages.findIndex((stage, at) => varied.has(stage) || at === stages.length - 1);
@@ -117,7 +120,7 @@ function fitOnOneLabel(
 
   // The columns between the user's and the features take as much memory again, so they go as soon as they can.
   const trim = (rows: Frame, others: string[]): Frame =>
-    rest.length > 1 ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
+    rest.length > 1 || target.inputs ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
   const training = (rows: Int32Array): Frame => select(frame, [...inputs, ...forFitting]).take(rows);
   const encode = (): Encoded => {
     const given = training(split.train);

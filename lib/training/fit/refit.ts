@@ -80,7 +80,7 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
     const fit = fitOn(split, 'training');
     const truth = truthOf(frame, target, split.heldOut);
     const scores = fit.scores();
-    const sample = asNewRows(frame, inputsOf(plan, modelSearch.model), evenSample(split.train, DESCRIBED_ROWS));
+    const sample = asNewRows(frame, inputsOf(plan, target, modelSearch.model), evenSample(split.train, DESCRIBED_ROWS));
     const diagnostics = {
       ...taskOf(target).describe(target, { ...truth, ...scores }),
       ...describeModel(target, fit.model, sample),

@@ -5,6 +5,7 @@ import type { TableRequest, TableSpec } from '../../data/types';
 import type { FeatureShape, Frame } from '../../mllib/core';
 import { labelColumns } from '../../recipe/check';
 import { OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
+import { allOwnColumns, usesFeatures } from '../../recipe/own-columns';
 import { columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { Recipe } from '../../recipe/schema';
 import type { Distribution } from '../../scoring/types';
@@ -36,6 +37,9 @@ function stageColumns({ targets }: Recipe): Wanted {
   );
 }
 
+const ownColumns = (recipe: Recipe): Wanted =>
+  allOwnColumns(recipe).map(({ name, path }) => ({ name, key: keyName(path) }));
+
 /** Every column that the recipe names, with the key that names it. */
 export function wantedColumns(recipe: Recipe): Wanted {
   const wanted = [
@@ -47,6 +51,7 @@ export function wantedColumns(recipe: Recipe): Wanted {
     ...under('splitBy.time', [recipe.splitBy?.time]),
     ...steeringColumns(recipe),
     ...stageColumns(recipe),
+    ...ownColumns(recipe),
   ];
   const reserved = wanted.find(({ name }) => name.startsWith(OWN_PREFIX));
   if (reserved)
@@ -67,6 +72,7 @@ export function chooseFeatures(
     ...under('features', recipe.features),
     ...under('text', recipe.text),
     ...stageColumns(recipe),
+    ...ownColumns(recipe),
   ]) {
     const label = inputsOf(table, name).find((input) => labels.includes(input));
     if (label)
@@ -79,6 +85,11 @@ export function chooseFeatures(
   if (notText)
     throw keyError(['text'], `"${notText}" does not hold text. Take it out, or set its type with read.types.`);
 
+  if (!usesFeatures(recipe)) {
+    const own = [...new Set(ownColumns(recipe).map(({ name }) => name))];
+    const statistics = own.map((name) => columnStatistics(name, frame.column(name), frame.rowCount));
+    return { features: own, leftOut: [], shape: shapeOf(recipe, frame, statistics) };
+  }
   const considered = recipe.features ? [...new Set([...recipe.features, ...recipe.text])] : frame.names;
   const allStatistics = considered.map((name) => columnStatistics(name, frame.column(name), frame.rowCount));
   const leftOut = recipe.features ? [] : leaveOut(recipe, table, allStatistics);
@@ -128,7 +139,10 @@ function leaveOut(recipe: Recipe, table: TableSpec, allStatistics: ColumnStatist
 }
 
 export function kindsOf(recipe: Recipe, frame: Frame, features: string[]): TrainingPlan['kinds'] {
+  const own = ownColumns(recipe).map(({ name }) => name);
   const kindOf = (name: string): Distribution['kind'] => {
+    // New ids come all the time, and must never be matched loosely to old ones.
+    if (own.includes(name)) return 'presence';
     const column = frame.column(name);
     if (column.kind === 'text')
       return recipe.text.includes(name) || !features.includes(name) ? 'presence' : 'categories';
@@ -137,7 +151,7 @@ export function kindsOf(recipe: Recipe, frame: Frame, features: string[]): Train
     return isTemporal(column.origin) ? 'presence' : 'numbers';
   };
   return Object.fromEntries(
-    [...features, ...stageColumns(recipe).map(({ name }) => name)].map((name) => [name, kindOf(name)]),
+    [...features, ...own, ...stageColumns(recipe).map(({ name }) => name)].map((name) => [name, kindOf(name)]),
   );
 }
 

@@ -1,16 +1,19 @@
 import type { ColumnUse, LoadedTable, TableRequest } from '../../data/types';
 import { impliedTask } from '../../recipe/metrics';
+import { allOwnColumns } from '../../recipe/own-columns';
 import type { Recipe, TargetRecipe } from '../../recipe/schema';
 import { taskNamed } from '../../tasks';
 import { readLabelColumn } from '../../tasks/labels';
 import type { Label } from '../../tasks/task';
 
 /** What the recipe says its labels and other columns hold, for the reader. */
-export function usesOf({ targets, categorical, text, splitBy }: Recipe): TableRequest['uses'] {
+export function usesOf(recipe: Recipe): TableRequest['uses'] {
+  const { targets, categorical, text, splitBy } = recipe;
   const uses = new Map<string, ColumnUse>();
   for (const name of [...categorical, ...(splitBy?.group === undefined ? [] : [splitBy.group])])
     uses.set(name, 'categories');
   for (const name of text) uses.set(name, 'words');
+  for (const { name, use } of allOwnColumns(recipe)) uses.set(name, use);
   for (const [name, target] of Object.entries(targets)) {
     const task = impliedTask(target);
     const use = task && taskNamed(task).labelUse;

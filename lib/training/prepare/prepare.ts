@@ -5,6 +5,7 @@ import type { LoadedTable, SourceFile } from '../../data/types';
 import { Frame, numberColumn, rowsWhere, takeCodes, takeNumbers } from '../../mllib/core';
 import { ONE_STRATUM, TEST, TRAIN_ONLY } from '../../mllib/tuning/folds';
 import { labelColumns } from '../../recipe/check';
+import { ownColumnsOf } from '../../recipe/own-columns';
 import type { Recipe } from '../../recipe/schema';
 import { notesOnUnusedKeys } from '../../recipe/unused-keys';
 import { taskOf } from '../../tasks';
@@ -33,6 +34,7 @@ interface LabelledTarget extends Label {
   name: string;
   task: string;
   weightCol?: string;
+  inputs?: string[];
   needs: string[];
 }
 
@@ -130,8 +132,10 @@ function describeTarget(recipe: Recipe, name: string, table: LoadedTable): Label
   if (weightCol !== undefined) checkWeights(table, weightCol);
   // Refuses a time column of text before any row is judged by it.
   if (recipe.splitBy?.time !== undefined) splitKeysOf(recipe, table.frame, table.fingerprints);
-  const needs = [label.column && name, weightCol, recipe.splitBy?.time].filter((column) => column !== undefined);
-  return { ...label, name, weightCol, needs };
+  const needs = [label.column && name, ...(label.needs ?? []), weightCol, recipe.splitBy?.time].filter(
+    (column) => column !== undefined,
+  );
+  return { ...label, name, weightCol, needs, inputs: ownColumnsOf(recipe, name)?.map((column) => column.name) };
 }
 
 function checkWeights({ frame, positions }: LoadedTable, weightCol: string): void {
@@ -146,8 +150,13 @@ function checkWeights({ frame, positions }: LoadedTable, weightCol: string): voi
 }
 
 function servesTarget(frame: Frame, { needs }: LabelledTarget): (row: number) => boolean {
-  const columns = needs.map((name) => frame.numbers(name).values);
-  return (row) => columns.every((values) => !Number.isNaN(values[row]));
+  const tests = needs.map((name): ((row: number) => boolean) => {
+    const column = frame.column(name);
+    if (column.kind === 'text') return (row) => column.codes[row] >= 0;
+    const { values } = frame.numbers(name);
+    return (row) => !Number.isNaN(values[row]);
+  });
+  return (row) => tests.every((hasValue) => hasValue(row));
 }
 
 function planTarget(
@@ -157,7 +166,7 @@ function planTarget(
   keys: SplitKeys,
   isTest: Uint8Array,
 ): { plan: TargetPlan; parts: Float64Array } {
-  const { name, task, metric, classes, weightCol } = target;
+  const { name, task, metric, classes, weightCol, inputs, top } = target;
   const serves = servesTarget(frame, target);
   const parts = new Float64Array(frame.rowCount).map((_part, row) =>
     !serves(row) ? NaN : isTest[row] ? TEST : TRAIN_ONLY,
@@ -175,7 +184,7 @@ function planTarget(
   }
   assignFolds(recipe, keys, strata, rows, parts);
   const folds = usableFolds(recipe, strata, rows, parts, metric.startsWith('areaUnder') ? 2 : 1);
-  return { plan: { name, task, metric, classes, weightCol, trainRows: rows.length, folds }, parts };
+  return { plan: { name, task, metric, classes, weightCol, inputs, top, trainRows: rows.length, folds }, parts };
 }
 
 const quoted = (names: string[], joiner: string): string => names.map((name) => `"${name}"`).join(` ${joiner} `);

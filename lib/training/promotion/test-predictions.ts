@@ -1,9 +1,21 @@
+import { mapValues } from '../../base/collections';
 import { CategoryMatcher } from '../../data/schema/cells/categories';
-import { denseVectors, sparseVectors, takeNumbers, takeVectors, vectorColumn, type DenseVectors, type Frame, type Prediction, type Vectors } from '../../mllib/core';
+import {
+  denseVectors,
+  sparseVectors,
+  takeNumbers,
+  takeVectors,
+  vectorColumn,
+  type DenseVectors,
+  type Frame,
+  type Vectors,
+} from '../../mllib/core';
 import { forEachInRow } from '../../mllib/linalg/rows';
 import { readLabels } from '../../scoring/labels';
 import type { TargetSpec } from '../../scoring/types';
 import { hasLabel, taskOf } from '../../tasks';
+import type { Predicted } from '../../tasks/prediction';
+import type { Measures } from '../../tasks/task';
 
 /** A class that the candidate does not have: no label matches it. */
 const UNSEEN_CLASS = -1;
@@ -18,6 +30,7 @@ export class TestPredictions {
   readonly weight: Float64Array;
   private probability?: DenseVectors;
   private score?: Float64Array;
+  private readonly measures: Measures = {};
   private readonly features = { size: 0, offsets: [0], indices: [] as number[], values: [] as number[] };
   private readonly classOf: number[];
 
@@ -38,7 +51,8 @@ export class TestPredictions {
     });
   }
 
-  add(start: number, frame: Frame, { prediction, probability, score, features }: Prediction): void {
+  add(start: number, frame: Frame, predicted: Predicted): void {
+    const { prediction, probability, score, features } = predicted;
     const { classOf, rowCount, own, judged } = this;
     this.prediction.set(own.classes ? prediction.map((index) => classOf[index]) : prediction, start);
     if (score)
@@ -50,8 +64,12 @@ export class TestPredictions {
         if (judgedClass >= 0) values[(start + Math.floor(at / probability.size)) * size + judgedClass] += share;
       });
     }
-    if (!hasLabel(own.task) && features) this.addFeatures(features.vectors, MOST_UNLABELLED_ROWS - start);
-    else if (own === judged) this.addLabels(start, frame);
+    const measures = taskOf(judged).measure?.(judged, predicted);
+    for (const [name, values] of Object.entries(measures ?? {}))
+      (this.measures[name] ??= new Float64Array(rowCount)).set(values, start);
+    if (hasLabel(own.task)) {
+      if (own === judged) this.addLabels(start, frame);
+    } else if (features && !measures) this.addFeatures(features.vectors, MOST_UNLABELLED_ROWS - start);
   }
 
   measure(rows: Int32Array, { label, weight }: TestPredictions): number {
@@ -60,6 +78,7 @@ export class TestPredictions {
     const vectors = sparseVectors(size, Int32Array.from(offsets), Int32Array.from(indices), Float64Array.from(values));
     return taskOf(this.judged).metric(this.judged, {
       features: size > 0 ? vectorColumn(takeVectors(vectors, rows), 'features') : undefined,
+      measures: mapValues(this.measures, take),
       label: take(label),
       weight: take(weight),
       prediction: take(this.prediction),

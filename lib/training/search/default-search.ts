@@ -34,12 +34,14 @@ interface Sizing {
 }
 
 export function planDefaultSearch(recipe: Recipe, plan: DataPlan, target: TargetPlan): SearchPlan {
-  const search = taskOf(target).defaultSearch(target.trainRows);
+  const search = taskOf(target).defaultSearch(target);
   if (!('families' in search)) {
-    const { name, estimator, style, grid } = search;
-    const candidates = everyPoint(grid);
-    const rounds = [{ candidates: candidates.length, share: 1 }];
-    return { target, modelSearches: [{ name, model: modelOf(estimator), style, candidates, rounds }] };
+    const modelSearches = search.models.map(({ name, estimator, params, style, grid }) => {
+      const candidates = everyPoint(grid);
+      const rounds = [{ candidates: candidates.length, share: 1 }];
+      return { name, model: modelOf(estimator, params), style, candidates, rounds };
+    });
+    return { target, modelSearches };
   }
   const { families } = search;
   const workload = workloadOf(plan.shape, target, target.trainRows);

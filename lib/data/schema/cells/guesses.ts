@@ -6,6 +6,10 @@ const WORDING = {
   notUnderstood: (examples: string) => `that could not be understood: ${examples}. No metric counts those rows.`,
   farOutside: (examples: string) =>
     `far outside the training range: ${examples}. Do not trust those rows' predictions.`,
+  unknownUser: (examples: string) =>
+    `with an id that training did not see: ${examples}. Those rows get the popular items.`,
+  unknownInPair: (examples: string) =>
+    `with an id that training did not see: ${examples}. Those rows get a fallback, from what is known of the other id.`,
   respelt: (examples: string) => `spelt otherwise than in training, and matched loosely: ${examples}.`,
   ambiguous: (examples: string) =>
     `that could be read in two ways, which training kept apart: ${examples}. Such a cell counts as unseen.`,

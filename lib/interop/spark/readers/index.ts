@@ -1,5 +1,6 @@
 import type { StageReader } from '../step';
 import { readGaussianMixture, readKMeans } from './clustering';
+import { factorReaders } from './factors';
 import { featureReaders } from './features';
 import { readLinearRegression, readLinearSvc, readLogisticRegression, readNaiveBayes } from './linear';
 import { moreReaders } from './more';
@@ -15,6 +16,7 @@ export const readers: ReadonlyMap<string, StageReader> = new Map([
   ...within('ml.feature', featureReaders),
   ...within('ml', {
     ...treeReaders,
+    ...factorReaders,
     'classification.LogisticRegressionModel': readLogisticRegression,
     'classification.LinearSVCModel': readLinearSvc,
     'classification.NaiveBayesModel': readNaiveBayes,

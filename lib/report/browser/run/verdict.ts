@@ -5,7 +5,11 @@ import type { TargetOutcome } from '../../../training/types';
 import { notice, stat, type Content } from '../shared/parts';
 import { progressBar } from './status';
 
-const baselines: Record<string, string> = { classification: 'with no features', regression: 'always the mean' };
+const baselines: Record<string, string> = {
+  classification: 'with no features',
+  regression: 'always the mean',
+  recommendation: 'by popularity',
+};
 
 function targetVerdict(name: string, target: TargetOutcome, { warnings }: Run): TemplateResult {
   const { metric, largerIsBetter } = target;

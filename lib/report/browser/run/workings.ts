@@ -50,8 +50,15 @@ export function workingsFigures({
   coefficients,
   objectiveHistory,
   tree,
+  topics = [],
 }: Diagnostics = {}): TemplateResult[] {
-  const figures = [];
+  const figures = topics.map(({ rows, words }, index) =>
+    figure(
+      `Topic ${index}`,
+      `The likeliest topic of ${counted(rows, 'test row')}.`,
+      bars(words.map(({ word, weight }) => ({ label: word, value: weight, text: percent(weight) }))),
+    ),
+  );
   if (importances?.length) {
     const items = importances
       .slice(0, mostBars)
