@@ -52,12 +52,6 @@ test('an upload is scored while most fits of a wide run still wait, and each of 
   expect(logged('refitModel').filter((each) => each.includes(id))).toHaveLength(70);
 });
 
-test('a derived column that eats memory fails the run by name', async () => {
-  const derive = { z: 'list_sum(range(CAST(fare * 2e5 AS BIGINT)))' };
-  const { error } = await app.train(recipe('greedy', { line }, { derive, features: ['z'] }));
-  expect(error).toContain('derive.z');
-});
-
 test.each(['models/tips/v1/version.json', 'runs', 'scratch/*', 'fanfold-host/x', 'azure-webjobs-secrets/x'])(
   "%s is no user's data",
   async (data) => {
@@ -100,4 +94,24 @@ test('the timer applies retention and purges history', async () => {
   await until(() => app.host.log.includes('purgeHistory'));
   for (const chore of ['applyRetention', 'purgeHistory'])
     expect(logged(chore)).toEqual([expect.stringContaining('"deleted":0')]);
+});
+
+test('other requests are answered while a large prediction is explained', async () => {
+  await app.train(
+    recipe('deep', { forest: { estimator: 'RandomForestRegressor', params: { numTrees: 40, maxDepth: 12 } } }),
+  );
+  const predict = (rows: object[], explain?: number) => app.post('/models/deep/predict', { rows, explain });
+  await predict(trips(1));
+  let isDone = false;
+  const large = predict(trips(3000), 2).finally(() => (isDone = true));
+  for (let request = 0; request < 10; request++) await Promise.all([app.get('/runs?limit=1'), predict(trips(1))]);
+  expect(isDone).toBe(false);
+  expect((await large).predictions).toHaveLength(3000);
+});
+
+// Last, because it may end the worker process.
+test('a derived column that eats memory fails the run by name', async () => {
+  const derive = { z: 'list_sum(range(CAST(fare * 2e5 AS BIGINT)))' };
+  const { error } = await app.train(recipe('greedy', { line }, { derive, features: ['z'] }));
+  expect(error).toContain('derive.z');
 });

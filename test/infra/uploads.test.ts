@@ -51,6 +51,16 @@ const topic = '/subscriptions/0/resourceGroups/rg-test/providers/Microsoft.Stora
   const ended = (input: string) =>
     until(async () => (await scoringsOf(input)).find(({ status }) => status !== 'running'));
 
+  test.each([
+    ['BlobRenamed', 'moved/part-0.csv', ''],
+    ['DirectoryRenamed', 'committed/part-0.csv', '/part-0.csv'],
+  ])("scores what a data lake's %s event names", async (type, name, below) => {
+    const { input, event } = await upload(name, toCsv(trips(4)));
+    const renamed = { ...event, eventType: `Microsoft.Storage.${type}`, subject: event.subject.replace(below, '') };
+    await post(WEBHOOKS.large, 'Notification', renamed);
+    expect(await ended(input)).toMatchObject({ status: 'succeeded', rows: { scored: 4 } });
+  });
+
   describe.each(Object.entries(WEBHOOKS))('the webhook of %s uploads', (size, webhook) => {
     const deliver = async (event: object) => expect((await post(webhook, 'Notification', event)).status).toBe(202);
 
@@ -66,7 +76,7 @@ const topic = '/subscriptions/0/resourceGroups/rg-test/providers/Microsoft.Stora
       expect(await answer.json()).toEqual({ validationResponse: validationCode });
     });
 
-    test.each(['plain.csv', '2024/Zürich 100% #1+2.csv', '1.10'])('scores %s', async (name) => {
+    test.each(['plain.csv', '2024/Zürich 100% #1+2.csv', '1.10', 'why? a%20b.csv'])('scores %s', async (name) => {
       const { input, event } = await upload(`${size}/${name}`, toCsv(trips(20, 2)));
       await deliver(event);
       const scoring = await ended(input);
