@@ -4,3 +4,4 @@ export {
   MulticlassClassificationEvaluator,
   RegressionEvaluator,
 } from './evaluators';
+export { MultilabelClassificationEvaluator } from './multilabel';

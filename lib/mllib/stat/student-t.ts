@@ -2,9 +2,11 @@
 export function twoSidedPValue(t: number, freedom: number): number {
   if (Number.isNaN(t) || !(freedom > 0)) return NaN;
   if (!Number.isFinite(t * t)) return 0;
-  const [a, b] = [freedom / 2, 0.5];
-  const [x, rest] = [freedom / (freedom + t * t), (t * t) / (freedom + t * t)];
-  // The regularized incomplete beta function I(x; a, b), from whichever side its fraction converges on.
+  return regularizedBeta(freedom / (freedom + t * t), (t * t) / (freedom + t * t), freedom / 2, 0.5);
+}
+
+/** I(x; a, b), from whichever side its fraction converges on. `rest` is 1 − x, with the digits that subtracting would lose. */
+export function regularizedBeta(x: number, rest: number, a: number, b: number): number {
   const front = Math.exp(logGamma(a + b) - logGamma(a) - logGamma(b) + a * Math.log(x) + b * Math.log(rest));
   return x < (a + 1) / (a + b + 2) ? (front * betaFraction(x, a, b)) / a : 1 - (front * betaFraction(rest, b, a)) / b;
 }
@@ -24,7 +26,7 @@ function betaFraction(x: number, a: number, b: number): number {
 }
 
 /** Stirling's series, which is exact to the last digit from 20 on. */
-function logGamma(x: number): number {
+export function logGamma(x: number): number {
   if (x < 20) return logGamma(x + 1) - Math.log(x);
   const inverseSquare = 1 / (x * x);
   const series = 1 / 12 - inverseSquare * (1 / 360 - inverseSquare * (1 / 1260 - inverseSquare / 1680));
