@@ -1,8 +1,10 @@
 // The saved form of a stage: JSON in which stages, typed arrays and non-finite numbers are tagged objects.
 import { InputError } from '../base/errors';
 import { catalog } from './catalog';
-import { PipelineModel, Stage, type Model } from './core';
+import { PipelineModel, Stage, type Model, type ParamMap } from './core';
 import { averageUnseenCategories } from './migrations';
+import { loadGrid, saveGrid, type SavedGrid } from './tuning/saved-grid';
+import { refuseStrangers } from './tuning/validation';
 
 const FORMAT = 'fanfold.mllib';
 const FORMAT_VERSION = 2;
@@ -19,7 +21,7 @@ const ARRAY_TYPES = {
 };
 
 type Tagged =
-  | { $stage: string; params: object; state?: unknown }
+  | { $stage: string; params: Record<string, unknown>; state?: unknown; grid?: SavedGrid }
   | { $array: keyof typeof ARRAY_TYPES; base64: string }
   | { $number: string };
 
@@ -51,7 +53,10 @@ function tag(_key: string, value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value : { $number: String(value) };
   if (value instanceof Stage) {
     const { spec, params, state } = value as Model;
-    return { $stage: spec.name, params, state };
+    const { estimatorParamMaps, ...others } = params;
+    if (!estimatorParamMaps) return { $stage: spec.name, params, state };
+    refuseStrangers(spec.name, params.estimator, estimatorParamMaps as ParamMap[]);
+    return { $stage: spec.name, params: others, state, grid: saveGrid(params.estimator, estimatorParamMaps as ParamMap[]) };
   }
   if (value instanceof Map || value instanceof Set)
     throw new TypeError('A state holds plain data, typed arrays and stages only.');
@@ -72,5 +77,6 @@ function untag(_key: string, value: unknown): unknown {
   const StageClass = catalog.get(tagged.$stage);
   if (!StageClass)
     throw new InputError(`The model holds a ${tagged.$stage}, which this Fanfold does not have. Upgrade Fanfold.`);
-  return new StageClass(tagged.params, tagged.state);
+  const { params, grid, state } = tagged;
+  return new StageClass(grid ? { ...params, estimatorParamMaps: loadGrid(params.estimator, grid) } : params, state);
 }

@@ -1,4 +1,4 @@
-// The three DataFrame calls that nearly every PySpark script makes, for Arrow tables.
+// The DataFrame calls that nearly every PySpark script makes, for Arrow tables.
 import type { Table } from 'apache-arrow';
 import { InputError } from '../base/errors';
 import { denseVectors, Frame, fromArrow, numberColumn, Random, rowsWhere, sparseVectors, textAt, textColumn, toArrow, vectorAt, vectorColumn, type Column, type Vectors } from './core';
@@ -35,6 +35,37 @@ export function collect(table: Table): Record<string, Cell>[] {
   return Array.from({ length: frame.rowCount }, (_, row) =>
     Object.fromEntries(columns.map(([name, column]) => [name, cellAt(column, row)])),
   );
+}
+
+/** Prints the first rows as Spark does. `truncate` is the most characters of a cell, and `false` shows them all. */
+export function show(table: Table, count?: number, truncate?: number | boolean): void {
+  console.log(showString(table, count, truncate));
+}
+
+export function showString(table: Table, count: number = 20, truncate: number | boolean = true): string {
+  const most = truncate === true ? 20 : Number(truncate) || Infinity;
+  const frame = fromArrow(table);
+  const spell = (cell: Cell): string => {
+    if (cell instanceof Date) return cell.toISOString();
+    if (Array.isArray(cell)) return `[${cell.join(', ')}]`;
+    if (cell && typeof cell === 'object') return `(${cell.size},[${cell.indices.join()}],[${cell.values.join()}])`;
+    return String(cell ?? 'NULL');
+  };
+  const fit = (text: string): string => {
+    const line = text.replace(/\p{Cc}/gu, (control) => JSON.stringify(control).slice(1, -1));
+    if (line.length <= most) return line;
+    return most < 4 ? line.slice(0, most) : `${line.slice(0, most - 3)}...`;
+  };
+  const shown = Math.max(0, Math.min(count, frame.rowCount));
+  const columns = frame.names.map((name) => {
+    const cells = [name, ...Array.from({ length: shown }, (_, row) => spell(cellAt(frame.column(name), row)))].map(fit);
+    const width = cells.reduce((widest, cell) => Math.max(widest, cell.length), 3);
+    return cells.map((cell) => (most < Infinity ? cell.padStart(width) : cell.padEnd(width)));
+  });
+  const rule = `+${columns.map(([name]) => '-'.repeat(name.length)).join('+')}+`;
+  const [header, ...rows] = Array.from({ length: shown + 1 }, (_, row) => `|${columns.map((cells) => cells[row]).join('|')}|`);
+  const note = shown < frame.rowCount ? [`only showing top ${shown} ${shown === 1 ? 'row' : 'rows'}`] : [];
+  return [rule, header, rule, ...rows, rule, ...note].join('\n');
 }
 
 /** Deals the rows at random into tables whose sizes are in proportion to `weights`. Each keeps its rows in order. */

@@ -1,5 +1,6 @@
 // From a model of a recipe to the stages that fit it.
-import type { EncodingStyle, ParamMap, PipelineStage, StageSpec } from '../mllib/core';
+import { InputError } from '../base/errors';
+import { ParamError, Pipeline, type EncodingStyle, type Param, type ParamMap, type PipelineStage, type StageSpec } from '../mllib/core';
 import { locateGridKey } from './candidates';
 import { createStage, declares, learnerOf, reviveParams, specOf } from './classes';
 import { Encoding, OWN_PREFIX } from './encoding';
@@ -39,15 +40,18 @@ export interface ModelPipeline {
 
 const listed = (...values: unknown[]): string[] => values.flat().filter((value) => typeof value === 'string');
 
-export const columnsRead = ({ params }: StageRecipe): string[] => listed(params.inputCol, params.inputCols);
+export const columnsRead = ({ stage, params }: StageRecipe): string[] =>
+  stage === 'RFormula' ? [] : listed(params.inputCol, params.inputCols, params.featuresCol, params.itemsCol);
 
 function columnsWritten({ stage, params }: StageRecipe): string[] {
-  return stage === 'RFormula' ? listed(params.featuresCol ?? FEATURES) : listed(params.outputCol, params.outputCols);
+  return stage === 'RFormula' ? listed(params.featuresCol ?? FEATURES) : listed(params.outputCol, params.outputCols, params.predictionCol);
 }
 
-/** The columns that only fitting reads. */
-export const fitColumns = ({ params }: ModelRecipe): string[] =>
-  listed(params.weightCol, params.validationIndicatorCol);
+/** The columns that the estimator reads beside its features and its label. Only the offset is read in scoring too. */
+export const fitColumns = ({ estimator, params }: ModelRecipe): string[] => {
+  const censorCol = params.censorCol ?? specOf(estimator).params.censorCol?.parse(undefined);
+  return listed(params.weightCol, params.validationIndicatorCol, censorCol, params.offsetCol);
+};
 
 /** The columns that a model names and none of its stages makes. `features` may be the table's, or the encoded vector. */
 export function columnsNamed(model: ModelRecipe): string[] {
@@ -57,7 +61,7 @@ export function columnsNamed(model: ModelRecipe): string[] {
     for (const column of columnsWritten(stage)) made.add(column);
     return fresh;
   });
-  return [...named, ...listed(model.params.featuresCol).filter((column) => !made.has(column))].filter(
+  return [...named, ...listed(model.params.featuresCol, model.params.offsetCol).filter((column) => !made.has(column))].filter(
     (column) => column !== FEATURES,
   );
 }
@@ -69,7 +73,8 @@ export function columnsNamed(model: ModelRecipe): string[] {
 export function buildPipeline(model: ModelRecipe, context: PipelineContext): ModelPipeline {
   const stages: PipelineStage[] = [];
   const known = new Set(context.columns);
-  let features = [...context.features];
+  const roles = fitColumns({ ...model, params: { censorCol: model.params.censorCol, offsetCol: model.params.offsetCol } });
+  let features = context.features.filter((column) => !roles.includes(column));
   /** The column that holds all the features, once there is one. */
   let vector: string | undefined;
 
@@ -84,9 +89,13 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
 
   const ownStages = model.stages.map((stage, index) => {
     const spec = specOf(stage.stage);
-    const params = { ...stageDefaults(spec, context), ...stage.params };
+    const params = { ...stageDefaults(spec, model, context), ...stage.params };
+    if (declares(spec, 'labelCol') && stage.stage !== 'RFormula') params.labelCol = context.labelCol ?? refuseUnlabelled(spec);
     const named = columnsRead(stage);
     if (stage.stage === 'RFormula') params.labelCol = `${OWN_PREFIX}formulaLabel`;
+    else if (named.length === 0 && declares(spec, 'featuresCol')) params.featuresCol = encoded(ENCODED);
+    else if (named.length === 0 && declares(spec, 'itemsCol'))
+      throw new ParamError(spec.name, 'itemsCol', 'name the lists of items, such as the outputCol of a Tokenizer.');
     else if (named.length === 0)
       Object.assign(
         params,
@@ -98,7 +107,7 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
       const outputs = inputs.map((input) => `${OWN_PREFIX}stage${index}:${input}`);
       Object.assign(
         params,
-        params.inputCols && declares(spec, 'outputCols') ? { outputCols: outputs } : { outputCol: outputs[0] },
+        params.inputCols && declares(spec, 'outputCols') ? { outputCols: outputs } : { [declares(spec, 'outputCol') ? 'outputCol' : 'predictionCol']: outputs[0] },
       );
     }
     const outputs = columnsWritten({ ...stage, params });
@@ -111,27 +120,42 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
   });
 
   const [named] = listed(model.params.featuresCol).filter((column) => known.has(column));
-  const featuresCol = named ?? encoded(ENCODED);
+  let featuresCol = named ?? encoded(ENCODED);
+  if (named !== undefined && declares(specOf(model.estimator), 'featureIndex')) {
+    // Its one feature may be a column of numbers, and a run expects a vector.
+    featuresCol = `${OWN_PREFIX}vector:${named}`;
+    stages.push(createStage('VectorAssembler', { inputCols: [named], outputCol: featuresCol }));
+  }
+  // A fit keeps only the features for the estimator, unless a stage before it is varied. This one keeps the offset.
+  const keeper = model.params.offsetCol ? new Pipeline() : undefined;
+  if (keeper) stages.push(keeper);
   const { labelCol, weightCol, seed } = context;
   const given = Object.entries({ ...PREDICTION_COLUMNS, labelCol, weightCol, seed, handleUnseen: 'average' });
   const defaults = given.filter(([param]) => declares(specOf(model.estimator), param));
   const estimator = createStage(model.estimator, { ...Object.fromEntries(defaults), ...model.params, featuresCol });
 
   const paramMapOf = (candidate: Params): ParamMap =>
-    new Map(
-      Object.entries(candidate).map(([key, value]) => {
+    new Map([
+      ...(keeper ? [[keeper.stages, []] as const] : []),
+      ...Object.entries(candidate).map(([key, value]): [Param, unknown] => {
         const { stage, spec, param } = locateGridKey(model, key);
         return [(ownStages[stage] ?? estimator).getParam(param), reviveParams(spec, { [param]: value })[param]];
       }),
-    );
+    ]);
   return { stages: [...stages, estimator], paramMapOf };
 }
 
 /** Unless the user says otherwise, a stage lets unseen and empty cells through, so that every row is scored. */
-function stageDefaults(spec: StageSpec, { seed }: PipelineContext): Params {
+function stageDefaults(spec: StageSpec, { estimator }: ModelRecipe, { seed }: PipelineContext): Params {
   const takes = ([param, value]: [string, unknown]): boolean =>
     declares(spec, param) && spec.params[param].safeParse(value).success;
-  return Object.fromEntries(Object.entries({ handleInvalid: 'keep', seed }).filter(takes));
+  const [labelType, targetType] = learnerOf(estimator).task === 'regression' ? ['continuous', 'continuous'] : ['categorical', 'binary'];
+  const defaults = { handleInvalid: 'keep', seed, labelType, targetType, featureType: 'continuous' };
+  return Object.fromEntries(Object.entries(defaults).filter(takes));
+}
+
+function refuseUnlabelled({ name }: StageSpec): never {
+  throw new InputError(`${name} learns from a label, and this target has none. Take the stage out.`);
 }
 
 export function styleOf({ estimator, stages }: ModelRecipe): EncodingStyle {

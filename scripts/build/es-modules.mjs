@@ -8,7 +8,7 @@ const outdir = 'dist/esm';
 
 rmSync(outdir, { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: { mllib: 'lib/mllib/index.ts' },
+  entryPoints: { mllib: 'lib/mllib/index.ts', io: 'lib/data/io.ts' },
   outdir,
   outExtension: { '.js': '.mjs' },
   format: 'esm',

@@ -5,6 +5,7 @@ import { METRIC_NAMES } from '../../mllib/evaluation/metric-names';
 import type { ScoringSpec, TargetSpec } from '../../scoring/types';
 import { taskNamed } from '../../tasks';
 import { Folder } from './folder';
+import { settleHashedColumns } from './hashed-columns';
 import { readers } from './readers';
 import { listStages, shortName, type SavedStage } from './saved-stages';
 import type { Predicts, Step } from './step';
@@ -94,7 +95,7 @@ async function readSteps(saved: readonly SavedStage[], { features }: ImportOptio
     const read = await readers.get(stage.className)?.(stage, { before: steps, featureCount: features?.length });
     steps.push(...(read ?? []));
   }
-  return steps;
+  return settleHashedColumns(steps);
 }
 
 /** A first step that makes, from the named columns, the one vector that the model reads. */

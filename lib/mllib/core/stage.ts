@@ -60,6 +60,16 @@ export abstract class Stage<Spec extends StageSpec = StageSpec> {
     return within ? copy.setParams(within as GivenParams<Spec>) : copy;
   }
 
+  /** Every parameter that has a value, given or by default, with those of `extra` over them. */
+  extractParamMap(extra: ParamMap = new Map()): Map<Param, unknown> {
+    const own = Object.entries(this.params).map(([name, value]): [Param, unknown] => [this.getParam(name), value]);
+    const others = [...extra].map(([param, value]): [Param, unknown] => [
+      param.parent.uid === this.uid ? this.getParam(param.name) : param,
+      value,
+    ]);
+    return new Map([...own, ...others]);
+  }
+
   explainParams(): string {
     const current = (name: string): string => JSON.stringify(Reflect.get(this.params, name)) ?? 'not set';
     return Object.entries(this.spec.params)

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { estimatorOf, modelOf, Random, rowsWhere, type Frame, type Model, type ParamMap, type StageSpec } from '../core';
+import { estimatorOf, modelOf, Random, rowsWhere, type Estimator, type Frame, type GivenParams, type Model, type ParamMap, type StageSpec } from '../core';
 import { numberMoments } from '../stat/moments';
 import { dealFolds, ONE_STRATUM } from './folds';
-import { paramMapsOf, validate, validatorParams, type Tuned } from './validation';
+import { paramMapsOf, validate, validatorParams, type ModelOf, type Tuned } from './validation';
 
 const spec = {
   name: 'CrossValidator',
@@ -15,8 +15,13 @@ const spec = {
   },
 } satisfies StageSpec;
 
-export class CrossValidator extends estimatorOf(spec) {
-  fitFrame(frame: Frame): CrossValidatorModel {
+export class CrossValidator<Of extends Estimator = Estimator> extends estimatorOf(spec) {
+  // eslint-disable-next-line @typescript-eslint/no-useless-constructor -- It infers the type of `bestModel`.
+  constructor(params?: Omit<GivenParams<typeof spec>, 'estimator'> & { estimator?: Of }) {
+    super(params);
+  }
+
+  fitFrame(frame: Frame): CrossValidatorModel<ModelOf<Of>> {
     const { numFolds } = this.params;
     const { metrics, ...tuned } = validate(this, frame, this.foldsOf(frame), numFolds);
     const stdMetrics = tuned.avgMetrics.map((_, at) =>
@@ -49,11 +54,11 @@ export interface CrossValidatorState extends Tuned {
   readonly subModels?: readonly (readonly Model[])[];
 }
 
-export class CrossValidatorModel extends modelOf<typeof spec, CrossValidatorState>(spec, 'CrossValidatorModel') {
+export class CrossValidatorModel<Best extends Model = Model> extends modelOf<typeof spec, CrossValidatorState>(spec, 'CrossValidatorModel') {
   override getEstimatorParamMaps = (): ParamMap[] => paramMapsOf(this.state);
 
-  get bestModel(): Model {
-    return this.state.bestModel;
+  get bestModel(): Best {
+    return this.state.bestModel as Best;
   }
 
   /** Each setting's mean metric over the folds. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { estimatorOf, modelOf, Random, type Frame, type Model, type ParamMap, type StageSpec } from '../core';
-import { paramMapsOf, validate, validatorParams, type Tuned } from './validation';
+import { estimatorOf, modelOf, Random, type Estimator, type Frame, type GivenParams, type Model, type ParamMap, type StageSpec } from '../core';
+import { paramMapsOf, validate, validatorParams, type ModelOf, type Tuned } from './validation';
 
 const spec = {
   name: 'TrainValidationSplit',
@@ -11,8 +11,13 @@ const spec = {
   },
 } satisfies StageSpec;
 
-export class TrainValidationSplit extends estimatorOf(spec) {
-  fitFrame(frame: Frame): TrainValidationSplitModel {
+export class TrainValidationSplit<Of extends Estimator = Estimator> extends estimatorOf(spec) {
+  // eslint-disable-next-line @typescript-eslint/no-useless-constructor -- It infers the type of `bestModel`.
+  constructor(params?: Omit<GivenParams<typeof spec>, 'estimator'> & { estimator?: Of }) {
+    super(params);
+  }
+
+  fitFrame(frame: Frame): TrainValidationSplitModel<ModelOf<Of>> {
     const { trainRatio, seed } = this.params;
     const folds = new Random(seed).shuffle(
       new Int32Array(frame.rowCount).fill(1, 0, Math.round(trainRatio * frame.rowCount)),
@@ -30,14 +35,14 @@ export interface TrainValidationSplitState extends Tuned {
   readonly subModels?: readonly Model[];
 }
 
-export class TrainValidationSplitModel extends modelOf<typeof spec, TrainValidationSplitState>(
+export class TrainValidationSplitModel<Best extends Model = Model> extends modelOf<typeof spec, TrainValidationSplitState>(
   spec,
   'TrainValidationSplitModel',
 ) {
   override getEstimatorParamMaps = (): ParamMap[] => paramMapsOf(this.state);
 
-  get bestModel(): Model {
-    return this.state.bestModel;
+  get bestModel(): Best {
+    return this.state.bestModel as Best;
   }
 
   /** Each setting's metric. */

@@ -1,9 +1,10 @@
 // What CrossValidator and TrainValidationSplit share: trying a grid on splits of the rows, and refitting the best.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { Estimator, Evaluator, fittedBy, ParamError, required, Stage, type Frame, type Model, type ParamMap, type ParamsOf } from '../core';
+import { Estimator, Evaluator, fittedBy, ParamError, required, type Stage, type Frame, type Model, type ParamMap, type ParamsOf } from '../core';
 import { ignored, seed } from '../core/shared-params';
 import { splitByPart } from './folds';
+import { stagesIn } from './saved-grid';
 
 export const validatorParams = {
   estimator: z
@@ -26,6 +27,9 @@ export const validatorParams = {
 
 /** A parameter map as plain data, which can be saved. */
 type StoredMap = readonly { readonly parent: Stage; readonly name: string; readonly value: unknown }[];
+
+/** The model that an estimator's `fit` gives. */
+export type ModelOf<Of extends Estimator> = ReturnType<Of['fitFrame']>;
 
 export interface Tuned {
   readonly bestModel: Model;
@@ -86,12 +90,8 @@ export function validate(
 }
 
 /** A parameter of some other stage would change nothing, and every setting would score the same. */
-function refuseStrangers(validator: string, estimator: Estimator, paramMaps: readonly ParamMap[]): void {
-  const uidsIn = (value: unknown): string[] => {
-    if (Array.isArray(value)) return value.flatMap(uidsIn);
-    return value instanceof Stage ? [value.uid, ...uidsIn(Object.values((value as Stage).params))] : [];
-  };
-  const known = new Set(uidsIn([estimator, paramMaps.map((map) => [...map.values()])]));
+export function refuseStrangers(validator: string, estimator: unknown, paramMaps: readonly ParamMap[]): void {
+  const known = new Set(stagesIn([estimator, paramMaps.map((map) => [...map.values()])]).map(({ uid }) => uid));
   const stranger = paramMaps.flatMap((map) => [...map.keys()]).find(({ parent }) => !known.has(parent.uid));
   if (!stranger) return;
   const problem = `the grid sets ${stranger.name} of a ${stranger.parent.spec.name} that is not part of the estimator.`;

@@ -5,7 +5,7 @@ import { localFiles, memoryFile } from '../../../lib/data/sources/local-files';
 import { checkImport } from '../../../lib/interop/spark';
 import { describeShared, fixture, shared } from '../../support/shared';
 import { expectClose } from '../../support/spark';
-import { importFiles, readFolder, scorerOf, under } from './saved-models';
+import { importFiles, readFolder, scorerOf, stage, under } from './saved-models';
 
 const OF_BOTH_VERSIONS = `bayes-text cross-validator forest-classifier forest-regressor gbt-classifier gbt-regressor
   linear-formula logistic multinomial svc tree`.split(/\s+/);
@@ -67,7 +67,7 @@ describe('models that Spark saved', () => {
   });
 
   test('a stage that Fanfold cannot run is refused by name', async () => {
-    await expect(importFiles(folderOf('unsupported-spark4'))).rejects.toThrow('cannot run FMRegressionModel');
+    await expect(importFiles(stage('ml.regression.CrystalBallModel', {}))).rejects.toThrow('cannot run CrystalBallModel');
   });
 
   test('losing or cutting any part of a model is refused as bad input', async () => {

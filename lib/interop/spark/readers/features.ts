@@ -4,7 +4,7 @@ import { InputError } from '../../../base/errors';
 import type { StageSpec, Transformer } from '../../../mllib/core';
 import { columnPairs, type ColumnPair } from '../../../mllib/feature/column-params';
 import { typeOfLabels } from '../categories';
-import { double, index, matrix, vector } from '../linalg';
+import { double, doubles, index, matrix, vector } from '../linalg';
 import { shortName, type SavedStage } from '../saved-stages';
 import { makerOf, type InputKind, type StageReader, type Step } from '../step';
 
@@ -231,6 +231,40 @@ export const featureReaders: Record<string, StageReader> = {
     ];
   },
 
+  FeatureHasher(saved) {
+    const columns = z.object({ inputCols: strings, outputCol: z.string(), categoricalCols: strings.default([]) });
+    const { inputCols, outputCol, categoricalCols } = saved.folder.parse(columns, saved.params, 'columns');
+    const parsedCols = inputCols.filter((name) => !categoricalCols.includes(name));
+    const stage = new ml.FeatureHasher({ ...paramsFor(ml.FeatureHasher, saved), parsedCols });
+    return [{ stage, inputs: inputCols, reads: 'text', outputs: [outputCol] }];
+  },
+
+  async TargetEncoderModel(saved) {
+    const rows = await saved.folder.rows(z.object({ index, categories: doubles, counts: doubles, stats: doubles }));
+    rows.sort((left, right) => left.index - right.index);
+    return perColumn(saved, ml.TargetEncoderModel, 'number', (position) => {
+      const { categories, counts, stats } = entryOf(saved, rows, position);
+      if (counts.length !== categories.length || stats.length !== categories.length)
+        throw saved.folder.damaged('does not have a count and a statistic for each category');
+      // Of a binary label Spark keeps the number of ones, and of a quantity the mean.
+      const isBinary = saved.params.targetType !== 'continuous';
+      const means = categories.map((category, at) => ({ category, count: counts[at], mean: isBinary ? stats[at] / counts[at] : stats[at] }));
+      return { state: { means: [means] } };
+    });
+  },
+
+  async BucketedRandomProjectionLSHModel(saved) {
+    const { byRow: directions, columns: size } = (await saved.folder.row({ randUnitVectors: matrix })).randUnitVectors;
+    return perColumn(saved, ml.BucketedRandomProjectionLSHModel, 'vector', () => ({ state: { directions, size }, size }));
+  },
+
+  async MinHashLSHModel(saved) {
+    const { randCoefficients: coefficients } = await saved.folder.row({ randCoefficients: z.array(index).min(2) });
+    return perColumn(saved, ml.MinHashLSHModel, 'vector', () => ({ state: { coefficients } }));
+  },
+
+  PolynomialExpansion: plain(ml.PolynomialExpansion, 'vector'),
+  DCT: plain(ml.DCT, 'vector'),
   StandardScalerModel: scaler(ml.StandardScalerModel, 'mean', 'std'),
   MinMaxScalerModel: scaler(ml.MinMaxScalerModel, 'originalMin', 'originalMax'),
   MaxAbsScalerModel: scaler(ml.MaxAbsScalerModel, 'maxAbs'),

@@ -4,6 +4,7 @@ import { factorReaders } from './factors';
 import { featureReaders } from './features';
 import { readLinearRegression, readLinearSvc, readLogisticRegression, readNaiveBayes } from './linear';
 import { moreReaders } from './more';
+import { otherPredictorReaders } from './other-predictors';
 import { readRddLogistic, readRddRegression, readRddSvm } from './rdd-linear';
 import { readRddEnsemble, readRddTree } from './rdd-trees';
 import { treeReaders } from './trees';
@@ -17,6 +18,7 @@ export const readers: ReadonlyMap<string, StageReader> = new Map([
   ...within('ml', {
     ...treeReaders,
     ...factorReaders,
+    ...otherPredictorReaders,
     'classification.LogisticRegressionModel': readLogisticRegression,
     'classification.LinearSVCModel': readLinearSvc,
     'classification.NaiveBayesModel': readNaiveBayes,
