@@ -56,7 +56,12 @@ function tag(_key: string, value: unknown): unknown {
     const { estimatorParamMaps, ...others } = params;
     if (!estimatorParamMaps) return { $stage: spec.name, params, state };
     refuseStrangers(spec.name, params.estimator, estimatorParamMaps as ParamMap[]);
-    return { $stage: spec.name, params: others, state, grid: saveGrid(params.estimator, estimatorParamMaps as ParamMap[]) };
+    return {
+      $stage: spec.name,
+      params: others,
+      state,
+      grid: saveGrid(params.estimator, estimatorParamMaps as ParamMap[]),
+    };
   }
   if (value instanceof Map || value instanceof Set)
     throw new TypeError('A state holds plain data, typed arrays and stages only.');

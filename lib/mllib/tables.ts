@@ -1,7 +1,22 @@
 // The DataFrame calls that nearly every PySpark script makes, for Arrow tables.
 import type { Table } from 'apache-arrow';
 import { InputError } from '../base/errors';
-import { denseVectors, Frame, fromArrow, numberColumn, Random, rowsWhere, sparseVectors, textAt, textColumn, toArrow, vectorAt, vectorColumn, type Column, type Vectors } from './core';
+import {
+  denseVectors,
+  Frame,
+  fromArrow,
+  numberColumn,
+  Random,
+  rowsWhere,
+  sparseVectors,
+  textAt,
+  textColumn,
+  toArrow,
+  vectorAt,
+  vectorColumn,
+  type Column,
+  type Vectors,
+} from './core';
 
 /** A long vector by its non-zero slots, with ascending indices. */
 export interface SparseVector {
@@ -63,7 +78,10 @@ export function showString(table: Table, count: number = 20, truncate: number | 
     return cells.map((cell) => (most < Infinity ? cell.padStart(width) : cell.padEnd(width)));
   });
   const rule = `+${columns.map(([name]) => '-'.repeat(name.length)).join('+')}+`;
-  const [header, ...rows] = Array.from({ length: shown + 1 }, (_, row) => `|${columns.map((cells) => cells[row]).join('|')}|`);
+  const [header, ...rows] = Array.from(
+    { length: shown + 1 },
+    (_, row) => `|${columns.map((cells) => cells[row]).join('|')}|`,
+  );
   const note = shown < frame.rowCount ? [`only showing top ${shown} ${shown === 1 ? 'row' : 'rows'}`] : [];
   return [rule, header, rule, ...rows, rule, ...note].join('\n');
 }

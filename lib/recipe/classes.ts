@@ -1,7 +1,15 @@
 // What a recipe needs to know of the library's classes, all read from their declarations.
 import { suggest } from '../base/errors';
 import { catalog, type CatalogEntry } from '../mllib/catalog';
-import { Estimator, Evaluator, Model, ParamError, type Learner, type PipelineStage, type StageSpec } from '../mllib/core';
+import {
+  Estimator,
+  Evaluator,
+  Model,
+  ParamError,
+  type Learner,
+  type PipelineStage,
+  type StageSpec,
+} from '../mllib/core';
 import type { Params } from './schema';
 
 export const declares = (spec: StageSpec, param: string): boolean => Object.hasOwn(spec.params, param);
@@ -57,7 +65,11 @@ export function reviveParams(spec: StageSpec, params: Params): Params {
 
 /** A recipe writes the classifier within another as its name, or as `{ estimator, params }`. */
 function classifierOf(owner: StageSpec, written: unknown): PipelineStage {
-  const { estimator, params = {}, ...others } = (typeof written === 'string' ? { estimator: written } : { ...(written as object) }) as Params;
+  const {
+    estimator,
+    params = {},
+    ...others
+  } = (typeof written === 'string' ? { estimator: written } : { ...(written as object) }) as Params;
   const refuse = (problem: string): ParamError => new ParamError(owner.name, 'classifier', problem);
   if (typeof estimator !== 'string' || typeof params !== 'object' || Object.keys(others).length > 0)
     throw refuse('give a name, or { estimator: LinearSVC, params: { regParam: 0.1 } }.');

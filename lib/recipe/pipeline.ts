@@ -1,6 +1,14 @@
 // From a model of a recipe to the stages that fit it.
 import { InputError } from '../base/errors';
-import { ParamError, Pipeline, type EncodingStyle, type Param, type ParamMap, type PipelineStage, type StageSpec } from '../mllib/core';
+import {
+  ParamError,
+  Pipeline,
+  type EncodingStyle,
+  type Param,
+  type ParamMap,
+  type PipelineStage,
+  type StageSpec,
+} from '../mllib/core';
 import { locateGridKey } from './candidates';
 import { createStage, declares, learnerOf, reviveParams, specOf } from './classes';
 import { Encoding, OWN_PREFIX } from './encoding';
@@ -44,7 +52,9 @@ export const columnsRead = ({ stage, params }: StageRecipe): string[] =>
   stage === 'RFormula' ? [] : listed(params.inputCol, params.inputCols, params.featuresCol, params.itemsCol);
 
 function columnsWritten({ stage, params }: StageRecipe): string[] {
-  return stage === 'RFormula' ? listed(params.featuresCol ?? FEATURES) : listed(params.outputCol, params.outputCols, params.predictionCol);
+  return stage === 'RFormula'
+    ? listed(params.featuresCol ?? FEATURES)
+    : listed(params.outputCol, params.outputCols, params.predictionCol);
 }
 
 /** The columns that the estimator reads beside its features and its label. Only the offset is read in scoring too. */
@@ -61,9 +71,10 @@ export function columnsNamed(model: ModelRecipe): string[] {
     for (const column of columnsWritten(stage)) made.add(column);
     return fresh;
   });
-  return [...named, ...listed(model.params.featuresCol, model.params.offsetCol).filter((column) => !made.has(column))].filter(
-    (column) => column !== FEATURES,
-  );
+  return [
+    ...named,
+    ...listed(model.params.featuresCol, model.params.offsetCol).filter((column) => !made.has(column)),
+  ].filter((column) => column !== FEATURES);
 }
 
 /**
@@ -73,7 +84,10 @@ export function columnsNamed(model: ModelRecipe): string[] {
 export function buildPipeline(model: ModelRecipe, context: PipelineContext): ModelPipeline {
   const stages: PipelineStage[] = [];
   const known = new Set(context.columns);
-  const roles = fitColumns({ ...model, params: { censorCol: model.params.censorCol, offsetCol: model.params.offsetCol } });
+  const roles = fitColumns({
+    ...model,
+    params: { censorCol: model.params.censorCol, offsetCol: model.params.offsetCol },
+  });
   let features = context.features.filter((column) => !roles.includes(column));
   /** The column that holds all the features, once there is one. */
   let vector: string | undefined;
@@ -90,7 +104,8 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
   const ownStages = model.stages.map((stage, index) => {
     const spec = specOf(stage.stage);
     const params = { ...stageDefaults(spec, model, context), ...stage.params };
-    if (declares(spec, 'labelCol') && stage.stage !== 'RFormula') params.labelCol = context.labelCol ?? refuseUnlabelled(spec);
+    if (declares(spec, 'labelCol') && stage.stage !== 'RFormula')
+      params.labelCol = context.labelCol ?? refuseUnlabelled(spec);
     const named = columnsRead(stage);
     if (stage.stage === 'RFormula') params.labelCol = `${OWN_PREFIX}formulaLabel`;
     else if (named.length === 0 && declares(spec, 'featuresCol')) params.featuresCol = encoded(ENCODED);
@@ -107,7 +122,9 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
       const outputs = inputs.map((input) => `${OWN_PREFIX}stage${index}:${input}`);
       Object.assign(
         params,
-        params.inputCols && declares(spec, 'outputCols') ? { outputCols: outputs } : { [declares(spec, 'outputCol') ? 'outputCol' : 'predictionCol']: outputs[0] },
+        params.inputCols && declares(spec, 'outputCols')
+          ? { outputCols: outputs }
+          : { [declares(spec, 'outputCol') ? 'outputCol' : 'predictionCol']: outputs[0] },
       );
     }
     const outputs = columnsWritten({ ...stage, params });
@@ -149,7 +166,8 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
 function stageDefaults(spec: StageSpec, { estimator }: ModelRecipe, { seed }: PipelineContext): Params {
   const takes = ([param, value]: [string, unknown]): boolean =>
     declares(spec, param) && spec.params[param].safeParse(value).success;
-  const [labelType, targetType] = learnerOf(estimator).task === 'regression' ? ['continuous', 'continuous'] : ['categorical', 'binary'];
+  const [labelType, targetType] =
+    learnerOf(estimator).task === 'regression' ? ['continuous', 'continuous'] : ['categorical', 'binary'];
   const defaults = { handleInvalid: 'keep', seed, labelType, targetType, featureType: 'continuous' };
   return Object.fromEntries(Object.entries(defaults).filter(takes));
 }

@@ -13,13 +13,18 @@ import { frameOf, LAYOUTS, sampleRows, vectorsOf } from '../support/numeric';
 import { fixture } from '../support/shared';
 import { cellsOf, expectClose, sparkTable } from '../support/spark';
 
-const recorded = (name: string) => JSON.parse(readFileSync(fixture('spark-more', `${name}.json`), 'utf8'), (_key, value) => (value === 'NaN' ? NaN : value));
+const recorded = (name: string) =>
+  JSON.parse(readFileSync(fixture('spark-more', `${name}.json`), 'utf8'), (_key, value) =>
+    value === 'NaN' ? NaN : value,
+  );
 const stageOf = ({ class: name, params }: any): any =>
   new (catalog.get(name)!)({ ...params, ...(params.classifier && { classifier: stageOf(params.classifier) }) });
 const [train, test40] = (['train', 'test'] as const).map((name) => {
   const table = sparkTable(name);
   const level = cellsOf(table, 'gap').map(Math.abs);
-  return table.assign(new Table({ n1: vectorFromArray(cellsOf(table, 'n1'), new Int32()), level: vectorFromArray(level) }));
+  return table.assign(
+    new Table({ n1: vectorFromArray(cellsOf(table, 'n1'), new Int32()), level: vectorFromArray(level) }),
+  );
 });
 const assembled = (inputCols: string[]) => new ml.VectorAssembler({ inputCols, outputCol: 'v' }).transform(train);
 const sorted = (list: readonly unknown[]) => list.map((item) => JSON.stringify(item)).sort();
@@ -35,13 +40,28 @@ const CASES = readdirSync(fixture('spark-more/cases'))
   .filter((name) => !/^(sql|stat|evaluator|prefix|fp)-/.test(name));
 
 test.each(CASES)('%s is as in Spark, also after saving', (name) => {
-  const { stages, fitted: { summary, ...fitted }, ...outputs } = recorded(`cases/${name}`);
+  const {
+    stages,
+    fitted: { summary, ...fitted },
+    ...outputs
+  } = recorded(`cases/${name}`);
   // The order in which Spark's `fwe` lists its features is not reproduced, so they are compared as a set.
-  const ordered = (found: any) => (name.endsWith('-fwe') ? { selectedFeatures: found.selectedFeatures.toSorted() } : found);
-  const [ofFitted, ofOutputs] = /^glm/.test(name) ? [1e-6, 1e-6] : /gbt/.test(name) ? [1e-8, 1e-8] : /^(aft|one-vs)/.test(name) ? [1e-4, 1e-5] : [1e-9, 1e-9];
-  const model = new ml.Pipeline({ stages: stages.filter((stage: any) => stage.class !== 'SQLTransformer').map(stageOf) }).fit(train);
+  const ordered = (found: any) =>
+    name.endsWith('-fwe') ? { selectedFeatures: found.selectedFeatures.toSorted() } : found;
+  const [ofFitted, ofOutputs] = /^glm/.test(name)
+    ? [1e-6, 1e-6]
+    : /gbt/.test(name)
+      ? [1e-8, 1e-8]
+      : /^(aft|one-vs)/.test(name)
+        ? [1e-4, 1e-5]
+        : [1e-9, 1e-9];
+  const model = new ml.Pipeline({
+    stages: stages.filter((stage: any) => stage.class !== 'SQLTransformer').map(stageOf),
+  }).fit(train);
   for (const each of [model, ml.loadModel<ml.PipelineModel>(ml.saveModel(model))]) {
-    expectClose(ordered(like(each.stages.at(-1), fitted)), ordered(fitted), ofFitted, { floor: ofFitted > 1e-8 ? 1e-6 : 1 });
+    expectClose(ordered(like(each.stages.at(-1), fitted)), ordered(fitted), ofFitted, {
+      floor: ofFitted > 1e-8 ? 1e-6 : 1,
+    });
     const scored = each.transform(test40);
     for (const path of Object.keys(outputs).filter((key) => key !== 'level'))
       expectClose(cellsOf(scored, path), outputs[path], ofOutputs, { path });
@@ -76,10 +96,18 @@ test('FPGrowth finds the sets and rules of Spark', () => {
 test('PrefixSpan finds the patterns of Spark, and sets within a sequence', () => {
   const { params, patterns } = recorded('cases/prefix-span');
   const rows = cellsOf(train, 'note').map((note) => ({ sequence: note.split(' ').map((word: string) => [word]) }));
-  expect(sorted(new ml.PrefixSpan(params).findFrequentSequentialPatterns(rows).map(Object.values))).toEqual(sorted(patterns));
+  expect(sorted(new ml.PrefixSpan(params).findFrequentSequentialPatterns(rows).map(Object.values))).toEqual(
+    sorted(patterns),
+  );
   const sets = [[[1, 2], [3]], [[1], [3, 2], [1, 2]], [[1, 2], [5]], [[6]]].map((sequence) => ({ sequence }));
   const found = new ml.PrefixSpan({ minSupport: 0.5 }).findFrequentSequentialPatterns(sets);
-  expect(sorted(found.map(Object.values))).toEqual(['[[[1,2]],3]', '[[[1],[3]],2]', '[[[1]],3]', '[[[2]],3]', '[[[3]],2]']);
+  expect(sorted(found.map(Object.values))).toEqual([
+    '[[[1,2]],3]',
+    '[[[1],[3]],2]',
+    '[[[1]],3]',
+    '[[[2]],3]',
+    '[[[3]],2]',
+  ]);
 });
 
 test('the statistics and the multilabel metrics are those of Spark', () => {
@@ -89,7 +117,8 @@ test('the statistics and the multilabel metrics are those of Spark', () => {
   for (const method of ['pearson', 'spearman'] as const)
     expectClose(ml.Correlation.corr(assembled(correlation.features), 'v', method), correlation[method], 1e-9);
   const fits = recorded('cases/stat-kolmogorov-smirnov');
-  for (const name of ['x1', 'x4', 'x5']) expectClose(ml.KolmogorovSmirnovTest.test(train, name, 'norm'), fits[name], 1e-8);
+  for (const name of ['x1', 'x4', 'x5'])
+    expectClose(ml.KolmogorovSmirnovTest.test(train, name, 'norm'), fits[name], 1e-8);
   // For one uniform value x, P(D ≥ d) is 2 (1 − d).
   expectClose(ml.KolmogorovSmirnovTest.test(ml.createDataFrame([{ x: 0.8 }]), 'x', (x) => x).pValue, 0.4, 1e-12);
   const summary = recorded('cases/stat-summarizer');
@@ -98,12 +127,19 @@ test('the statistics and the multilabel metrics are those of Spark', () => {
   const { params, metrics, input } = recorded('cases/evaluator-multilabel');
   const rows = input.label.map((list: number[], row: number) => ({ label: list, prediction: input.prediction[row] }));
   for (const metricName of Object.keys(metrics))
-    expectClose(new ml.MultilabelClassificationEvaluator({ ...params, metricName }).evaluate(rows), metrics[metricName], 1e-9, { path: metricName });
+    expectClose(
+      new ml.MultilabelClassificationEvaluator({ ...params, metricName }).evaluate(rows),
+      metrics[metricName],
+      1e-9,
+      { path: metricName },
+    );
 });
 
 test.each(Object.entries<any>(recorded('quality')))("%s is within 5%% of Spark's worst seed", (name, record) => {
   const fit = (seed: number) =>
-    new ml.Pipeline({ stages: record.stages.map(stageOf).map((stage: any) => ('seed' in stage.params ? stage.setSeed(seed) : stage)) }).fit(train);
+    new ml.Pipeline({
+      stages: record.stages.map(stageOf).map((stage: any) => ('seed' in stage.params ? stage.setSeed(seed) : stage)),
+    }).fit(train);
   if (record.evaluator) {
     const scored = ml.loadModel(ml.saveModel(fit(1))).transform(train);
     for (const [metricName, values] of Object.entries<number[]>(record.train)) {
@@ -119,18 +155,29 @@ test.each(Object.entries<any>(recorded('quality')))("%s is within 5%% of Spark's
     const known = model.transform(train);
     const vectors = cellsOf(known, lsh.params.inputCol);
     return cellsOf(model.transform(test40), lsh.params.inputCol).map((key) => {
-      const nearest = vectors.map((vector, id) => [lsh.keyDistance(key, vector), id]).sort(([a], [b]) => a - b).slice(0, 5);
+      const nearest = vectors
+        .map((vector, id) => [lsh.keyDistance(key, vector), id])
+        .sort(([a], [b]) => a - b)
+        .slice(0, 5);
       const found = cellsOf(lsh.approxNearestNeighbors(known.select(['id', lsh.params.inputCol]), key, 5), 'id');
       return nearest.filter(([, id]) => found.includes(id)).length / 5;
     });
   });
-  expect(recalls.reduce((a: number, b: number) => a + b) / recalls.length).toBeGreaterThan(0.95 * Math.min(...record.test.recall));
+  expect(recalls.reduce((a: number, b: number) => a + b) / recalls.length).toBeGreaterThan(
+    0.95 * Math.min(...record.test.recall),
+  );
 });
 
 test('a similarity join gives the near pairs', () => {
-  const table = ml.createDataFrame([{ id: 0, v: [1, 1, 0] }, { id: 1, v: [1, 1, 1] }, { id: 2, v: [0, 0, 1] }]);
+  const table = ml.createDataFrame([
+    { id: 0, v: [1, 1, 0] },
+    { id: 1, v: [1, 1, 1] },
+    { id: 2, v: [0, 0, 1] },
+  ]);
   const model = new ml.MinHashLSH({ inputCol: 'v', outputCol: 'h', numHashTables: 20 }).fit(table);
-  const pairs = ml.collect(model.approxSimilarityJoin(table, table, 0.5)).map((row) => `${row['datasetA.id']}${row['datasetB.id']}`);
+  const pairs = ml
+    .collect(model.approxSimilarityJoin(table, table, 0.5))
+    .map((row) => `${row['datasetA.id']}${row['datasetB.id']}`);
   expect(pairs).toEqual(['00', '01', '10', '11', '22']);
 });
 
@@ -139,7 +186,9 @@ test('sparse rows expand as dense ones do', () => {
   fc.assert(
     fc.property(rows, fc.integer({ min: 1, max: 4 }), (values, degree) => {
       const stage = new ml.PolynomialExpansion({ inputCol: 'features', outputCol: 'out', degree });
-      const [dense, sparse] = LAYOUTS.map((layout) => stage.transformFrame(frameOf(values, {}, layout)).vectors('out').vectors);
+      const [dense, sparse] = LAYOUTS.map(
+        (layout) => stage.transformFrame(frameOf(values, {}, layout)).vectors('out').vectors,
+      );
       expect(toDense(sparse)).toEqual(dense);
     }),
     { seed: 1, numRuns: 30 },
@@ -147,14 +196,22 @@ test('sparse rows expand as dense ones do', () => {
 });
 
 test.each(LAYOUTS)('a network of %s rows has the gradient that differences give', (layout) => {
-  const vectors = vectorsOf(sampleRows(7).rows.map(([a, , c, d]) => [a, c, d]), layout);
+  const vectors = vectorsOf(
+    sampleRows(7).rows.map(([a, , c, d]) => [a, c, d]),
+    layout,
+  );
   for (const activation of ['sigmoid', 'relu'] as const) {
     const network = new Network([3, 9, 5, 2], 7, activation);
     const weights = network.randomWeights(new Random(1));
-    const loss = (at: Float64Array) => network.forward(at, vectors, 0, 7).reduce((sum, value) => sum + value ** 2 / 2, 0);
+    const loss = (at: Float64Array) =>
+      network.forward(at, vectors, 0, 7).reduce((sum, value) => sum + value ** 2 / 2, 0);
     const gradient = new Float64Array(weights.length);
     network.backward(weights, vectors, 0, 7, network.forward(weights, vectors, 0, 7), gradient);
-    expectClose(gradient, weights.map((value, at) => (loss(weights.with(at, value + 1e-6)) - loss(weights.with(at, value - 1e-6))) / 2e-6), 1e-6);
+    expectClose(
+      gradient,
+      weights.map((value, at) => (loss(weights.with(at, value + 1e-6)) - loss(weights.with(at, value - 1e-6))) / 2e-6),
+      1e-6,
+    );
   }
 });
 
@@ -162,7 +219,12 @@ test("the Gram sums of a GLM's partitions merge into those of the whole", () => 
   const { rows, grade } = sampleRows(50);
   const kind = familyAndLink({ family: 'poisson', variancePower: 0 });
   const current = { coefficients: Float64Array.of(0.3, 0, 0.1, 1), intercept: 0 };
-  const of = (from: number, to: number) => sumGram({ vectors: vectorsOf(rows.slice(from, to)), labels: Float64Array.from(grade.slice(from, to)) }, kind, current);
+  const of = (from: number, to: number) =>
+    sumGram(
+      { vectors: vectorsOf(rows.slice(from, to)), labels: Float64Array.from(grade.slice(from, to)) },
+      kind,
+      current,
+    );
   expectClose(mergeGrams(of(0, 20), of(20, 50)), of(0, 50), 1e-9);
 });
 

@@ -13,7 +13,8 @@ export function settleHashedColumns(steps: readonly Step[]): Step[] {
     if (!coefficients) return step;
     const { numFeatures, parsedCols } = hasher.params;
     const isWeighed = (name: string): boolean => {
-      for (let at = hasher.indexOf(name); at < coefficients.length; at += numFeatures) if (coefficients[at] !== 0) return true;
+      for (let at = hasher.indexOf(name); at < coefficients.length; at += numFeatures)
+        if (coefficients[at] !== 0) return true;
       return false;
     };
     return { ...step, stage: hasher.copy({ parsedCols: parsedCols?.filter(isWeighed) }) };

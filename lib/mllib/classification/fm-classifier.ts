@@ -1,8 +1,23 @@
 import { InputError } from '../../base/errors';
-import { countClasses, estimatorOf, modelOf, readFeatures, readInstances, withClassScores, type Frame, type StageSpec } from '../core';
+import {
+  countClasses,
+  estimatorOf,
+  modelOf,
+  readFeatures,
+  readInstances,
+  withClassScores,
+  type Frame,
+  type StageSpec,
+} from '../core';
 import { probabilityCol, rawPredictionCol, thresholds } from '../core/shared-params';
 import { splitRows } from '../linalg/rows';
-import { fitMachine, machineLearner, machineMargins, machineParams, type Machine } from '../linear/factorization-machine';
+import {
+  fitMachine,
+  machineLearner,
+  machineMargins,
+  machineParams,
+  type Machine,
+} from '../linear/factorization-machine';
 import { mirrored, predictOne, rejectMissing } from '../linear/scoring';
 
 const spec = {
@@ -20,8 +35,13 @@ export class FMClassifier extends estimatorOf(spec) {
     const instances = readInstances(frame, params);
     const classCount = countClasses(frame, params.labelCol);
     if (classCount > 2)
-      throw new InputError(`FMClassifier tells two classes apart, but "${params.labelCol}" has ${classCount}. Put it in a OneVsRest.`);
-    return new FMClassificationModel(params, fitMachine(instances, params, (margin, label) => sigmoid(margin) - label));
+      throw new InputError(
+        `FMClassifier tells two classes apart, but "${params.labelCol}" has ${classCount}. Put it in a OneVsRest.`,
+      );
+    return new FMClassificationModel(
+      params,
+      fitMachine(instances, params, (margin, label) => sigmoid(margin) - label),
+    );
   }
 }
 
@@ -53,6 +73,9 @@ export class FMClassificationModel extends modelOf<typeof spec, Machine>(spec, '
     const { params } = this;
     const margins = machineMargins(this.state, readFeatures(frame, params.featuresCol, this.numFeatures));
     const raw = mirrored(margins);
-    return withClassScores(rejectMissing(frame, params.featuresCol), params, raw, { ...raw, values: raw.values.map(sigmoid) });
+    return withClassScores(rejectMissing(frame, params.featuresCol), params, raw, {
+      ...raw,
+      values: raw.values.map(sigmoid),
+    });
   }
 }

@@ -1,6 +1,31 @@
 import { z } from 'zod';
-import { countClasses, estimatorOf, modelOf, ParamError, Random, readFeatures, readInstances, requireFinite, withClassScores, type Frame, type Instances, type StageSpec } from '../core';
-import { featuresCol, ignored, labelCol, maxIter, predictionCol, probabilityCol, rawPredictionCol, seed, thresholds, tol, weightCol } from '../core/shared-params';
+import {
+  countClasses,
+  estimatorOf,
+  modelOf,
+  ParamError,
+  Random,
+  readFeatures,
+  readInstances,
+  requireFinite,
+  withClassScores,
+  type Frame,
+  type Instances,
+  type StageSpec,
+} from '../core';
+import {
+  featuresCol,
+  ignored,
+  labelCol,
+  maxIter,
+  predictionCol,
+  probabilityCol,
+  rawPredictionCol,
+  seed,
+  thresholds,
+  tol,
+  weightCol,
+} from '../core/shared-params';
 import { addScaled, softmax, sum } from '../linalg/arrays';
 import { predictOne, rejectMissing, softmaxOfRows } from '../linear/scoring';
 import { countWeights, Network } from '../neural/network';
@@ -63,7 +88,11 @@ export class MultilayerPerceptronClassifier extends estimatorOf(spec) {
     const layers = params.layers ?? [vectors.size, ...params.hiddenLayers, classCount];
     if (layers[0] !== vectors.size || layers[layers.length - 1] < classCount) {
       const problem = `must start with the ${vectors.size} features and end with the ${classCount} classes.`;
-      throw new ParamError(spec.name, 'layers', `${problem} Or give only hiddenLayers: [${layers.slice(1, -1).join(', ')}].`);
+      throw new ParamError(
+        spec.name,
+        'layers',
+        `${problem} Or give only hiddenLayers: [${layers.slice(1, -1).join(', ')}].`,
+      );
     }
     const { initialWeights } = params;
     if (initialWeights && initialWeights.length !== countWeights(layers))
@@ -73,7 +102,10 @@ export class MultilayerPerceptronClassifier extends estimatorOf(spec) {
     const start = initialWeights ? Float64Array.from(initialWeights) : network.randomWeights(new Random(params.seed));
     const loss = crossEntropy(network, instances);
     const path = params.solver === 'gd' ? gradientDescent(loss, start, params.stepSize) : lbfgs(loss, start);
-    return new MultilayerPerceptronClassificationModel({ ...params, layers }, { layers, weights: followPath(path, [params])[0].x });
+    return new MultilayerPerceptronClassificationModel(
+      { ...params, layers },
+      { layers, weights: followPath(path, [params])[0].x },
+    );
   }
 }
 

@@ -1,5 +1,22 @@
 import { z } from 'zod';
-import { countClasses, denseVectors, Estimator, estimatorOf, largestOfEachRow, modelOf, numberColumn, ParamError, readInstances, required, slotOf, toDense, vectorColumn, type Frame, type StageSpec, type Transformer } from '../core';
+import {
+  countClasses,
+  denseVectors,
+  Estimator,
+  estimatorOf,
+  largestOfEachRow,
+  modelOf,
+  numberColumn,
+  ParamError,
+  readInstances,
+  required,
+  slotOf,
+  toDense,
+  vectorColumn,
+  type Frame,
+  type StageSpec,
+  type Transformer,
+} from '../core';
 import { featuresCol, ignored, labelCol, predictionCol, rawPredictionCol, weightCol } from '../core/shared-params';
 import { iterativeLearner } from '../linear/learners';
 
@@ -8,7 +25,10 @@ const linear = iterativeLearner('classification');
 const spec = {
   name: 'OneVsRest',
   summary: 'Fits a two-class model for each class against the others, and predicts the class that scores highest.',
-  learner: { ...linear, cost: (read, workload) => linear.cost((param) => read(param, param === 'maxIter' ? 100 : 1), workload) },
+  learner: {
+    ...linear,
+    cost: (read, workload) => linear.cost((param) => read(param, param === 'maxIter' ? 100 : 1), workload),
+  },
   params: {
     classifier: z
       .custom<Estimator>(
@@ -58,7 +78,9 @@ export class OneVsRestModel extends modelOf<typeof spec, { models: readonly Tran
     const scoresCol = `${featuresCol}:scores`;
     this.models.forEach((model, own) => {
       const scored = model.copy({ featuresCol, rawPredictionCol: scoresCol }).transformFrame(frame);
-      slotOf(toDense(scored.vectors(scoresCol).vectors), 1).forEach((score, row) => (raw.values[row * raw.size + own] = score));
+      slotOf(toDense(scored.vectors(scoresCol).vectors), 1).forEach(
+        (score, row) => (raw.values[row * raw.size + own] = score),
+      );
     });
     return frame
       .with(rawPredictionCol, vectorColumn(raw, rawPredictionCol))

@@ -1,7 +1,21 @@
 // Starts from one cluster, and level by level splits each in two by k-means, the largest first, until there are k.
 // A row is assigned by walking down that tree to the nearer child, which need not end at the nearest leaf.
 import { z } from 'zod';
-import { denseVectors, estimatorOf, modelOf, numberColumn, Random, readFeatures, rowsWhere, takeNumbers, takeVectors, type Frame, type RowFailures, type StageSpec, type Vectors } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  numberColumn,
+  Random,
+  readFeatures,
+  rowsWhere,
+  takeNumbers,
+  takeVectors,
+  type Frame,
+  type RowFailures,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { featuresCol, maxIter, predictionCol, seed, weightCol } from '../core/shared-params';
 import { fittedOn } from '../evaluation/summary';
 import { NO_DIRECTION, squaredDistanceTo, unitRows } from '../linalg/distances';
@@ -59,11 +73,22 @@ export class BisectingKMeans extends estimatorOf(spec) {
     const random = new Random(params.seed);
     const leastSize = params.minDivisibleClusterSize * (params.minDivisibleClusterSize < 1 ? frame.rowCount : 1);
     const nodeOf = (points: Points): Node => {
-      const { centres, costs } = lloyd(points, [new Float64Array(points.vectors.size)], { maxIter: 1, tol: 0 }, isCosine);
-      return { centre: centres[0], cost: costs[1] / (isCosine ? 2 : 1), size: points.weights.length, children: [], points };
+      const { centres, costs } = lloyd(
+        points,
+        [new Float64Array(points.vectors.size)],
+        { maxIter: 1, tol: 0 },
+        isCosine,
+      );
+      return {
+        centre: centres[0],
+        cost: costs[1] / (isCosine ? 2 : 1),
+        size: points.weights.length,
+        children: [],
+        points,
+      };
     };
     const nodes = [nodeOf(isCosine ? { ...given, vectors: unitRows(given.vectors) } : given)];
-    for (let level = [...nodes], leafCount = 1; level.length > 0; ) {
+    for (let level = [...nodes], leafCount = 1; level.length > 0;) {
       const next: Node[] = [];
       for (const node of level.sort((left, right) => right.size - left.size)) {
         if (leafCount === params.k || node.size < leastSize || !node.points) continue;
@@ -76,7 +101,8 @@ export class BisectingKMeans extends estimatorOf(spec) {
       }
       level = next;
     }
-    const leavesOf = (at: number): number[] => (nodes[at].children.length > 0 ? nodes[at].children.flatMap(leavesOf) : [at]);
+    const leavesOf = (at: number): number[] =>
+      nodes[at].children.length > 0 ? nodes[at].children.flatMap(leavesOf) : [at];
     const leaves = leavesOf(0);
     const training = {
       objectiveHistory: [leaves.reduce((cost, leaf) => cost + nodes[leaf].cost, 0)],

@@ -11,8 +11,10 @@ export function listOf(cell: unknown, name: string): unknown[] {
 }
 
 export function readLists(rows: RowsOfLists, name: string): unknown[][] {
-  const names = 'schema' in rows ? rows.schema.fields.map((field) => field.name) : Object.keys(rows[0] ?? { [name]: [] });
+  const names =
+    'schema' in rows ? rows.schema.fields.map((field) => field.name) : Object.keys(rows[0] ?? { [name]: [] });
   if (!names.includes(name)) throw new InputError(`There is no column "${name}". ${suggest(name, names)}`);
-  const cells = 'schema' in rows ? (rows.getChild(name) as Iterable<unknown>) : rows.map((row): unknown => Reflect.get(row, name));
+  const cells =
+    'schema' in rows ? (rows.getChild(name) as Iterable<unknown>) : rows.map((row): unknown => Reflect.get(row, name));
   return Array.from(cells, (cell) => listOf(cell, name));
 }

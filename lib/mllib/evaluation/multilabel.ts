@@ -9,7 +9,20 @@ const spec = {
   summary: 'Compares lists of predicted labels with lists of true ones.',
   params: {
     metricName: z
-      .enum(['subsetAccuracy', 'accuracy', 'hammingLoss', 'precision', 'recall', 'f1Measure', 'precisionByLabel', 'recallByLabel', 'f1MeasureByLabel', 'microPrecision', 'microRecall', 'microF1Measure'])
+      .enum([
+        'subsetAccuracy',
+        'accuracy',
+        'hammingLoss',
+        'precision',
+        'recall',
+        'f1Measure',
+        'precisionByLabel',
+        'recallByLabel',
+        'f1MeasureByLabel',
+        'microPrecision',
+        'microRecall',
+        'microF1Measure',
+      ])
       .default('f1Measure')
       .describe('The metric to compute.'),
     metricLabel: z.number().min(0).default(0).describe('The label that the `…ByLabel` metrics are of.'),
@@ -36,9 +49,14 @@ export class MultilabelClassificationEvaluator extends evaluatorOf(spec) {
     const counts = (keeps: (label: unknown) => boolean = () => true): Counts[] =>
       labels.map((list, row) => {
         const [actual, predicted] = [list, predictions[row]].map((each) => each.filter(keeps));
-        return { both: new Set(predicted.filter((label) => actual.includes(label))).size, predicted: predicted.length, actual: actual.length };
+        return {
+          both: new Set(predicted.filter((label) => actual.includes(label))).size,
+          predicted: predicted.length,
+          actual: actual.length,
+        };
       });
-    const mean = (of: (row: Counts) => number, list: Counts[] = counts()): number => list.reduce((sum, row) => sum + of(row), 0) / list.length;
+    const mean = (of: (row: Counts) => number, list: Counts[] = counts()): number =>
+      list.reduce((sum, row) => sum + of(row), 0) / list.length;
     const pooled = (list: Counts[]): Counts => ({
       both: mean((row) => row.both, list),
       predicted: mean((row) => row.predicted, list),
@@ -51,9 +69,11 @@ export class MultilabelClassificationEvaluator extends evaluatorOf(spec) {
     };
     return {
       // In order, as Spark compares them.
-      subsetAccuracy: () => labels.filter((list, row) => JSON.stringify(list) === JSON.stringify(predictions[row])).length / labels.length,
+      subsetAccuracy: () =>
+        labels.filter((list, row) => JSON.stringify(list) === JSON.stringify(predictions[row])).length / labels.length,
       accuracy: () => mean(({ both, predicted, actual }) => both / (predicted + actual - both)),
-      hammingLoss: () => mean(({ both, predicted, actual }) => predicted + actual - 2 * both) / new Set(labels.flat()).size,
+      hammingLoss: () =>
+        mean(({ both, predicted, actual }) => predicted + actual - 2 * both) / new Set(labels.flat()).size,
       precision: () => mean(precision),
       recall: () => mean(recall),
       f1Measure: () => mean(f1),

@@ -10,7 +10,12 @@ const spec = {
   summary: "Hashes columns into one vector: a number by its column's name, and a category by the name and its value.",
   params: {
     ...manyColumnsToOne,
-    numFeatures: z.int().min(1).max(2 ** 30).default(262_144).describe('The number of slots.'),
+    numFeatures: z
+      .int()
+      .min(1)
+      .max(2 ** 30)
+      .default(262_144)
+      .describe('The number of slots.'),
     categoricalCols: z.array(z.string()).optional().describe('The columns of numbers to take as categories.'),
     parsedCols: z
       .array(z.string())

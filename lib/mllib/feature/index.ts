@@ -32,5 +32,12 @@ export { DCT } from './dct';
 export { FeatureHasher } from './feature-hasher';
 export { BucketedRandomProjectionLSH, BucketedRandomProjectionLSHModel, MinHashLSH, MinHashLSHModel } from './lsh';
 export { PolynomialExpansion } from './polynomial-expansion';
-export { ChiSqSelector, ChiSqSelectorModel, UnivariateFeatureSelector, UnivariateFeatureSelectorModel, VarianceThresholdSelector, VarianceThresholdSelectorModel } from './selectors';
+export {
+  ChiSqSelector,
+  ChiSqSelectorModel,
+  UnivariateFeatureSelector,
+  UnivariateFeatureSelectorModel,
+  VarianceThresholdSelector,
+  VarianceThresholdSelectorModel,
+} from './selectors';
 export { TargetEncoder, TargetEncoderModel } from './target-encoder';

@@ -49,10 +49,18 @@ function matches(hasher: Hasher, left: Hashed, right: Hashed, threshold: number)
   return found;
 }
 
-const distancesOf = (found: readonly Match[]): Column => numberColumn(Float64Array.from(found, ({ distance }) => distance));
+const distancesOf = (found: readonly Match[]): Column =>
+  numberColumn(Float64Array.from(found, ({ distance }) => distance));
 
-export function nearestNeighbors(hasher: Hasher, table: Table, key: ArrayLike<number>, count: number, distCol: string): Table {
-  if (!Number.isInteger(count) || count < 1) throw new InputError('The number of neighbours must be a whole number from 1.');
+export function nearestNeighbors(
+  hasher: Hasher,
+  table: Table,
+  key: ArrayLike<number>,
+  count: number,
+  distCol: string,
+): Table {
+  if (!Number.isInteger(count) || count < 1)
+    throw new InputError('The number of neighbours must be a whole number from 1.');
   const { input } = columnPair(hasher);
   const rows = hashed(hasher, fromArrow(table));
   const query = hashed(hasher, Frame.of(1, [[input, vectorColumn(oneRow(key, rows.vectors.size), input)]]));
@@ -62,13 +70,22 @@ export function nearestNeighbors(hasher: Hasher, table: Table, key: ArrayLike<nu
   return toArrow(rows.frame.take(Int32Array.from(found, ({ right }) => right)).with(distCol, distancesOf(found)));
 }
 
-export function similarityJoin(hasher: Hasher, tableA: Table, tableB: Table, threshold: number, distCol: string): Table {
+export function similarityJoin(
+  hasher: Hasher,
+  tableA: Table,
+  tableB: Table,
+  threshold: number,
+  distCol: string,
+): Table {
   const [left, right] = [tableA, tableB].map((table) => hashed(hasher, fromArrow(table)));
   const found = matches(hasher, left, right, threshold);
   const side = (prefix: string, { frame }: Hashed, rowOf: (match: Match) => number): [string, Column][] => {
     const taken = frame.take(Int32Array.from(found, rowOf));
     return taken.names.map((name) => [`${prefix}.${name}`, taken.column(name)]);
   };
-  const columns = [...side('datasetA', left, (match) => match.left), ...side('datasetB', right, (match) => match.right)];
+  const columns = [
+    ...side('datasetA', left, (match) => match.left),
+    ...side('datasetB', right, (match) => match.right),
+  ];
   return toArrow(Frame.of(found.length, columns).with(distCol, distancesOf(found)));
 }

@@ -1,7 +1,18 @@
 // Locality-sensitive hashing. The output is one vector with a slot for each table, where Spark has a list of vectors.
 import type { Table } from 'apache-arrow';
 import { z } from 'zod';
-import { denseVectors, estimatorOf, modelOf, Random, readFeatures, required, vectorColumn, type Frame, type RowFailures, type StageSpec } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  Random,
+  readFeatures,
+  required,
+  vectorColumn,
+  type Frame,
+  type RowFailures,
+  type StageSpec,
+} from '../core';
 import { seed } from '../core/shared-params';
 import { addScaled, norm, scale } from '../linalg/arrays';
 import { forEachInRow, joinRows } from '../linalg/rows';
@@ -20,7 +31,10 @@ const shared = {
 const projectionSpec = {
   name: 'BucketedRandomProjectionLSH',
   summary: 'Hashes vectors so that those at a short Euclidean distance tend to share a hash.',
-  params: { ...shared, bucketLength: z.number().positive().optional().describe('The width of a bucket along each direction.') },
+  params: {
+    ...shared,
+    bucketLength: z.number().positive().optional().describe('The width of a bucket along each direction.'),
+  },
 } satisfies StageSpec;
 
 export class BucketedRandomProjectionLSH extends estimatorOf(projectionSpec) {
@@ -37,10 +51,10 @@ export class BucketedRandomProjectionLSH extends estimatorOf(projectionSpec) {
   }
 }
 
-export class BucketedRandomProjectionLSHModel extends modelOf<typeof projectionSpec, { directions: Float64Array; size: number }>(
-  projectionSpec,
-  'BucketedRandomProjectionLSHModel',
-) {
+export class BucketedRandomProjectionLSHModel extends modelOf<
+  typeof projectionSpec,
+  { directions: Float64Array; size: number }
+>(projectionSpec, 'BucketedRandomProjectionLSHModel') {
   transformFrame(frame: Frame): Frame {
     const { input, output } = columnPair(this);
     const { directions, size } = this.state;
@@ -48,7 +62,10 @@ export class BucketedRandomProjectionLSHModel extends modelOf<typeof projectionS
     const intercepts = new Float64Array(directions.length / size);
     const lengths = marginsOf(readFeatures(frame, input, size), { coefficients: directions, intercepts });
     const hashes = { ...lengths, values: lengths.values.map((length) => Math.floor(length / bucketLength)) };
-    return rejectMissing(frame, input).with(output, vectorColumn(hashes, output, commonSource(frame.vectors(input).groups, input)));
+    return rejectMissing(frame, input).with(
+      output,
+      vectorColumn(hashes, output, commonSource(frame.vectors(input).groups, input)),
+    );
   }
 
   keyDistance(left: Float64Array, right: Float64Array): number {
@@ -75,7 +92,8 @@ const minHashSpec = {
 const PRIME = 2_038_074_743;
 
 /** (a × x + b) mod the prime, in two halves so that no product passes 2⁵³. */
-const permute = (x: number, a: number, b: number): number => (((a * (x >>> 16)) % PRIME) * 65_536 + a * (x & 65_535) + b) % PRIME;
+const permute = (x: number, a: number, b: number): number =>
+  (((a * (x >>> 16)) % PRIME) * 65_536 + a * (x & 65_535) + b) % PRIME;
 
 export class MinHashLSH extends estimatorOf(minHashSpec) {
   fitFrame(frame: Frame): MinHashLSHModel {
@@ -87,7 +105,10 @@ export class MinHashLSH extends estimatorOf(minHashSpec) {
 }
 
 /** Its coefficients are a factor and a shift for each table. */
-export class MinHashLSHModel extends modelOf<typeof minHashSpec, { coefficients: readonly number[] }>(minHashSpec, 'MinHashLSHModel') {
+export class MinHashLSHModel extends modelOf<typeof minHashSpec, { coefficients: readonly number[] }>(
+  minHashSpec,
+  'MinHashLSHModel',
+) {
   transformFrame(frame: Frame): Frame {
     const { input, output } = columnPair(this);
     const { vectors, groups } = frame.vectors(input);

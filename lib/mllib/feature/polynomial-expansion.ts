@@ -1,6 +1,14 @@
 // Spark's order: the terms without the last feature, then those with it once, then twice. (x, y) gives x, x², y, xy, y².
 import { z } from 'zod';
-import { denseVectors, ParamError, sparseVectors, transformerOf, vectorColumn, type Frame, type StageSpec } from '../core';
+import {
+  denseVectors,
+  ParamError,
+  sparseVectors,
+  transformerOf,
+  vectorColumn,
+  type Frame,
+  type StageSpec,
+} from '../core';
 import { rowStart } from '../linalg/rows';
 import { columnPair, oneColumn } from './column-params';
 import { commonSource } from './slots';
@@ -31,7 +39,11 @@ export class PolynomialExpansion extends transformerOf(spec) {
     for (let row = 0; row < frame.rowCount; row++)
       offsets[row + 1] = total += countTerms(rowStart(vectors, row + 1) - rowStart(vectors, row), degree) - 1;
     if (size >= 2 ** 31 || total > MOST_VALUES)
-      throw new ParamError(spec.name, 'degree', `${vectors.size} features give ${size} terms, too many. Lower it, or select features first.`);
+      throw new ParamError(
+        spec.name,
+        'degree',
+        `${vectors.size} features give ${size} terms, too many. Lower it, or select features first.`,
+      );
 
     const slots = vectors.layout === 'sparse' ? vectors.indices : undefined;
     const [indices, values] = [new Int32Array(slots ? total : 0), new Float64Array(total)];

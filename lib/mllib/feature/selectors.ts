@@ -1,7 +1,20 @@
 // The stages that keep some slots of a vector, by a test against the label or by their variance.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { denseVectors, estimatorOf, modelOf, ParamError, readFeatures, readInstances, required, requireFinite, vectorColumn, type Frame, type StageSpec, type Vectors } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  ParamError,
+  readFeatures,
+  readInstances,
+  required,
+  requireFinite,
+  vectorColumn,
+  type Frame,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { featuresCol, labelCol } from '../core/shared-params';
 import { anovaPValues, chiSquareTests, regressionPValues } from '../stat/feature-tests';
 import { columnMoments } from '../stat/moments';
@@ -12,10 +25,18 @@ const columns = { featuresCol, outputCol: oneColumn.outputCol };
 const mode = z
   .enum(['numTopFeatures', 'percentile', 'fpr', 'fdr', 'fwe'])
   .default('numTopFeatures')
-  .describe('Keep a number or a share of the features, or bound the false positive, false discovery or family-wise rate.');
+  .describe(
+    'Keep a number or a share of the features, or bound the false positive, false discovery or family-wise rate.',
+  );
 type Mode = z.output<typeof mode>;
 
-const DEFAULT_THRESHOLDS: Record<Mode, number> = { numTopFeatures: 50, percentile: 0.1, fpr: 0.05, fdr: 0.05, fwe: 0.05 };
+const DEFAULT_THRESHOLDS: Record<Mode, number> = {
+  numTopFeatures: 50,
+  percentile: 0.1,
+  fpr: 0.05,
+  fdr: 0.05,
+  fwe: 0.05,
+};
 const share = (name: Mode): z.ZodDefault<z.ZodNumber> =>
   z.number().min(0).max(1).default(DEFAULT_THRESHOLDS[name]).describe(`The threshold of the \`${name}\` selector.`);
 const kind = z.enum(['categorical', 'continuous']).optional();
@@ -89,14 +110,19 @@ export class ChiSqSelector extends estimatorOf(chiSquareSpec) {
 
 const univariateSpec = {
   name: 'UnivariateFeatureSelector',
-  summary: 'Keeps the features that a chi-square test, an analysis of variance or an F-test ties most firmly to the label.',
+  summary:
+    'Keeps the features that a chi-square test, an analysis of variance or an F-test ties most firmly to the label.',
   params: {
     ...columns,
     labelCol,
     featureType: kind.describe('What the features are. In a recipe, `continuous` unless set.'),
     labelType: kind.describe("What the label is. In a recipe, it follows from the target's task."),
     selectionMode: mode,
-    selectionThreshold: z.number().min(0).optional().describe('By default 50 features, a share of 0.1, or a rate of 0.05.'),
+    selectionThreshold: z
+      .number()
+      .min(0)
+      .optional()
+      .describe('By default 50 features, a share of 0.1, or a rate of 0.05.'),
   },
 } satisfies StageSpec;
 
@@ -106,12 +132,21 @@ export class UnivariateFeatureSelector extends estimatorOf(univariateSpec) {
     const { selectionMode, selectionThreshold: threshold = DEFAULT_THRESHOLDS[selectionMode] } = params;
     const isCount = selectionMode === 'numTopFeatures';
     if (isCount ? !Number.isInteger(threshold) || threshold < 1 : threshold > 1)
-      throw new ParamError(spec.name, 'selectionThreshold', `${selectionMode} takes ${isCount ? 'a whole number from 1' : 'at most 1'}.`);
+      throw new ParamError(
+        spec.name,
+        'selectionThreshold',
+        `${selectionMode} takes ${isCount ? 'a whole number from 1' : 'at most 1'}.`,
+      );
     const test = {
       categorical: { categorical: chiSquarePValues, continuous: undefined },
       continuous: { categorical: anovaPValues, continuous: regressionPValues },
     }[required(params.featureType, spec.name, 'featureType')][required(params.labelType, spec.name, 'labelType')];
-    if (!test) throw new ParamError(spec.name, 'featureType', 'there is no test of categorical features against a continuous label.');
+    if (!test)
+      throw new ParamError(
+        spec.name,
+        'featureType',
+        'there is no test of categorical features against a continuous label.',
+      );
     return new UnivariateFeatureSelectorModel(params, selectByTest(frame, params, test, selectionMode, threshold));
   }
 }
@@ -119,7 +154,10 @@ export class UnivariateFeatureSelector extends estimatorOf(univariateSpec) {
 const varianceSpec = {
   name: 'VarianceThresholdSelector',
   summary: 'Keeps the features that vary.',
-  params: { ...columns, varianceThreshold: z.number().min(0).default(0).describe('A feature stays if its variance is above this.') },
+  params: {
+    ...columns,
+    varianceThreshold: z.number().min(0).default(0).describe('A feature stays if its variance is above this.'),
+  },
 } satisfies StageSpec;
 
 export class VarianceThresholdSelector extends estimatorOf(varianceSpec) {
@@ -144,7 +182,10 @@ export class ChiSqSelectorModel extends modelOf<typeof chiSquareSpec, Selection>
   }
 }
 
-export class UnivariateFeatureSelectorModel extends modelOf<typeof univariateSpec, Selection>(univariateSpec, 'UnivariateFeatureSelectorModel') {
+export class UnivariateFeatureSelectorModel extends modelOf<typeof univariateSpec, Selection>(
+  univariateSpec,
+  'UnivariateFeatureSelectorModel',
+) {
   get selectedFeatures(): readonly number[] {
     return this.state.selectedFeatures;
   }
@@ -154,7 +195,10 @@ export class UnivariateFeatureSelectorModel extends modelOf<typeof univariateSpe
   }
 }
 
-export class VarianceThresholdSelectorModel extends modelOf<typeof varianceSpec, Selection>(varianceSpec, 'VarianceThresholdSelectorModel') {
+export class VarianceThresholdSelectorModel extends modelOf<typeof varianceSpec, Selection>(
+  varianceSpec,
+  'VarianceThresholdSelectorModel',
+) {
   get selectedFeatures(): readonly number[] {
     return this.state.selectedFeatures;
   }

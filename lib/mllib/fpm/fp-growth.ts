@@ -13,7 +13,12 @@ const spec = {
   summary: 'Finds the sets of items that often come together, and predicts the items that a row lacks.',
   params: {
     itemsCol: z.string().default('items').describe('The column of lists of items.'),
-    minSupport: z.number().min(0).max(1).default(0.3).describe('The least share of the rows that a frequent set is in.'),
+    minSupport: z
+      .number()
+      .min(0)
+      .max(1)
+      .default(0.3)
+      .describe('The least share of the rows that a frequent set is in.'),
     minConfidence: z.number().min(0).max(1).default(0.8).describe('The least confidence of a rule.'),
     predictionCol,
     numPartitions: ignored(z.int().min(1).optional()),
@@ -21,7 +26,8 @@ const spec = {
 } satisfies StageSpec;
 
 export const MOST_PATTERNS = 1_000_000;
-export const tooManyPatterns = (): InputError => new InputError(`There are more than ${MOST_PATTERNS} frequent patterns. Raise minSupport.`);
+export const tooManyPatterns = (): InputError =>
+  new InputError(`There are more than ${MOST_PATTERNS} frequent patterns. Raise minSupport.`);
 
 export interface FrequentItemset {
   readonly items: readonly string[];
@@ -47,7 +53,12 @@ function basketAt({ codes, offsets, dictionary }: TokensColumn, row: number): Se
   return new Set(Array.from(codes.subarray(offsets[row], offsets[row + 1]), (code) => dictionary[code]));
 }
 
-function mine(baskets: readonly FrequentItemset[], least: number, suffix: readonly string[], found: FrequentItemset[]): void {
+function mine(
+  baskets: readonly FrequentItemset[],
+  least: number,
+  suffix: readonly string[],
+  found: FrequentItemset[],
+): void {
   const counts = new Map<string, number>();
   const countOf = (item: string): number => counts.get(item) ?? 0;
   for (const { items, freq } of baskets) for (const item of items) counts.set(item, countOf(item) + freq);
@@ -90,7 +101,10 @@ export class FPGrowth extends estimatorOf(spec) {
   }
 }
 
-export class FPGrowthModel extends modelOf<typeof spec, { itemsets: readonly FrequentItemset[]; rowCount: number }>(spec, 'FPGrowthModel') {
+export class FPGrowthModel extends modelOf<typeof spec, { itemsets: readonly FrequentItemset[]; rowCount: number }>(
+  spec,
+  'FPGrowthModel',
+) {
   get freqItemsets(): readonly FrequentItemset[] {
     return this.state.itemsets;
   }
@@ -107,7 +121,9 @@ export class FPGrowthModel extends modelOf<typeof spec, { itemsets: readonly Fre
           const antecedent = items.toSpliced(at, 1);
           const confidence = freq / countOf(antecedent);
           const lift = (confidence * rowCount) / countOf([item]);
-          return confidence >= minConfidence ? { antecedent, consequent: [item], confidence, lift, support: freq / rowCount } : [];
+          return confidence >= minConfidence
+            ? { antecedent, consequent: [item], confidence, lift, support: freq / rowCount }
+            : [];
         }),
       );
     });

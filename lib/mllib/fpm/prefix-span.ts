@@ -11,7 +11,12 @@ const spec = {
   summary: 'Finds the sequences of itemsets that many rows hold, in order but perhaps with gaps.',
   params: {
     sequenceCol: z.string().default('sequence').describe('The column of lists of lists of items.'),
-    minSupport: z.number().min(0).max(1).default(0.1).describe('The least share of the rows that hold a frequent pattern.'),
+    minSupport: z
+      .number()
+      .min(0)
+      .max(1)
+      .default(0.1)
+      .describe('The least share of the rows that hold a frequent pattern.'),
     maxPatternLength: z.int().min(1).default(10).describe('The most items in a pattern.'),
     maxLocalProjDBSize: ignored(z.int().min(1).default(32_000_000)),
   },
@@ -46,8 +51,10 @@ export class PrefixSpan extends Stage<typeof spec> {
           const next = into.get(item) ?? new Map<Item[][], number[]>();
           if (!next.get(sequence)?.push(at)) into.set(item, next.set(sequence, [at]));
         };
-        for (const at of ends) for (const item of sequence[at] ?? []) if (item > last[last.length - 1]) note(joined, item, at);
-        for (let at = ends[0] + 1; at < sequence.length; at++) for (const item of sequence[at]) note(appended, item, at);
+        for (const at of ends)
+          for (const item of sequence[at] ?? []) if (item > last[last.length - 1]) note(joined, item, at);
+        for (let at = ends[0] + 1; at < sequence.length; at++)
+          for (const item of sequence[at]) note(appended, item, at);
       }
       for (const extensions of [joined, appended]) {
         for (const [item, next] of extensions) {

@@ -2,7 +2,16 @@
 // pairs sum to ½ ((Σ vᵢxᵢ)² − Σ (vᵢxᵢ)²), so a row costs its stored values times the number of factors.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { denseVectors, Random, requireFinite, type DenseVectors, type Instances, type Learner, type ParamsOf, type Vectors } from '../core';
+import {
+  denseVectors,
+  Random,
+  requireFinite,
+  type DenseVectors,
+  type Instances,
+  type Learner,
+  type ParamsOf,
+  type Vectors,
+} from '../core';
 import { featuresCol, labelCol, maxIter, predictionCol, seed, tol, weightCol } from '../core/shared-params';
 import { norm } from '../linalg/arrays';
 import { addRow, dotRow, rowStart } from '../linalg/rows';
@@ -34,7 +43,10 @@ export const machineLearner = (task: string): Learner => ({
   encoding: 'scaled',
   cost(read, { rows, linearEntries, linearSlots }) {
     const row = 30 + 3 * linearEntries * read('factorSize');
-    return { fit: read('maxIter') * (2 * rows * row * read('miniBatchFraction') + 10 * linearSlots * read('factorSize')), row };
+    return {
+      fit: read('maxIter') * (2 * rows * row * read('miniBatchFraction') + 10 * linearSlots * read('factorSize')),
+      row,
+    };
   },
 });
 
@@ -85,7 +97,11 @@ export function fitMachine(
   const [gradient, moment, squares] = [0, 1, 2].map(() => new Float64Array(x.length));
   const sums = new Float64Array(factorSize);
   const indices = vectors.layout === 'sparse' ? vectors.indices : undefined;
-  const current = (): Machine => ({ factors: x.subarray(0, linearFrom), linear: x.subarray(linearFrom, last), intercept: x[last] });
+  const current = (): Machine => ({
+    factors: x.subarray(0, linearFrom),
+    linear: x.subarray(linearFrom, last),
+    intercept: x[last],
+  });
 
   for (let step = 1; step <= params.maxIter; step++) {
     const machine = current();
@@ -115,7 +131,8 @@ export function fitMachine(
       const move =
         params.solver === 'gd'
           ? (stepSize / Math.sqrt(step)) * (slope + regParam * x[at])
-          : (stepSize * moment[at]) / momentScale / (Math.sqrt(squares[at] / squaresScale) + EPSILON) + regParam * x[at];
+          : (stepSize * moment[at]) / momentScale / (Math.sqrt(squares[at] / squaresScale) + EPSILON) +
+            regParam * x[at];
       x[at] -= move;
       squaredMove += move * move;
     }

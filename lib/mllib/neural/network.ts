@@ -84,7 +84,10 @@ export class Network {
     const result = denseVectors(vectors.rowCount, this.layers[this.layers.length - 1]);
     for (let first = 0; first < vectors.rowCount; first += this.batchRows) {
       const count = Math.min(this.batchRows, vectors.rowCount - first);
-      result.values.set(this.forward(weights, vectors, first, count).subarray(0, count * result.size), first * result.size);
+      result.values.set(
+        this.forward(weights, vectors, first, count).subarray(0, count * result.size),
+        first * result.size,
+      );
     }
     return result;
   }
@@ -118,19 +121,32 @@ function addProduct(
       for (let k = 0, i = row * aDown, j = column * bAcross; k < depth; k++, i += aAcross, j += bDown) {
         // prettier-ignore
         const s = a[i], t = a[i + aDown], b0 = b[j], b1 = b[j + bAcross], b2 = b[j + 2 * bAcross], b3 = b[j + 3 * bAcross];
-        s0 += s * b0; s1 += s * b1; s2 += s * b2; s3 += s * b3;
-        t0 += t * b0; t1 += t * b1; t2 += t * b2; t3 += t * b3;
+        s0 += s * b0;
+        s1 += s * b1;
+        s2 += s * b2;
+        s3 += s * b3;
+        t0 += t * b0;
+        t1 += t * b1;
+        t2 += t * b2;
+        t3 += t * b3;
       }
       const upper = row * columns + column;
       const lower = upper + columns;
-      target[upper] += s0; target[upper + 1] += s1; target[upper + 2] += s2; target[upper + 3] += s3;
-      target[lower] += t0; target[lower + 1] += t1; target[lower + 2] += t2; target[lower + 3] += t3;
+      target[upper] += s0;
+      target[upper + 1] += s1;
+      target[upper + 2] += s2;
+      target[upper + 3] += s3;
+      target[lower] += t0;
+      target[lower + 1] += t1;
+      target[lower + 2] += t2;
+      target[lower + 3] += t3;
     }
   }
   for (let row = 0; row < rows; row++) {
     for (let column = row < blockRows ? blockColumns : 0; column < columns; column++) {
       let total = 0;
-      for (let k = 0, i = row * aDown, j = column * bAcross; k < depth; k++, i += aAcross, j += bDown) total += a[i] * b[j];
+      for (let k = 0, i = row * aDown, j = column * bAcross; k < depth; k++, i += aAcross, j += bDown)
+        total += a[i] * b[j];
       target[row * columns + column] += total;
     }
   }

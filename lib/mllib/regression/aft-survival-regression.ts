@@ -2,7 +2,20 @@
 // A row's negative log-likelihood is e^ε, plus ln(scale) − ε if its event was seen. L-BFGS runs on standardized features.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { denseVectors, estimatorOf, modelOf, numberColumn, readFeatures, readInstances, requireFinite, vectorColumn, type Explainable, type Frame, type StageSpec, type Vectors } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  numberColumn,
+  readFeatures,
+  readInstances,
+  requireFinite,
+  vectorColumn,
+  type Explainable,
+  type Frame,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { featuresCol, labelCol, maxIter, predictionCol, tol } from '../core/shared-params';
 import { dot } from '../linalg/arrays';
 import { addRow, dotRow } from '../linalg/rows';
@@ -50,11 +63,13 @@ export class AFTSurvivalRegression extends estimatorOf(spec) {
     requireFinite(vectors, params.featuresCol);
     const seen = frame.numbers(params.censorCol).values;
     labels.forEach((time, row) => {
-      if (time <= 0) throw new InputError(`Row ${row + 1}: the time "${params.labelCol}" is ${time}, but must be above 0.`);
+      if (time <= 0)
+        throw new InputError(`Row ${row + 1}: the time "${params.labelCol}" is ${time}, but must be above 0.`);
       if (seen[row] !== 0 && seen[row] !== 1)
         throw new InputError(`Row ${row + 1}: "${params.censorCol}" must be 1 for an event, or 0 for a censored row.`);
     });
-    if (!seen.includes(1)) throw new InputError(`"${params.censorCol}" is 0 in every row, so there is no event to learn from.`);
+    if (!seen.includes(1))
+      throw new InputError(`"${params.censorCol}" is 0 in every row, so there is no event to learn from.`);
 
     const { size, rowCount } = vectors;
     const logTimes = labels.map(Math.log);
@@ -135,7 +150,9 @@ export class AFTSurvivalRegressionModel
   private quantilesOf(times: Float64Array): Vectors {
     const factors = this.params.quantileProbabilities.map((share) => (-Math.log1p(-share)) ** this.scale);
     const size = factors.length;
-    const values = new Float64Array(times.length * size).map((_, at) => times[Math.floor(at / size)] * factors[at % size]);
+    const values = new Float64Array(times.length * size).map(
+      (_, at) => times[Math.floor(at / size)] * factors[at % size],
+    );
     return denseVectors(times.length, size, values);
   }
 }

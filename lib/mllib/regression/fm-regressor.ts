@@ -1,6 +1,12 @@
 import { estimatorOf, modelOf, numberColumn, readFeatures, readInstances, type Frame, type StageSpec } from '../core';
 import { splitRows } from '../linalg/rows';
-import { fitMachine, machineLearner, machineMargins, machineParams, type Machine } from '../linear/factorization-machine';
+import {
+  fitMachine,
+  machineLearner,
+  machineMargins,
+  machineParams,
+  type Machine,
+} from '../linear/factorization-machine';
 import { predictOne, rejectMissing } from '../linear/scoring';
 
 const spec = {
@@ -13,7 +19,10 @@ const spec = {
 export class FMRegressor extends estimatorOf(spec) {
   fitFrame(frame: Frame): FMRegressionModel {
     const { params } = this;
-    return new FMRegressionModel(params, fitMachine(readInstances(frame, params), params, (margin, label) => 2 * (margin - label)));
+    return new FMRegressionModel(
+      params,
+      fitMachine(readInstances(frame, params), params, (margin, label) => 2 * (margin - label)),
+    );
   }
 }
 
@@ -42,6 +51,8 @@ export class FMRegressionModel extends modelOf<typeof spec, Machine>(spec, 'FMRe
   transformFrame(frame: Frame): Frame {
     const { params } = this;
     const margins = machineMargins(this.state, readFeatures(frame, params.featuresCol, this.numFeatures));
-    return rejectMissing(frame, params.featuresCol).with(params.predictionCol, numberColumn(margins.values)).without('');
+    return rejectMissing(frame, params.featuresCol)
+      .with(params.predictionCol, numberColumn(margins.values))
+      .without('');
   }
 }

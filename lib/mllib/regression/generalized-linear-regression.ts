@@ -1,6 +1,16 @@
 import type { Table } from 'apache-arrow';
 import { InputError } from '../../base/errors';
-import { estimatorOf, fromArrow, modelOf, numberColumn, readFeatures, type Explainable, type Frame, type RowFailures, type Vectors } from '../core';
+import {
+  estimatorOf,
+  fromArrow,
+  modelOf,
+  numberColumn,
+  readFeatures,
+  type Explainable,
+  type Frame,
+  type RowFailures,
+  type Vectors,
+} from '../core';
 import { fittedOn } from '../evaluation/summary';
 import { linearTerms, marginsOf, predictOne, rejectMissing, singleMargin } from '../linear/scoring';
 import { familyAndLink } from './glm-families';

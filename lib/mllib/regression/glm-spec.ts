@@ -20,7 +20,10 @@ export const spec = {
     }),
   },
   params: {
-    family: z.preprocess(lowerCase, z.enum(FAMILY_NAMES)).default('gaussian').describe('The distribution of the label.'),
+    family: z
+      .preprocess(lowerCase, z.enum(FAMILY_NAMES))
+      .default('gaussian')
+      .describe('The distribution of the label.'),
     link: z
       .preprocess(lowerCase, z.enum(LINK_NAMES))
       .optional()

@@ -56,7 +56,9 @@ export class GeneralizedLinearRegressionSummary extends Summary<Glm> {
   get nullDeviance(): number {
     const { family, link } = this.kind;
     const intercept = this.model.params.fitIntercept ? this.nullIntercept() : 0;
-    return sum(this.ofRows((label, _, weight, offset) => weight * family.deviance(label, link.unlink(intercept + offset))));
+    return sum(
+      this.ofRows((label, _, weight, offset) => weight * family.deviance(label, link.unlink(intercept + offset))),
+    );
   }
 
   get dispersion(): number {

@@ -108,7 +108,8 @@ export function solveGram(gram: Gram, { fitIntercept, regParam }: IrlsParams, is
   const { weight, mean, labelMean, scatter, cross } = gram;
   const size = mean.length;
   const labelDeviation = Math.sqrt(gram.labelScatter / weight) || Math.abs(labelMean) || 1;
-  const penalty = (slot: number): number => regParam * (isStart ? scatter[slot * size + slot] / labelDeviation : weight);
+  const penalty = (slot: number): number =>
+    regParam * (isStart ? scatter[slot * size + slot] / labelDeviation : weight);
   const uncentred = fitIntercept ? 0 : weight;
   const entry = (row: number, column: number): number =>
     scatter[row * size + column] + uncentred * mean[row] * mean[column] + (row === column ? penalty(row) : 0);

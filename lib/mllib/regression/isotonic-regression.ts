@@ -1,7 +1,19 @@
 // Pool adjacent violators: going up the feature, a block of rows joins the one before it while their means are out of order.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { denseVectors, estimatorOf, modelOf, numberColumn, ParamError, readInstances, requireFinite, vectorColumn, type Frame, type ParamsOf, type StageSpec } from '../core';
+import {
+  denseVectors,
+  estimatorOf,
+  modelOf,
+  numberColumn,
+  ParamError,
+  readInstances,
+  requireFinite,
+  vectorColumn,
+  type Frame,
+  type ParamsOf,
+  type StageSpec,
+} from '../core';
 import { featuresCol, labelCol, predictionCol, weightCol } from '../core/shared-params';
 import { asVectors } from '../feature/as-vectors';
 import { forEachInRow } from '../linalg/rows';
@@ -59,7 +71,7 @@ export class IsotonicRegression extends estimatorOf(spec) {
     const sign = params.isotonic ? 1 : -1;
     const mean = ({ total, weight }: Block): number => total / weight;
     const blocks: Block[] = [];
-    for (let at = 0; at < order.length; ) {
+    for (let at = 0; at < order.length;) {
       let block = { first: values[order[at]], last: values[order[at]], total: 0, weight: 0 };
       for (; at < order.length && values[order[at]] === block.last; at++) {
         const weight = weights?.[order[at]] ?? 1;
@@ -68,7 +80,12 @@ export class IsotonicRegression extends estimatorOf(spec) {
       }
       if (block.weight === 0) continue;
       for (let before; (before = blocks.at(-1)) && sign * mean(before) >= sign * mean(block); blocks.pop())
-        block = { ...before, last: block.last, total: before.total + block.total, weight: before.weight + block.weight };
+        block = {
+          ...before,
+          last: block.last,
+          total: before.total + block.total,
+          weight: before.weight + block.weight,
+        };
       blocks.push(block);
     }
     const ends = ({ first, last }: Block): number[] => (first === last ? [first] : [first, last]);

@@ -61,7 +61,11 @@ function pelzGood(d: number, n: number): number {
     const [h, g] = [(Math.PI * (k - 0.5)) ** 2, (Math.PI * k) ** 2];
     const second = 6 * s ** 3 + 2 * s * s + (2 * s * s - 5 * s) * h + (1 - 2 * s) * h * h;
     const third =
-      -30 * s ** 3 - 90 * s ** 4 + (135 * s * s - 96 * s ** 3) * h + (212 * s * s - 60 * s) * h * h + (5 - 30 * s) * h ** 3;
+      -30 * s ** 3 -
+      90 * s ** 4 +
+      (135 * s * s - 96 * s ** 3) * h +
+      (212 * s * s - 60 * s) * h * h +
+      (5 - 30 * s) * h ** 3;
     const odd = 1 / z + (h - s) / (6 * s * s * root) + second / (72 * z ** 7 * n) + third / (6480 * s ** 5 * n * root);
     const even = ((3 * s - g) * g) / (216 * s ** 3 * n * root) - g / (36 * z ** 3 * n);
     total += odd * Math.exp(-h / (2 * s)) + even * Math.exp(-g / (2 * s));

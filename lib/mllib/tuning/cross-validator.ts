@@ -1,6 +1,17 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { estimatorOf, modelOf, Random, rowsWhere, type Estimator, type Frame, type GivenParams, type Model, type ParamMap, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  Random,
+  rowsWhere,
+  type Estimator,
+  type Frame,
+  type GivenParams,
+  type Model,
+  type ParamMap,
+  type StageSpec,
+} from '../core';
 import { numberMoments } from '../stat/moments';
 import { dealFolds, ONE_STRATUM } from './folds';
 import { paramMapsOf, validate, validatorParams, type ModelOf, type Tuned } from './validation';
@@ -54,7 +65,10 @@ export interface CrossValidatorState extends Tuned {
   readonly subModels?: readonly (readonly Model[])[];
 }
 
-export class CrossValidatorModel<Best extends Model = Model> extends modelOf<typeof spec, CrossValidatorState>(spec, 'CrossValidatorModel') {
+export class CrossValidatorModel<Best extends Model = Model> extends modelOf<typeof spec, CrossValidatorState>(
+  spec,
+  'CrossValidatorModel',
+) {
   override getEstimatorParamMaps = (): ParamMap[] => paramMapsOf(this.state);
 
   get bestModel(): Best {

@@ -16,7 +16,9 @@ export function stagesIn(value: unknown): Stage[] {
 export function saveGrid(estimator: unknown, paramMaps: readonly ParamMap[]): SavedGrid {
   const uids = stagesIn([estimator, paramMaps.map((map) => [...map.values()])]).map(({ uid }) => uid);
   return {
-    maps: paramMaps.map((map) => [...map].map(([{ parent, name }, value]) => ({ stage: uids.indexOf(parent.uid), name, value }))),
+    maps: paramMaps.map((map) =>
+      [...map].map(([{ parent, name }, value]) => ({ stage: uids.indexOf(parent.uid), name, value })),
+    ),
     firsts: uids.map((uid) => uids.indexOf(uid)),
   };
 }

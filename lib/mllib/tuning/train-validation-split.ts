@@ -1,5 +1,15 @@
 import { z } from 'zod';
-import { estimatorOf, modelOf, Random, type Estimator, type Frame, type GivenParams, type Model, type ParamMap, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  Random,
+  type Estimator,
+  type Frame,
+  type GivenParams,
+  type Model,
+  type ParamMap,
+  type StageSpec,
+} from '../core';
 import { paramMapsOf, validate, validatorParams, type ModelOf, type Tuned } from './validation';
 
 const spec = {
@@ -35,10 +45,10 @@ export interface TrainValidationSplitState extends Tuned {
   readonly subModels?: readonly Model[];
 }
 
-export class TrainValidationSplitModel<Best extends Model = Model> extends modelOf<typeof spec, TrainValidationSplitState>(
-  spec,
-  'TrainValidationSplitModel',
-) {
+export class TrainValidationSplitModel<Best extends Model = Model> extends modelOf<
+  typeof spec,
+  TrainValidationSplitState
+>(spec, 'TrainValidationSplitModel') {
   override getEstimatorParamMaps = (): ParamMap[] => paramMapsOf(this.state);
 
   get bestModel(): Best {

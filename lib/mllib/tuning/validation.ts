@@ -1,7 +1,18 @@
 // What CrossValidator and TrainValidationSplit share: trying a grid on splits of the rows, and refitting the best.
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
-import { Estimator, Evaluator, fittedBy, ParamError, required, type Stage, type Frame, type Model, type ParamMap, type ParamsOf } from '../core';
+import {
+  Estimator,
+  Evaluator,
+  fittedBy,
+  ParamError,
+  required,
+  type Stage,
+  type Frame,
+  type Model,
+  type ParamMap,
+  type ParamsOf,
+} from '../core';
 import { ignored, seed } from '../core/shared-params';
 import { splitByPart } from './folds';
 import { stagesIn } from './saved-grid';

@@ -23,7 +23,13 @@ test.each(MODELS)('%s predicts as Spark did', async (name) => {
   const inputs = rows.map((row) => Object.fromEntries(Object.entries(row).filter(([key]) => !results.includes(key))));
   const { predictions } = await scorerOf(await importFiles(folderOf(name))).predict(inputs);
   const typed = (cell: string) => (Number.isNaN(Number(cell)) ? cell : Number(cell));
-  for (const path of results) expectClose(predictions.map((row) => row[path]), rows.map((row) => typed(row[path])), 1e-9, { path });
+  for (const path of results)
+    expectClose(
+      predictions.map((row) => row[path]),
+      rows.map((row) => typed(row[path])),
+      1e-9,
+      { path },
+    );
 });
 
 test.each([
@@ -33,8 +39,11 @@ test.each([
 ])('the stages of %s beside its SQL give what Spark gave', async (name, positions, output, column) => {
   const files = Object.entries(folderOf(name)).map(([path, bytes]) => memoryFile(path, bytes));
   const saved = await listStages(await Folder.ofModel(files));
-  let table = new RegexTokenizer({ inputCol: 'note', outputCol: 'items', toLowercase: false }).transform(sparkTable('test'));
+  let table = new RegexTokenizer({ inputCol: 'note', outputCol: 'items', toLowercase: false }).transform(
+    sparkTable('test'),
+  );
   for (const at of positions)
-    for (const { stage } of await readers.get(saved[at].className)!(saved[at], { before: [] })) table = stage.transform(table);
+    for (const { stage } of await readers.get(saved[at].className)!(saved[at], { before: [] }))
+      table = stage.transform(table);
   expect(cellsOf(table, output).map((list) => list.join(' '))).toEqual(rowsOf(name).map((row) => row[column]));
 });

@@ -67,7 +67,9 @@ describe('models that Spark saved', () => {
   });
 
   test('a stage that Fanfold cannot run is refused by name', async () => {
-    await expect(importFiles(stage('ml.regression.CrystalBallModel', {}))).rejects.toThrow('cannot run CrystalBallModel');
+    await expect(importFiles(stage('ml.regression.CrystalBallModel', {}))).rejects.toThrow(
+      'cannot run CrystalBallModel',
+    );
   });
 
   test('losing or cutting any part of a model is refused as bad input', async () => {

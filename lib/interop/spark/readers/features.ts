@@ -248,14 +248,21 @@ export const featureReaders: Record<string, StageReader> = {
         throw saved.folder.damaged('does not have a count and a statistic for each category');
       // Of a binary label Spark keeps the number of ones, and of a quantity the mean.
       const isBinary = saved.params.targetType !== 'continuous';
-      const means = categories.map((category, at) => ({ category, count: counts[at], mean: isBinary ? stats[at] / counts[at] : stats[at] }));
+      const means = categories.map((category, at) => ({
+        category,
+        count: counts[at],
+        mean: isBinary ? stats[at] / counts[at] : stats[at],
+      }));
       return { state: { means: [means] } };
     });
   },
 
   async BucketedRandomProjectionLSHModel(saved) {
     const { byRow: directions, columns: size } = (await saved.folder.row({ randUnitVectors: matrix })).randUnitVectors;
-    return perColumn(saved, ml.BucketedRandomProjectionLSHModel, 'vector', () => ({ state: { directions, size }, size }));
+    return perColumn(saved, ml.BucketedRandomProjectionLSHModel, 'vector', () => ({
+      state: { directions, size },
+      size,
+    }));
   },
 
   async MinHashLSHModel(saved) {

@@ -17,7 +17,11 @@ const pick = ({ params }: SavedStage, ...names: string[]): Record<string, unknow
 const readGlm: StageReader = async (saved) => {
   const state = await saved.folder.row({ coefficients: vector, intercept: double });
   const params = pick(saved, 'family', 'link', 'variancePower', 'linkPower', 'offsetCol', 'linkPredictionCol');
-  const [step] = predictor(saved, ml.GeneralizedLinearRegressionModel, state, { task: 'regression', size: state.coefficients.length, params });
+  const [step] = predictor(saved, ml.GeneralizedLinearRegressionModel, state, {
+    task: 'regression',
+    size: state.coefficients.length,
+    params,
+  });
   const { offsetCol, linkPredictionCol } = (step.stage as ml.GeneralizedLinearRegressionModel).params;
   const outputs = linkPredictionCol ? [...step.outputs, linkPredictionCol] : step.outputs;
   if (!offsetCol) return [{ ...step, outputs }];
@@ -32,7 +36,10 @@ const readGlm: StageReader = async (saved) => {
 
 const readAft: StageReader = async (saved) => {
   const state = await saved.folder.row({ coefficients: vector, intercept: double, scale: double });
-  return predictor(saved, ml.AFTSurvivalRegressionModel, state, { task: 'regression', size: state.coefficients.length });
+  return predictor(saved, ml.AFTSurvivalRegressionModel, state, {
+    task: 'regression',
+    size: state.coefficients.length,
+  });
 };
 
 const readIsotonic: StageReader = async (saved) => {
@@ -46,7 +53,11 @@ const readIsotonic: StageReader = async (saved) => {
   const stage = new ml.VectorAssembler({ inputCols: [input], outputCol: featuresCol });
   const state = { boundaries: Float64Array.from(boundaries), predictions: Float64Array.from(predictions) };
   const params = { featuresCol, featureIndex };
-  const [step] = predictor(saved, ml.IsotonicRegressionModel, state, { task: 'regression', size: featureIndex + 1, params });
+  const [step] = predictor(saved, ml.IsotonicRegressionModel, state, {
+    task: 'regression',
+    size: featureIndex + 1,
+    params,
+  });
   return [
     { stage, inputs: [input], reads: featureIndex > 0 ? 'vector' : 'operand', outputs: [featuresCol] },
     { ...step, inputs: [featuresCol] },
@@ -85,7 +96,12 @@ const readOneVsRest: StageReader = async (saved, context) => {
     steps.push(...(await read(inner, context)));
   }
   const models = steps.map(({ stage }) => stage);
-  return predictor(saved, ml.OneVsRestModel, { models }, { task: 'classification', classCount, size: steps[0].size ?? 0 });
+  return predictor(
+    saved,
+    ml.OneVsRestModel,
+    { models },
+    { task: 'classification', classCount, size: steps[0].size ?? 0 },
+  );
 };
 
 const readBisectingKMeans: StageReader = async (saved) => {
@@ -118,7 +134,11 @@ export const otherPredictorReaders: Record<string, StageReader> = {
   },
   async 'classification.FMClassificationModel'(saved) {
     const state = await machineOf(saved);
-    return predictor(saved, ml.FMClassificationModel, state, { task: 'classification', classCount: 2, size: state.linear.length });
+    return predictor(saved, ml.FMClassificationModel, state, {
+      task: 'classification',
+      classCount: 2,
+      size: state.linear.length,
+    });
   },
   'classification.MultilayerPerceptronClassificationModel': readPerceptron,
   'classification.OneVsRestModel': readOneVsRest,
