@@ -50,7 +50,7 @@ describeInBrowser('the dashboard', () => {
     await page.getByRole('link', { name: 'Train a model' }).click();
     await drop(page, 'my orders.csv', ordersCsv(400));
     await page.getByLabel('Column to predict').selectOption('late');
-    await page.getByText('1 column gives late away').waitFor();
+    await page.getByText('1 column leaks late').waitFor();
     const editor = page.getByRole('textbox');
     expect(await editor.inputValue()).toMatch(/# - days late/);
     await editor.fill((await editor.inputValue()).replace('name: my-orders', `name: "${name}"`));
@@ -114,7 +114,7 @@ describeInBrowser('the dashboard', () => {
     await tabTo(page, 'Column to predict');
     await page.keyboard.press('ArrowDown');
     await page.keyboard.press('End');
-    await page.getByText('1 column gives late away').waitFor();
+    await page.getByText('1 column leaks late').waitFor();
     await tabTo(page, 'The recipe');
     await page.keyboard.press('ControlOrMeta+A');
     await page.keyboard.insertText(recipe('datasets/dashboard/orders.csv', '[items]'));
