@@ -15,7 +15,7 @@ const { metafile } = await build({
   platform: 'node',
   bundle: true,
   splitting: true,
-  external: ['apache-arrow', '@duckdb/node-bindings', '@foxglove/wasm-zstd', 'ml-matrix'],
+  external: ['apache-arrow', '@duckdb/node-api', '@duckdb/node-bindings', '@foxglove/wasm-zstd', 'ml-matrix'],
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
   },
