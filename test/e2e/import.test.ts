@@ -69,9 +69,8 @@ describe('models that Spark saved, through import and upload', () => {
   test('a stage that cannot be run, or a failed check, registers nothing', async () => {
     const refusal = (body: object) =>
       app.send('POST', '/models/refused/imports', body).then(({ status, body }) => `${status} ${body.detail}`);
-    expect(await refusal({ path: await upload('spark/models', 'unsupported-spark4') })).toMatch(
-      /^400 .*FMRegressionModel/,
-    );
+    await app.upload('datasets/made-up/metadata/part-00000', JSON.stringify({ class: 'com.example.CrystalBallModel' }));
+    expect(await refusal({ path: 'datasets/made-up' })).toMatch(/^400 .*CrystalBallModel/);
 
     const spark = fromCsv(text('spark/models/mlflow-spark4.csv'));
     const checkFile = (shift: number) =>

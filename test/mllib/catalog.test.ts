@@ -23,7 +23,7 @@ test('every parameter says what it means', () => {
 });
 
 describe('the catalog beside Spark', () => {
-  test('has all its classes but three, and its defaults but for exact areas and unpruned trees', () => {
+  test('has all its classes, and its defaults but for exact areas and unpruned trees', () => {
     const differences = Object.entries<Record<string, unknown>>(sparkJson('defaults')).flatMap(([name, defaults]) => {
       const StageClass = catalog.get(name);
       if (!StageClass) return [name];
@@ -41,12 +41,9 @@ describe('the catalog beside Spark', () => {
         .map((param) => `${name}.${param}`);
     });
     expect(differences).toEqual([
-      'ALS',
       'BinaryClassificationEvaluator.numBins',
       'DecisionTreeClassifier.pruneTree',
-      'LDA',
       'RandomForestClassifier.pruneTree',
-      'Word2Vec',
     ]);
   });
 

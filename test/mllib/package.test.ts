@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { projectRoot } from '../support/shared';
+import { fixture, projectRoot } from '../support/shared';
 
 const folderOf = (name: string) => path.dirname(require.resolve(`${name}/package.json`));
 let project: string;
@@ -68,4 +68,14 @@ test('its types take right calls and refuse wrong ones', () => {
     ...['--noEmit', '--strict', '--skipLibCheck', '--module', 'node20'],
   );
   expect(output).toBe('');
+});
+
+test.each([
+  ['io.mjs', "import { readParquet } from 'fanfold/io'; import { collect } from 'fanfold/mllib';"],
+  ['io.cjs', "const { readParquet } = require('fanfold/io'); const { collect } = require('fanfold/mllib');"],
+])('%s reads a Parquet file', (file, imports) => {
+  const input = JSON.stringify(fixture('spark-more/differences/float32-linear/input.parquet'));
+  expect(
+    run(file, `${imports} readParquet(${input}).then((table) => console.log(String(collect(table).length)));`).trim(),
+  ).toBe('9');
 });

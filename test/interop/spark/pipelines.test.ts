@@ -1,4 +1,19 @@
-import { assembler, dense, importFiles, indexer, json, linear, logistic, matrix, pipeline, score, sparse, stage, under, type Files } from './saved-models';
+import {
+  assembler,
+  dense,
+  importFiles,
+  indexer,
+  json,
+  linear,
+  logistic,
+  matrix,
+  pipeline,
+  score,
+  sparse,
+  stage,
+  under,
+  type Files,
+} from './saved-models';
 
 const feature = (name: string, ...rest: [object, object?, object?]) => stage(`ml.feature.${name}`, ...rest);
 const predictions = async (files: Promise<Files>, rows: Record<string, unknown>[]) =>
@@ -296,8 +311,8 @@ describe('containers', () => {
 
 test.each<[string, () => Promise<Files>]>([
   [
-    'cannot run SQLTransformer, Word2VecModel',
-    () => pipeline(feature('SQLTransformer', {}), feature('Word2VecModel', {}), linear(1)),
+    'cannot run CrystalBall, TeaLeavesModel',
+    () => pipeline(feature('CrystalBall', {}), feature('TeaLeavesModel', {}), linear(1)),
   ],
   [
     'cannot run com.acme.VectorAssembler',
