@@ -14,7 +14,9 @@ from pyspark.ml.recommendation import ALS
 from pyspark.sql import SparkSession
 from pyspark.sql.functions import monotonically_increasing_id
 
-spark = SparkSession.builder.master("local[2]").config("spark.ui.enabled", "false").config("spark.sql.shuffle.partitions", "2").getOrCreate()
+# Without checkpoints, the long lineage of these fits overflows Java's usual stack.
+settings = {"spark.ui.enabled": "false", "spark.sql.shuffle.partitions": "2", "spark.driver.extraJavaOptions": "-Xss64m"}
+spark = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
 train, test, passages = (spark.read.parquet(f"{sys.argv[1]}/{name}.parquet").cache() for name in ["movielens/train", "movielens/test", "austen/passages"])
 results = {}
 
@@ -67,5 +69,5 @@ stages = [
 rows = Pipeline(stages=stages).fit(passages).transform(passages).withColumn("row", monotonically_increasing_id()).cache()
 learnt, held_out = rows.where("row % 4 != 0"), rows.where("row % 4 = 0")
 measure("topics", LDA(k=6, featuresCol="counts", optimizer="em", maxIter=50, seed=0), rows, mutual_information)
-measure("words", Word2Vec(inputCol="words", outputCol="features", vectorSize=50, maxIter=5, seed=0), learnt, accuracy)
+measure("words", Word2Vec(inputCol="kept", outputCol="features", vectorSize=50, maxIter=5, seed=0), learnt, accuracy)
 print(json.dumps(results))

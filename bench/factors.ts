@@ -110,7 +110,7 @@ function onAusten(passages: Frame): Pick<Results, 'topics' | 'words'> {
     rows.take(rowsWhere(rows.rowCount, (row) => (row % 4 === 0) === isTest)),
   );
   const [vectors, seconds] = cpuTimed(() =>
-    new Word2Vec({ inputCol: 'words', outputCol: 'features', vectorSize: 50, maxIter: 5 }).fitFrame(train),
+    new Word2Vec({ inputCol: 'kept', outputCol: 'features', vectorSize: 50, maxIter: 5 }).fitFrame(train),
   );
   const scored = new LogisticRegression()
     .fitFrame(vectors.transformFrame(train))

@@ -59,10 +59,10 @@ export const recommendation: Task = {
       {
         name: 'als',
         estimator: 'ALS',
-        params: { implicitPrefs: ranksItems(target) },
+        params: ranksItems(target) ? { implicitPrefs: true } : { biases: true },
         grid: ranksItems(target)
           ? { rank: [10, 5, 20], regParam: [0.1, 0.01, 0.3] }
-          : { rank: [10, 4, 20], regParam: [0.15, 0.02, 0.07, 0.25] },
+          : { rank: [16, 4], regParam: [0.15, 0.02, 0.07, 0.3] },
       },
       { name: 'popularity', estimator: 'Popularity', grid: {} },
     ];

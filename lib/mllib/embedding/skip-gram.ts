@@ -1,8 +1,7 @@
 // Skip-gram with hierarchical softmax (Mikolov et al., 2013), as in Spark. The words are the leaves of a Huffman tree,
 // and each word near another learns to predict that one's path from the root.
 //
-// Nearly all the time goes to `trainPair` in `assembly/`: pairs x the length of a path x vectorSize. Passing over most
-// uses of the commonest words saves much of that, and brings the telling words within each other's windows.
+// Nearly all the time goes to `trainPair` in `assembly/`: pairs x the length of a path x vectorSize.
 import { InputError } from '../../base/errors';
 import { Random } from '../core';
 import { wasmBase64 } from './kernels.built';
@@ -20,7 +19,6 @@ export interface SkipGramOptions {
   windowSize: number;
   maxIter: number;
   stepSize: number;
-  subsample: number;
   seed: number;
 }
 
@@ -43,15 +41,13 @@ const TABLE_SIZE = 1024;
 const MOST_MARGIN = 6;
 const LONGEST_PATH = 64;
 const LEAST_RATE = 1e-4;
-/** In a small corpus, even the commonest word has no uses to spare. */
-const USES_KEPT = 500;
 const PAGE_BYTES = 65_536;
 
 let compiled: WebAssembly.Module | undefined;
 
 /** A row of `vectorSize` numbers for each word. */
 export function trainSkipGram({ words, offsets, counts }: Corpus, options: SkipGramOptions): Float32Array {
-  const { vectorSize, windowSize, maxIter, stepSize, subsample, seed } = options;
+  const { vectorSize, windowSize, maxIter, stepSize, seed } = options;
   const random = new Random(seed);
   const paths = huffmanPaths(counts);
   const bytes = 16 * Math.ceil(vectorSize / 4);
@@ -79,23 +75,20 @@ export function trainSkipGram({ words, offsets, counts }: Corpus, options: SkipG
     vectorOf(word).set(Array.from({ length: vectorSize }, () => (random.next() - 0.5) / vectorSize));
   });
 
-  const threshold = subsample > 0 ? Math.max(USES_KEPT, subsample * words.length) : Infinity;
-  const chances = Float64Array.from(counts, (count) => Math.sqrt(threshold / count));
   for (let pass = 0; pass < maxIter; pass++) {
     // A file in order of its subject would leave the vectors leaning towards the last one.
     let done = pass * words.length;
     for (const sentence of random.shuffle(new Int32Array(offsets.length - 1).map((_value, at) => at))) {
       const rate = stepSize * Math.max(LEAST_RATE, 1 - done / (maxIter * words.length));
-      const all = words.subarray(offsets[sentence], offsets[sentence + 1]);
-      const kept = all.filter((word) => chances[word] >= 1 || random.next() < chances[word]);
-      done += all.length;
-      for (let centre = 0; centre < kept.length; centre++) {
+      const own = words.subarray(offsets[sentence], offsets[sentence + 1]);
+      done += own.length;
+      for (let centre = 0; centre < own.length; centre++) {
         const reach = 1 + random.below(windowSize);
-        const path = pathStarts[kept[centre]];
-        const pathEnd = pathStarts[kept[centre] + 1];
-        for (let near = Math.max(0, centre - reach); near <= Math.min(kept.length - 1, centre + reach); near++)
+        const path = pathStarts[own[centre]];
+        const pathEnd = pathStarts[own[centre] + 1];
+        for (let near = Math.max(0, centre - reach); near <= Math.min(own.length - 1, centre + reach); near++)
           if (near !== centre)
-            trainPair(vectors + kept[near] * bytes, path, pathEnd, bytes, rate, sigmoid, TABLE_SIZE, change);
+            trainPair(vectors + own[near] * bytes, path, pathEnd, bytes, rate, sigmoid, TABLE_SIZE, change);
       }
     }
   }

@@ -29,14 +29,6 @@ const spec = {
     minCount: z.int().min(0).default(5).describe('A word with fewer occurrences gets no vector.'),
     maxSentenceLength: z.int().min(1).default(1000).describe('A longer row is cut into sentences of this many words.'),
     stepSize: z.number().positive().default(0.025).describe('The learning rate at the start; it falls to 0.'),
-    subsample: z
-      .number()
-      .min(0)
-      .max(1)
-      .default(0.0005)
-      .describe(
-        'Beyond Spark: a word that is more than this share of the text is often passed over. 0 trains on every word, as Spark does.',
-      ),
     maxIter: maxIter(1),
     seed,
     numPartitions: ignored(z.int().min(1).default(1)),

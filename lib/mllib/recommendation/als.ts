@@ -7,13 +7,14 @@ import {
   Frame,
   fromArrow,
   modelOf,
+  ParamError,
   toArrow,
   vectorColumn,
   type Column,
   type StageSpec,
 } from '../core';
 import { ignored, maxIter, seed } from '../core/shared-params';
-import { alternate, type Factors } from './alternate';
+import { alternate, alternateWithBiases, type Factors } from './alternate';
 import { hasTextIds, idColumn, indicesOf, readIds, type Ids } from './ids';
 import { historyOf, readRatings } from './ratings';
 import { bestOfAll, predictPairs, ratingParams, type RecommenderState } from './recommender';
@@ -34,6 +35,12 @@ const spec = {
     regParam: z.number().min(0).default(0.1).describe("The L2 penalty, for each of a user's or an item's ratings."),
     alpha: z.number().min(0).default(1).describe('With implicitPrefs, the confidence that each unit of a rating adds.'),
     nonnegative: z.boolean().default(false).describe('Whether to keep every factor at 0 or above.'),
+    biases: z
+      .boolean()
+      .default(false)
+      .describe(
+        'Beyond Spark, for explicit ratings: whether to factorise only what the mean and the biases of users and items leave. Those become two more factors.',
+      ),
     maxIter: maxIter(10),
     seed,
     ...ratingParams,
@@ -52,12 +59,15 @@ export interface ALSState extends RecommenderState {
 
 export class ALS extends estimatorOf(spec) {
   fitFrame(frame: Frame): ALSModel {
+    const { biases, implicitPrefs, nonnegative } = this.params;
+    if (biases && (implicitPrefs || nonnegative))
+      throw new ParamError(spec.name, 'biases', 'it goes with neither implicitPrefs nor nonnegative.');
     const ratings = readRatings(frame, this.params);
     const { users, items } = ratings;
     return new ALSModel(this.params, {
       users,
       items,
-      factors: alternate(ratings, this.params),
+      factors: (biases ? alternateWithBiases : alternate)(ratings, this.params),
       history: historyOf(ratings),
     });
   }

@@ -7,7 +7,7 @@
 // Factors are float32, and the normal equations float64, held as their lower triangle, row after row. A pass costs
 // ratings x rank² / 2 to add up, and (users + items) x rank³ / 6 to solve.
 import { Random } from '../core';
-import type { RatingRows, Ratings } from './ratings';
+import { historyOf, type RatingRows, type Ratings } from './ratings';
 
 export interface AlsOptions {
   rank: number;
@@ -16,6 +16,7 @@ export interface AlsOptions {
   implicitPrefs: boolean;
   alpha: number;
   nonnegative: boolean;
+  biases: boolean;
   seed: number;
 }
 
@@ -32,10 +33,10 @@ const MOST_SWEEPS = 200;
 const SWEEP_TOLERANCE = 1e-5;
 
 export function alternate({ users: userIds, items: itemIds, byUser, byItem }: Ratings, options: AlsOptions): Factors {
-  const { rank, maxIter, seed, implicitPrefs, nonnegative } = options;
+  const { rank, maxIter, seed, implicitPrefs, nonnegative, biases } = options;
   const random = new Random(seed);
   // Ratings share a large mean. Factors that start on one side of 0 have found it already.
-  const centre = implicitPrefs && !nonnegative ? 0.5 : 0;
+  const centre = (implicitPrefs || biases) && !nonnegative ? 0.5 : 0;
   const start = (count: number): Float32Array =>
     new Float32Array(count * rank).map(() => (random.next() - centre) * Math.sqrt(3 / rank));
   const [users, items] = [start(userIds.length), start(itemIds.length)];
@@ -44,6 +45,34 @@ export function alternate({ users: userIds, items: itemIds, byUser, byItem }: Ra
     solveSide(byUser, items, users, options);
   }
   return { rank, users, items };
+}
+
+/** A user's factors end in [mean + bias, 1] and an item's in [1, bias], so that a score is still one dot product. */
+export function alternateWithBiases(ratings: Ratings, options: AlsOptions): Factors {
+  const { mean, userBiases, itemBiases } = historyOf(ratings);
+  const residuals = (rows: RatingRows, own: Float32Array, others: Float32Array): RatingRows => {
+    const values = rows.values.slice();
+    own.forEach((bias, row) => {
+      for (let at = rows.offsets[row]; at < rows.offsets[row + 1]; at++)
+        values[at] -= mean + bias + others[rows.indices[at]];
+    });
+    return { ...rows, values };
+  };
+  const byUser = residuals(ratings.byUser, userBiases, itemBiases);
+  const byItem = residuals(ratings.byItem, itemBiases, userBiases);
+  const { rank, users, items } = alternate({ ...ratings, byUser, byItem }, options);
+  const extended = (factors: Float32Array, biases: Float32Array, ending: (bias: number) => number[]): Float32Array => {
+    const wider = new Float32Array(biases.length * (rank + 2));
+    biases.forEach((bias, row) =>
+      wider.set([...factors.subarray(row * rank, (row + 1) * rank), ...ending(bias)], row * (rank + 2)),
+    );
+    return wider;
+  };
+  return {
+    rank: rank + 2,
+    users: extended(users, userBiases, (bias) => [mean + bias, 1]),
+    items: extended(items, itemBiases, (bias) => [1, bias]),
+  };
 }
 
 function solveSide(rows: RatingRows, fixed: Float32Array, solved: Float32Array, options: AlsOptions): void {
