@@ -5,6 +5,7 @@ import sys
 import time
 from collections import Counter, defaultdict
 
+import numpy
 from pyspark.ml import Pipeline
 from pyspark.ml.classification import LogisticRegression
 from pyspark.ml.clustering import LDA
@@ -37,9 +38,11 @@ def items_by_user(rows):
 
 def precision(model):
     had, wanted = items_by_user(train), items_by_user(test)
-    hits = 0
-    for user, best in model.recommendForAllUsers(10 + max(map(len, had.values()))).toLocalIterator():
-        hits += len(wanted.get(user, set()).intersection([item for item, _ in best if item not in had[user]][:10]))
+    items, factors = zip(*model.itemFactors.collect())
+    factors, hits = numpy.array(factors), 0
+    for user, own in model.userFactors.collect():
+        best = [items[at] for at in numpy.argsort(-(factors @ own))[: 10 + len(had[user])]]
+        hits += len(wanted.get(user, set()).intersection([item for item in best if item not in had[user]][:10]))
     return hits / 10 / len(wanted)
 
 

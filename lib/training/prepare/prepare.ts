@@ -191,14 +191,15 @@ const quoted = (names: string[], joiner: string): string => names.map((name) => 
 
 function notesOn(
   recipe: Recipe,
-  { name, task, classes, needs }: LabelledTarget,
+  { name, task, classes, needs, inputs }: LabelledTarget,
   { folds }: TargetPlan,
   unused: number,
 ): string[] {
   const stated = recipe.targets[name];
   const isWords = classes?.length === 2 && typeof classes[1].value === 'string';
   return [
-    stated.task === undefined && `"${name}" is taken as a ${task}; task changes that.`,
+    // A task with columns of its own is never a guess.
+    stated.task === undefined && !inputs && `"${name}" is taken as a ${task}; task changes that.`,
     isWords &&
       stated.positiveLabel === undefined &&
       `The positive class of "${name}" is "${classes[1].spelling}"; positiveLabel changes that.`,
