@@ -27,6 +27,11 @@ export function wholeNumber(least: number, most = Infinity): (text: string) => n
   };
 }
 
+export function probability(text: string): number {
+  if (text.trim() !== '' && Number(text) >= 0 && Number(text) <= 1) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 to 1.');
+}
+
 /** Such as 3 or v3. */
 export const versionNumber = (text: string): number => wholeNumber(1)(text.replace(/^v/i, ''));
 

@@ -28,14 +28,14 @@ route(
     isHeavy: true,
   },
   async ({ storage, params: { name }, query, body }) => {
-    const { alias, version: asked, rows, explain } = { ...query, ...body };
+    const { alias, version: asked, rows, explain, threshold } = { ...query, ...body };
     const key = JSON.stringify([name, alias, asked]);
     let version = versions.get(key);
     if (version === undefined) {
       version = await chooseVersion(storage, name, { version: asked, alias });
       versions.set(key, version);
     }
-    const request = { name, version, explain, rows: rows as Record<string, unknown>[] };
+    const request = { name, version, explain, threshold, rows: rows as Record<string, unknown>[] };
     const purpose = rows.length <= MOST_QUICK_ROWS / (explain ? 10 : 1) ? 'quickRequests' : 'slowRequests';
     return {
       body: await inBackground('predict', request, { purpose }),

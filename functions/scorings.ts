@@ -18,10 +18,10 @@ route(
     makesOnce: true,
   },
   async (call) => {
-    const { model, data, explain } = call.body;
+    const { model, data, explain, threshold } = call.body;
     const version = await chooseVersion(call.storage, model, call.body);
     const { etag } = await requireData(call.storage.blobs, data, 'data');
-    const scoring = await claimScoring(call.storage, { model, version, input: data, etag, explain }, true);
+    const scoring = await claimScoring(call.storage, { model, version, input: data, etag, explain, threshold }, true);
     await startScoring(call.context, scoring);
     return pollable(call, 'scorings', toScoring(scoring));
   },

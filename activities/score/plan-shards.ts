@@ -9,7 +9,7 @@ import type { Storage } from '../../lib/store';
 /** Stores the plan, and says how many shards it has. */
 export async function planShards(storage: Storage, { scoringId, pass }: Pass): Promise<number> {
   const { blobs } = storage;
-  const { model, version, input, etag, explain } = await openScoring(storage, scoringId);
+  const { model, version, input, etag, explain, threshold } = await openScoring(storage, scoringId);
   if (!(await storage.registry.version(model, version))) {
     throw new InputError(`Version ${version} of "${model}" was deleted before ${input} was scored.`);
   }
@@ -19,7 +19,10 @@ export async function planShards(storage: Storage, { scoringId, pass }: Pass): P
   ]);
   const shardBytes = Number(process.env.FANFOLD_SHARD_BYTES) || undefined;
   const sources = await openDataset(blobs, dataset);
-  const plan = await planScoring(sources, scorer.explaining(explain).request, { exact: pass > 0, shardBytes });
+  const plan = await planScoring(sources, scorer.explaining(explain).atThreshold(threshold).request, {
+    exact: pass > 0,
+    shardBytes,
+  });
   await scratchOf(storage, scoringId).put('plan', [pass], { plan, ...dataset });
   return plan.shardCount;
 }

@@ -13,7 +13,9 @@ export async function scoreShard(storage: Storage, { index, ...pass }: Pass & { 
   const scratch = scratchOf(storage, pass.scoringId);
   const scoring = await openScoring(storage, pass.scoringId);
   const { plan, ...dataset } = await scratch.get('plan', pass.pass);
-  const scorer = (await loadScorer(blobs, scoring.model, scoring.version)).explaining(scoring.explain);
+  const scorer = (await loadScorer(blobs, scoring.model, scoring.version))
+    .explaining(scoring.explain)
+    .atThreshold(scoring.threshold);
   const tallies = new RunningCounts();
   let blocks = 0;
 

@@ -3,7 +3,7 @@ import type { ModelSummary, Scoring } from '../../lib/api/resources';
 import { InputError } from '../../lib/base/errors';
 import { route } from '../api';
 import { checkOutput, findInput } from '../local-files';
-import { optionsOf, versionNumber } from '../options';
+import { optionsOf, probability, versionNumber } from '../options';
 import { withApp } from '../session';
 import { DATASET_UPLOADS, upload } from '../transfer';
 import { finishScoring } from '../work';
@@ -16,10 +16,11 @@ export function register(program: Command): void {
     .argument('<file>', 'a file, or a folder of parts')
     .option('--version <number>', 'use this version in place of the champion', versionNumber)
     .addOption(new Option('--alias <alias>', 'use the version that has this alias').conflicts('version'))
+    .option('--threshold <probability>', 'predict the positive class above this probability', probability)
     .option('--out <file>', "save the result here, in the input's format");
   command.action(async (model: string, location: string) => {
-    const options = optionsOf<{ out?: string; version?: number; alias?: string }>(command);
-    const { version, alias } = options;
+    const options = optionsOf<{ out?: string; version?: number; alias?: string; threshold?: number }>(command);
+    const { version, alias, threshold } = options;
     const isByChampion = version === undefined && alias === undefined;
     const input = await findInput(location);
     if (options.out !== undefined) await checkOutput(options.out, [location]);
@@ -32,9 +33,9 @@ export function register(program: Command): void {
       const data = await upload(
         session,
         input,
-        input.isFolder || !isByChampion ? DATASET_UPLOADS : `incoming/${model}`,
+        input.isFolder || !isByChampion || threshold !== undefined ? DATASET_UPLOADS : `incoming/${model}`,
       );
-      const { id } = await session.api.send<Scoring>('POST', '/scorings', { model, data, version, alias });
+      const { id } = await session.api.send<Scoring>('POST', '/scorings', { model, data, version, alias, threshold });
       await finishScoring(session, id, options);
     });
   });

@@ -15,6 +15,12 @@ const explain = z
   .max(1000)
   .optional()
   .describe("How many feature contributions each row gets, in place of the recipe's.");
+const threshold = z
+  .number()
+  .min(0)
+  .max(1)
+  .optional()
+  .describe("The probability above which the positive class is predicted, in place of the version's.");
 export const wholeNumberText = z
   .string()
   .regex(/^[1-9]\d{0,8}$/, 'Expected a whole number above 0')
@@ -50,6 +56,7 @@ export const scoringRequest = z.strictObject({
   model: nameSchema,
   data: blobPath.describe('container/path of a file, a folder or a glob.'),
   ...versionChoice,
+  threshold,
   explain,
 });
 
@@ -61,12 +68,14 @@ export const predictRequest = z.strictObject({
     .array(z.any().refine(isObject, 'Expected an object of values by column name').meta({ type: 'object' }))
     .max(MOST_PREDICTED_ROWS),
   ...versionChoice,
+  threshold,
   explain,
 });
 
 export const predictQuery = z.object({
   alias: versionChoice.alias,
   version: wholeNumberText.optional(),
+  threshold: z.string().trim().min(1).transform(Number).pipe(threshold.unwrap()).optional(),
   explain: z.coerce.number<string>().pipe(explain.unwrap()).optional(),
 });
 

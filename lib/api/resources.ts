@@ -85,6 +85,7 @@ export const scoringSchema = z.object({
   endedAt: instant.nullable(),
   error: z.string().nullable(),
   input: z.string().describe('container/path'),
+  threshold: z.number().optional().describe("Where the request set one in place of the version's."),
   output: z.string().nullable().describe('container/path, once the scoring has succeeded.'),
   version: z.int().nullable(),
   rows: z.object({ read: count, scored: count, failed: count }),

@@ -13,6 +13,7 @@ export interface Claim {
   input: string;
   etag: string;
   explain?: number;
+  threshold?: number;
   rescoreId?: string;
 }
 
@@ -36,7 +37,7 @@ export function mayRetry({ status, mayPass, attempts, deleting }: ScoringRecord,
 /** The scoring of this claim: a new one, the one it has had, or that one opened again after a transient failure. */
 export async function claimScoring(storage: Storage, claim: Claim, isAsked: boolean = false): Promise<ScoringRecord> {
   const { scorings } = storage;
-  const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain);
+  const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain, ...thresholdFolder(claim));
   const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
   if (scoring.deleting && isAsked) {
     throw new ConflictError(
@@ -60,10 +61,14 @@ async function withOwnPath({ resultOwners }: Storage, scoring: ScoringRecord): P
   const [usual, folder] = [destinationOf(scoring), `scored/${model}/v${version}/`];
   // Only a path with a folder can be reached in two ways.
   if (version === null || !usual.includes('/', folder.length)) return scoring;
-  const mine = digest(input.replace(/\/+$/, ''), explain);
+  const mine = digest(input.replace(/\/+$/, ''), explain, ...thresholdFolder(scoring));
   const { owner } = await resultOwners.add({ id: digest(usual), owner: mine });
   return owner === mine ? scoring : { ...scoring, destination: `${folder}${mine}/${usual.slice(folder.length)}` };
 }
+
+/** Nothing without a threshold, which leaves the ids and paths of other scorings as they were released. */
+const thresholdFolder = ({ threshold }: Pick<Claim, 'threshold'>): string[] =>
+  threshold === undefined ? [] : [`threshold-${threshold}/`];
 
 function newScoring(id: string, claim: Claim): ScoringRecord {
   return {
@@ -84,9 +89,9 @@ function newScoring(id: string, claim: Claim): ScoringRecord {
 }
 
 /** Where a scoring's result goes: under the version, at its path within the model's `incoming` folder or else its whole path. */
-export function destinationOf({ model, version, input, explain, destination }: ScoringRecord): string {
+export function destinationOf({ model, version, input, explain, threshold, destination }: ScoringRecord): string {
   if (destination) return destination;
   const folder = `incoming/${model}/`;
   const path = input.startsWith(folder) && input !== folder ? input.slice(folder.length) : input;
-  return `scored/${model}/v${version}/${explain === undefined ? '' : `explain-${explain}/`}${path.replace(/\/+$/, '')}`;
+  return `scored/${model}/v${version}/${explain === undefined ? '' : `explain-${explain}/`}${thresholdFolder({ threshold }).join('')}${path.replace(/\/+$/, '')}`;
 }

@@ -74,6 +74,8 @@ const metricNames = new Map([
   ['mse', 'MSE'],
   ['mae', 'MAE'],
   ['r2', 'R²'],
+  ['coverage', 'Coverage'],
+  ['intervalWidth', 'Interval width'],
   ['silhouette', 'Silhouette'],
 ]);
 

@@ -1,6 +1,7 @@
 export { Pipeline, PipelineModel } from './core/pipeline';
 export * from './classification';
 export * from './clustering';
+export * from './decision';
 export * from './embedding';
 export * from './ensemble';
 export * from './evaluation';

@@ -3,6 +3,7 @@ import { suggest } from '../base/errors';
 import { keyError, type KeyPath } from '../base/key-errors';
 import { ParamError, resolveParams, type StageSpec } from '../mllib/core';
 import { hasLabel, taskNamed, TASKS } from '../tasks';
+import { checkDecisionKeys, keysNeedingFolds } from '../tasks/decision-keys';
 import { countCandidates, locateGridKey, searchOf, stageName } from './candidates';
 import { declares, estimatorTasks, featureStages, reviveParams, specOf } from './classes';
 import { LIMITS } from './limits';
@@ -58,6 +59,12 @@ function checkTarget(recipe: Recipe, name: string): void {
     const key = other.keys?.find((each) => target[each] !== undefined);
     if (key) throw keyError([...path, key], `only a ${other.name} has one, and this is a ${task}.`);
   }
+  if (task) checkDecisionKeys(name, target, task);
+  if (typeof target.threshold === 'object' && Object.keys(target.threshold).length !== 1)
+    throw keyError([...path, 'threshold'], 'give either precision or recall, such as { precision: 0.9 }.');
+  const [tuned] = keysNeedingFolds(target);
+  if (tuned && recipe.folds === 0)
+    throw keyError([...path, tuned], 'it is fitted on out-of-fold predictions, so folds must be 1 or more.');
   if (ownColumnsOf(recipe, name) && hasLabel(task) && recipe.explain > 0)
     throw keyError(['explain'], `a ${task} gives no reasons. Set it to 0.`);
   for (const [modelName, model] of Object.entries(target.models)) {

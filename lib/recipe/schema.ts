@@ -71,6 +71,13 @@ const model = keys({
   search: search.optional(),
 });
 
+const share = z.number().gt(0).max(1);
+
+const thresholdGoal = keys({
+  precision: share.optional().describe('Find the most positive rows that this precision allows.'),
+  recall: share.optional().describe('Flag the fewest rows that reach this recall.'),
+});
+
 const target = keys({
   task: z.enum(TASK_NAMES).optional().describe('By default, what the models, the metric or the labels imply.'),
   metric: z.string().optional().describe('What cross-validation compares, by its name in Spark ML.'),
@@ -78,6 +85,16 @@ const target = keys({
     .union([z.string(), z.number(), z.boolean()])
     .optional()
     .describe('Which of two classes the probability is of; by default, the one that sorts last.'),
+  threshold: z
+    .union([z.number().min(0).max(1), z.enum(['f1']), thresholdGoal])
+    .optional()
+    .describe('The probability above which the positive class is predicted, or what to tune it for.'),
+  calibrate: z
+    .boolean()
+    .optional()
+    .describe("Whether to calibrate a classifier's probabilities on out-of-fold scores."),
+  interval: z.number().gt(0).lt(1).optional().describe("The share of rows that a regression's intervals should cover."),
+  transform: z.enum(['log']).optional().describe("Fit on the label's logarithm, and answer in its own units."),
   user: word.optional().describe("For a recommendation, the column of the users' ids."),
   item: word.optional().describe("For a recommendation, the column of the items' ids."),
   top: z

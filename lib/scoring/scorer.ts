@@ -8,6 +8,7 @@ import { predict, type Predicted } from '../tasks/prediction';
 import type { Listing, Output } from '../tasks/task';
 import { reasonColumns, reasonValues } from './reasons';
 import { countFarValues, tableWithSeen } from './seen';
+import { modelsAtThreshold } from './threshold';
 import type { DriftBaseline, ScorerRequest, ScoringSpec, TargetSpec, Trained } from './types';
 
 export interface Scored {
@@ -42,9 +43,12 @@ export class Scorer {
 
   constructor(
     private readonly trained: Trained,
-    explain: number = trained.spec.explain,
+    private readonly explain: number = trained.spec.explain,
   ) {
-    const spec = (this.spec = memo(trained, 'spec', () => ({ ...trained.spec, table: tableWithSeen(trained) })));
+    const spec = (this.spec = memo(trained.spec, 'with seen', () => ({
+      ...trained.spec,
+      table: tableWithSeen(trained),
+    })));
     this.baseline = trained.baseline;
     this.bestModels = spec.targets.map((target) => this.modelOf(target, target.best));
     this.steps = this.stepsFor(explain, false);
@@ -56,6 +60,12 @@ export class Scorer {
   /** The same version, with another number of reasons than its recipe asked for. */
   explaining(count: number | undefined): Scorer {
     return count === undefined ? this : new Scorer(this.trained, count);
+  }
+
+  /** The same version, with another threshold than the one that it stores. */
+  atThreshold(threshold: number | undefined): Scorer {
+    if (threshold === undefined) return this;
+    return new Scorer({ ...this.trained, models: modelsAtThreshold(this.trained, threshold) }, this.explain);
   }
 
   score(batch: Batch): Scored {

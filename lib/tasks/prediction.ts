@@ -1,25 +1,46 @@
 import {
+  PipelineModel,
   readPrediction,
   type Frame,
-  type PipelineModel,
   type Prediction,
   type PredictorColumns,
   type Transformer,
 } from '../mllib/core';
+import { CalibrationModel, IntervalModel, ThresholdModel } from '../mllib/decision';
 import { TransformedTargetModel } from '../mllib/regression/transformed-target';
 
+/** The stages that may follow a predictor, in their order. */
+const FOLLOWERS = [TransformedTargetModel, CalibrationModel, ThresholdModel, IntervalModel];
+
 /** The stage after the predictor, in a model whose predictions are bounded or were fitted on a changed label. */
-export function targetTransformOf({ stages }: PipelineModel): TransformedTargetModel | undefined {
-  const last = stages.at(-1);
-  return last instanceof TransformedTargetModel ? last : undefined;
+export const targetTransformOf = ({ stages }: PipelineModel): TransformedTargetModel | undefined =>
+  stages.find((stage) => stage instanceof TransformedTargetModel);
+
+export const intervalOf = ({ stages }: PipelineModel): IntervalModel | undefined =>
+  stages.find((stage) => stage instanceof IntervalModel);
+
+export function predictorOf({ stages }: PipelineModel): Transformer {
+  return stages[stages.findLastIndex((stage) => !FOLLOWERS.some((Follower) => stage instanceof Follower))];
 }
 
-export function predictorOf(model: PipelineModel): Transformer {
-  return model.stages[model.stages.length - (targetTransformOf(model) ? 2 : 1)];
+export function followedBy(model: PipelineModel, stages: readonly Transformer[]): PipelineModel {
+  return stages.length > 0 ? new PipelineModel({}, { stages: [...model.stages, ...stages] }) : model;
 }
 
 export function columnsOf(model: PipelineModel): PredictorColumns {
-  return predictorOf(model).params as object as PredictorColumns;
+  const columns = predictorOf(model).params as object as PredictorColumns;
+  const calibration = model.stages.find((stage) => stage instanceof CalibrationModel);
+  return calibration ? { ...columns, probabilityCol: calibration.params.probabilityCol } : columns;
+}
+
+/** The probability, or else the margin, above which a model of two classes predicts the positive one. */
+export function thresholdOf(model: PipelineModel): number {
+  const stage = model.stages.findLast((each) => each instanceof ThresholdModel);
+  if (stage) return stage.state.threshold;
+  if (model.stages.some((each) => each instanceof CalibrationModel)) return 0.5;
+  const { threshold, thresholds } = predictorOf(model).params as { threshold?: number; thresholds?: number[] };
+  if (thresholds) return Number((thresholds[1] / (thresholds[0] + thresholds[1])).toPrecision(12));
+  return threshold ?? (columnsOf(model).probabilityCol ? 0.5 : 0);
 }
 
 /** A prediction with what made it, for the tasks that ask more of a model than its columns. */
@@ -31,5 +52,10 @@ export interface Predicted extends Prediction {
 
 export function predict(model: PipelineModel, input: Frame): Predicted {
   const scored = model.transformFrame(input);
-  return { ...readPrediction(scored, columnsOf(model)), predictor: predictorOf(model), scored };
+  const bounds = intervalOf(model)?.params;
+  const interval = bounds && {
+    lower: scored.numbers(bounds.lowerCol).values,
+    upper: scored.numbers(bounds.upperCol).values,
+  };
+  return { ...readPrediction(scored, columnsOf(model)), interval, predictor: predictorOf(model), scored };
 }

@@ -6,9 +6,11 @@ import { numberMoments } from '../mllib/stat/moments';
 import { rounded, scoredRows, skillOf } from './diagnostics';
 import { readLabelColumn, type LabelColumn } from './labels';
 import { MODEL_FAMILIES } from './model-families';
-import type { Diagnostics, Task } from './task';
+import { intervalOf } from './prediction';
+import type { Diagnostics, Output, Task } from './task';
 
 const SAMPLE_ROWS = 400;
+const BOUNDS = ['lower', 'upper'] as const;
 
 export const regression: Task = {
   name: 'regression',
@@ -35,8 +37,12 @@ export const regression: Task = {
       skill: skillOf(label, prediction, rows),
     };
   },
-  outputs: (prefix) => [
+  outputs: (prefix, _target, model) => [
     { column: { name: `${prefix}_prediction`, type: 'number' }, read: ({ prediction }) => prediction },
+    ...(intervalOf(model) ? BOUNDS : []).map((bound): Output => ({
+      column: { name: `${prefix}_${bound}`, type: 'number' },
+      read: ({ interval, prediction }) => interval?.[bound] ?? prediction.map(() => NaN),
+    })),
   ],
   driftKind: () => 'numbers',
 };

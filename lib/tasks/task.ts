@@ -30,10 +30,17 @@ export interface PlannedTarget extends Target {
   folds: number[];
 }
 
+/** What to tune a threshold for. An object has one of its two keys. */
+export type ThresholdGoal = 'f1' | { precision?: number; recall?: number };
+
 /** What a recipe may say of a target's label. */
 export interface TargetKeys {
   metric?: string;
   positiveLabel?: string | number | boolean;
+  threshold?: number | ThresholdGoal;
+  calibrate?: boolean;
+  interval?: number;
+  transform?: 'log';
   user?: string;
   item?: string;
   top?: number;
@@ -174,6 +181,12 @@ export interface TreeSketch {
   children?: [TreeSketch, TreeSketch];
 }
 
+interface IntervalQuality {
+  rows: number;
+  coverage: number;
+  intervalWidth: number;
+}
+
 /** What the report draws of one model, from the test rows. Curves and samples are thinned to a few hundred points. */
 export interface Diagnostics {
   /** `evidence` is how far the predictions agree with the labels beyond chance, in standard errors. */
@@ -185,6 +198,24 @@ export interface Diagnostics {
   confusion?: { labels: string[]; counts: number[][] };
   /** A sample of rows, and the least-squares line of predicted on actual through all of them. */
   fit?: { actual: number[]; predicted: number[]; slope: number; intercept: number };
+  /** By rising threshold. `flagged` is a share; `rows` is absent where the shares are of weights. */
+  thresholds?: {
+    inUse: number;
+    ofMargins: boolean;
+    rows?: number;
+    points: { threshold: number; precision: number | null; recall: number; flagged: number }[];
+  };
+  /** `thirds` go from the narrowest intervals to the widest, and are empty where all are as wide. */
+  intervals?: { level: number; all: IntervalQuality; thirds: IntervalQuality[] };
+  /** The metric in the largest groups of each category. A `group` of null is the empty cells. */
+  groups?: {
+    metric: string;
+    overall: number;
+    columns: {
+      name: string;
+      groups: { group: string | null; rows: number; value: number | null; isWorse: boolean }[];
+    }[];
+  };
   clusterSizes?: number[];
   /** The rows of which each topic is the likeliest, and its heaviest words. */
   topics?: { rows: number; words: { word: string; weight: number }[] }[];

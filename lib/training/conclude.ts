@@ -7,6 +7,8 @@ import type { Recipe } from '../recipe/schema';
 import type { NamedModel, ScoringSpec, TargetSpec } from '../scoring/types';
 import { allMetrics, taskOf } from '../tasks';
 import { columnsOf, predict } from '../tasks/prediction';
+import { finish, refitterOf } from './decide/finish';
+import type { Refitter } from './decide/out-of-fold';
 import { blendImportances } from './diagnostics/describe-model';
 import { warningsOn } from './diagnostics/skill';
 import { asNewRows, fitCandidates, inputsOf, type PreparedRun } from './fit/fitting';
@@ -35,6 +37,7 @@ export interface Conclusion {
 
 interface Finisher extends FinalFit {
   name: string;
+  refitter: Refitter;
   /** If it was tuned away from the usual one. */
   threshold?: number;
 }
@@ -74,6 +77,7 @@ function concludeTarget(
       .map(({ refit, ...fit }) => ({
         name: modelSearch.name,
         ...fit,
+        refitter: refitterOf(run, target, modelSearch, refit),
         threshold: rankCandidates(target, modelSearch.name, results).at(0)?.tuned?.threshold,
       })),
   );
@@ -82,15 +86,18 @@ function concludeTarget(
     throw keyError(['targets', name], `no model could be fitted.${reasons.join('')}`);
   }
   if (searchPlan.blendRound !== undefined) finishers.push(...favouredBlend(run, target, results, finishers));
+  const inputs = [...new Set(modelSearches.flatMap(({ model }) => inputsOf(run.plan, target, model)))];
+  const chosen = bestOf(metric, finishers);
+  const decision = finish(run, target, { ...chosen, model: chosen.model as PipelineModel, inputs });
+  const winner = { ...chosen, ...decision.fit };
+  finishers[finishers.indexOf(chosen)] = winner;
   const models = finishers.flatMap((each) =>
     each.model ? [{ target: name, name: each.name, model: each.served ?? each.model }] : [],
   );
-  const winner = bestOf(metric, finishers);
-  const [best, bestModel] = [winner.name, winner.model as PipelineModel];
+  const [best, bestModel] = [winner.name, winner.model];
   // No model's name has a slash.
   const tested = winner.served && { target: name, name: `${best}/tested`, model: bestModel };
   const baseline = baselineOf(run, target, testSplit(run.frame, target));
-  const inputs = [...new Set(modelSearches.flatMap(({ model }) => inputsOf(run.plan, target, model)))];
   return {
     spec: {
       name,
@@ -116,12 +123,12 @@ function concludeTarget(
     notes: [
       ...notesOnGrids(searchPlan),
       ...finishers.flatMap((each) => notesOn(target, each, results)),
-      ...noteOnThreshold(target, winner),
+      ...(decision.stages.length > 0 ? decision.notes : noteOnThreshold(target, winner)),
       ...(tested
         ? [`Once it was tested, the model of "${name}" was fitted again with the test rows, which are the latest.`]
         : []),
     ],
-    warnings: warnOfWinner(run, target, bestModel, winner.outcome, baseline),
+    warnings: [...warnOfWinner(run, target, bestModel, winner.outcome, baseline), ...decision.warnings],
   };
 }
 
@@ -193,6 +200,10 @@ function favouredBlend(
         name: BLEND,
         model,
         served: served.length > 0 ? blendOf(served) : undefined,
+        refitter: {
+          seconds: blend.members.reduce((sum, { refitter }) => sum + refitter.seconds, 0),
+          fitOn: (split, key) => blendOf(blend.members.map(({ refitter }) => refitter.fitOn(split, key))),
+        },
         outcome: {
           estimator: 'Blend',
           params,

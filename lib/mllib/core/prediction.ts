@@ -9,6 +9,8 @@ export interface Prediction {
   readonly probability?: DenseVectors;
   /** What to rank by where a two-class model gives no probability. */
   readonly score?: Float64Array;
+  /** The bounds of a prediction interval. */
+  readonly interval?: { readonly lower: Float64Array; readonly upper: Float64Array };
   /** What the predictor read. */
   readonly features?: VectorColumn;
 }

@@ -3,6 +3,7 @@
 import { InputError, suggest } from '../../base/errors';
 import { rowsWhere, slotOf, takeNumbers, takeVectors, type DenseVectors, type Prediction } from '../core';
 import { confusionMetric, confusionOf, logLossSum, mergeConfusions, type Confusion } from './confusion';
+import { coverageMetrics, coverageOf, mergeCoverages, type Coverage } from './coverage';
 import { METRIC_NAMES, type MetricTask } from './metric-names';
 import { hasBothClasses, limitRanking, mergeRankings, rankingMetric, rankingOf, type Ranking } from './ranking';
 import { mergeResiduals, residualMetric, residualsOf, type Residuals } from './residuals';
@@ -28,12 +29,15 @@ export interface Tally {
   readonly confusion?: Confusion;
   readonly ranking?: Ranking;
   readonly logLossSum?: number;
+  readonly coverage?: Coverage;
 }
 
 type Part = 'residuals' | 'confusion' | 'ranking' | 'logLossSum';
 
 export function tally(task: TallyTask, outcomes: Outcomes): Tally {
-  return tallyParts(task, outcomes, new Set(METRIC_NAMES[task].map((name) => partFor(task, name))));
+  const { label, weight, interval } = outcomes;
+  const counted = tallyParts(task, outcomes, new Set(METRIC_NAMES[task].map((name) => partFor(task, name))));
+  return interval ? { ...counted, coverage: coverageOf(label, interval.lower, interval.upper, weight) } : counted;
 }
 
 /** The tally of all the rows of one or more tallies of a task. */
@@ -52,13 +56,15 @@ export function mergeTallies(tallies: readonly Tally[]): Tally {
     confusion: both(first.confusion, second.confusion, mergeConfusions),
     ranking: both(first.ranking, second.ranking, (left, right) => limitRanking(mergeRankings(left, right))),
     logLossSum: both(first.logLossSum, second.logLossSum, (left, right) => left + right),
+    coverage: both(first.coverage, second.coverage, mergeCoverages),
   };
 }
 
 /** Every metric of the task, but for those that these rows leave undefined, such as an area when they are of one class. */
 export function metricsOf(counted: Tally): Record<string, number> {
   const metrics = METRIC_NAMES[counted.task].map((name) => [name, readMetric(counted, name)] as const);
-  return Object.fromEntries(metrics.filter(([, value]) => Number.isFinite(value)));
+  const ofIntervals = counted.coverage ? Object.entries(coverageMetrics(counted.coverage)) : [];
+  return Object.fromEntries([...metrics, ...ofIntervals].filter(([, value]) => Number.isFinite(value)));
 }
 
 /** One metric, without the work that only the others need. NaN where `metricsOf` would leave it out. */

@@ -69,14 +69,15 @@ export function fitCandidates(
   split: Split,
   splitKey: string,
 ): Fit[] {
-  const indexed = candidates.map(({ transform, trend, ...params }, at) => ({
+  const stated = run.recipe.targets[target.name].transform;
+  const indexed = candidates.map(({ transform = stated, trend, ...params }, at) => ({
     options: { transform, trend },
     params,
     at,
   }));
   const fits = new Array<Fit>(candidates.length);
   for (const alike of groupBy(indexed, ({ options }) => options)) {
-    const isTransformed = modelSearch.isDefault && target.task === 'regression';
+    const isTransformed = (modelSearch.isDefault || stated) && target.task === 'regression';
     const options = isTransformed ? (alike[0].options as LabelOptions) : undefined;
     const settings = alike.map(({ params }) => params);
     fitOnOneLabel(run, target, modelSearch, settings, split, splitKey, options).forEach(

@@ -26,7 +26,12 @@ export function allRows(frame: Frame, target: TargetPlan): Split {
   return { train: rowsWhere(parts.length, (row) => parts[row] >= TEST), heldOut: new Int32Array() };
 }
 
-export function foldSplit(recipe: Recipe, frame: Frame, target: TargetPlan, { fold, share = 1 }: Trial): Split {
+export function foldSplit(
+  recipe: Recipe,
+  frame: Frame,
+  target: TargetPlan,
+  { fold, share = 1 }: Pick<Trial, 'fold' | 'share'>,
+): Split {
   const parts = frame.numbers(partColumn(target.name)).values;
   const { train, heldOut } = splitByPart(parts, fold, endOfTraining(recipe, fold));
   const labels = target.classes && frame.numbers(target.name).values;

@@ -3,6 +3,7 @@ import { impliedTask } from '../../recipe/metrics';
 import { allOwnColumns } from '../../recipe/own-columns';
 import type { Recipe, TargetRecipe } from '../../recipe/schema';
 import { taskNamed } from '../../tasks';
+import { checkDecisionKeys } from '../../tasks/decision-keys';
 import { readLabelColumn } from '../../tasks/labels';
 import type { Label } from '../../tasks/task';
 
@@ -29,5 +30,7 @@ export function encodeLabel(name: string, target: TargetRecipe, table: LoadedTab
     return column.kind === 'text' || values.length <= 2 ? 'classification' : 'regression';
   };
   const task = impliedTask(target) ?? byLabels();
-  return { task, ...taskNamed(task).encodeLabel(name, target, table) };
+  const label = taskNamed(task).encodeLabel(name, target, table);
+  checkDecisionKeys(name, target, task, label);
+  return { task, ...label };
 }

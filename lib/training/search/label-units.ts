@@ -28,10 +28,11 @@ export function inLabelUnits(
   candidate: Params,
 ): Params {
   if (!modelSearch.isDefault || target.task !== 'regression') return candidate;
-  const summary = memo(frame, `label ${target.name}`, () => summarize(frame, target));
-  const { transform, ...params } = candidate;
+  const stated = recipe.targets[target.name].transform;
+  const summary = memo(frame, `label ${target.name}`, () => summarize(frame, target, stated ? 1 : MOST_ZEROS));
+  const { transform = stated, ...params } = candidate;
   // Over time, a label that is not skewed may still grow by a share of itself.
-  const triesLog = transform === 'log' && (summary.log?.isLessSkewed || recipe.splitBy?.time !== undefined);
+  const triesLog = transform === 'log' && (stated || summary.log?.isLessSkewed || recipe.splitBy?.time !== undefined);
   const log = triesLog ? summary.log : undefined;
   const { deviation } = log ?? summary;
   const short = (value: number): number => Number(value.toPrecision(3));
@@ -41,11 +42,11 @@ export function inLabelUnits(
   return log ? { ...params, transform } : params;
 }
 
-function summarize(frame: Frame, target: TargetPlan): LabelSummary {
+function summarize(frame: Frame, target: TargetPlan, mostZeros: number): LabelSummary {
   const labels = takeNumbers(frame.numbers(target.name).values, testSplit(frame, target).train);
   const deviation = deviationOf(labels);
   const zeros = labels.reduce((count, label) => count + Number(label === 0), 0);
-  if (rangeOf(labels)[0] < 0 || zeros > MOST_ZEROS * labels.length) return { deviation };
+  if (rangeOf(labels)[0] < 0 || zeros > mostZeros * labels.length) return { deviation };
   const { values } = logarithmsOf(labels);
   const skewness = skewnessOf(labels);
   const isLessSkewed = skewness > SKEWED && Math.abs(skewnessOf(values)) < skewness / 2;

@@ -4,6 +4,7 @@ import { counted } from '../../../base/text';
 import type { TargetOutcome, TrialResult } from '../../../training/types';
 import type { RunReport } from '../../types';
 import { facts, noteList, scroller, section, type Content } from '../shared/parts';
+import { decisionParts } from './decisions';
 import { leaderboard, ranked } from './leaderboard';
 import { dataSection } from './lineage';
 import { qualityFigures } from './quality';
@@ -54,6 +55,7 @@ function targetSection(name: string, target: TargetOutcome, trials: TrialResult[
     : '';
   return section(name, lead, [
     leaderboard(name, target),
+    decisionParts(target.models[target.best].diagnostics),
     byModel(
       'The search',
       name,

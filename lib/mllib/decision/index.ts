@@ -1,0 +1,3 @@
+export { CalibrationModel } from './calibration';
+export { IntervalModel } from './interval';
+export { ThresholdModel } from './threshold';

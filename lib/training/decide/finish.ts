@@ -1,0 +1,66 @@
+// Puts the decision's stages behind the winner, and measures what will be served.
+import { evenSample, type PipelineModel } from '../../mllib/core';
+import { allMetrics, taskOf } from '../../tasks';
+import { followedBy, predict, thresholdOf } from '../../tasks/prediction';
+import { describeIntervals, describeThresholds } from '../diagnostics/decisions';
+import { describeGroups } from '../diagnostics/groups';
+import { asNewRows, fitCandidates, type PreparedRun } from '../fit/fitting';
+import type { FinalFit } from '../fit/refit';
+import { testSplit } from '../fit/rows';
+import { truthOf } from '../fit/truth';
+import { fitSeconds, workloadOf } from '../search/cost';
+import { inLabelUnits } from '../search/label-units';
+import type { ModelSearch, Refit, TargetPlan } from '../types';
+import { decide, type Decision, type Winner } from './decide';
+import type { Refitter } from './out-of-fold';
+
+/** For the report alone. Metrics are always of all the test rows. */
+const MOST_DESCRIBED_ROWS = 30_000;
+
+export function refitterOf(
+  run: PreparedRun,
+  target: TargetPlan,
+  modelSearch: ModelSearch,
+  { params, cv }: Refit,
+): Refitter {
+  return {
+    seconds: fitSeconds(modelSearch.model, params, workloadOf(run.plan.shape, target, target.trainRows)),
+    fitOn(split, key) {
+      const candidate = cv === null ? inLabelUnits(run, target, modelSearch, params) : params;
+      return fitCandidates(run, target, modelSearch, [candidate], split, key)[0].model;
+    },
+  };
+}
+
+export function finish(
+  run: PreparedRun,
+  target: TargetPlan,
+  winner: Winner & FinalFit,
+): { fit: FinalFit & { model: PipelineModel } } & Decision {
+  const task = taskOf(target);
+  const decision = decide(run, target, winner);
+  const { stages } = decision;
+  const model = followedBy(winner.model, stages);
+  const fit = { model, served: winner.served && followedBy(winner.served, stages), outcome: winner.outcome };
+  const { heldOut } = testSplit(run.frame, target);
+  if (!task.labelUse || task.columns || heldOut.length === 0) return { ...decision, fit };
+
+  const rows = stages.length > 0 ? heldOut : evenSample(heldOut, MOST_DESCRIBED_ROWS);
+  const outcomes = {
+    ...truthOf(run.frame, target, rows),
+    ...predict(model, asNewRows(run.frame, winner.inputs, rows)),
+  };
+  const { test, diagnostics } = winner.outcome;
+  const outcome = {
+    ...winner.outcome,
+    test: stages.length > 0 ? allMetrics(target, outcomes) : test,
+    diagnostics: {
+      ...diagnostics,
+      ...(stages.length > 0 && task.describe(target, outcomes)),
+      thresholds: target.classes?.length === 2 ? describeThresholds(outcomes, thresholdOf(model)) : undefined,
+      intervals: describeIntervals(outcomes, run.recipe.targets[target.name].interval),
+      groups: describeGroups(run, target, rows, outcomes),
+    },
+  };
+  return { ...decision, fit: { ...fit, outcome } };
+}
