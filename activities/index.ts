@@ -3,6 +3,11 @@
 /** What orchestrations call. Each is handed storage and its input. Every one may run twice, also at once, and must then give the same result. */
 export const activities = {
   prepareData: async () => (await import('./train/prepare-data.js')).prepareData,
+  readShard: async () => (await import('./train/read-shard.js')).readShard,
+  mergeShards: async () => (await import('./train/merge-shards.js')).mergeShards,
+  planPass: async () => (await import('./train/plan-pass.js')).planPass,
+  sumPartitions: async () => (await import('./train/sum-partitions.js')).sumPartitions,
+  mergeSums: async () => (await import('./train/merge-sums.js')).mergeSums,
   planTrials: async () => (await import('./train/plan-trials.js')).planTrials,
   runTrials: async () => (await import('./train/run-trials.js')).runTrials,
   planRefits: async () => (await import('./train/plan-refits.js')).planRefits,

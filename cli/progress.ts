@@ -15,7 +15,7 @@ export function showProgress(label: string, done = 0, total = 0, unit = ''): voi
     shown.bar.start(total, done, { label: printable(label), unit });
   }
   shown.bar?.setTotal(total);
-  shown.bar?.update(done);
+  shown.bar?.update(done, { unit });
 }
 
 export function endProgress(): void {

@@ -10,6 +10,7 @@ import { endProgress, showProgress } from './progress';
 import type { Session } from './session';
 import { download } from './transfer';
 import { showScoring } from './views/scoring';
+import { counted } from '../lib/base/text';
 
 const STAGES: Record<Run['progress']['stage'], string> = {
   preparing: 'Preparing the data',
@@ -38,9 +39,14 @@ export function cancelRun(api: Api, id: string): Promise<Run> {
 }
 
 export function followRun(session: Session, id: string): Promise<Run> {
-  return follow<Run>(session, route`/runs/${id}`, ({ progress: { stage, done, total } }) => {
+  return follow<Run>(session, route`/runs/${id}`, ({ progress: { stage, done, total, passes, rows = 0 } }) => {
     const isFitting = stage === 'tuning' || stage === 'refitting';
-    showProgress(STAGES[stage], done, isFitting ? total : 0, 'fits');
+    showProgress(
+      STAGES[stage],
+      done,
+      isFitting ? total : 0,
+      passes === undefined ? 'fits' : `fits, ${counted(passes, 'pass', 'passes')} over ${counted(rows, 'row')}`,
+    );
   });
 }
 

@@ -62,7 +62,7 @@ export function stepsOf({ df }: OrchestrationContext): Caller {
 /** Tried again like an activity, since an orchestration fails if its process ends in the middle of a replay. */
 export function childTask(
   df: OrchestrationContext['df'],
-  orchestration: 'wave' | 'lane' | 'score',
+  orchestration: 'wave' | 'lane' | 'score' | 'passes',
   input: object,
 ): Task {
   return df.callSubOrchestratorWithRetry(orchestration, RETRY, input);

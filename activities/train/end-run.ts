@@ -2,6 +2,7 @@ import { frames } from '../../lib/app/open-run';
 import { RunFiles } from '../../lib/app/run-files';
 import type { Storage } from '../../lib/store';
 import type { Failure } from '../outcome';
+import { keptOfRuns } from '../../lib/app/passes';
 
 export async function endRun(
   storage: Storage,
@@ -9,6 +10,7 @@ export async function endRun(
 ): Promise<void> {
   const { blobs, runs, events } = storage;
   frames.delete(runId);
+  keptOfRuns.delete(runId);
   await new RunFiles(blobs, runId).scratch.remove();
   const { id, name, status, endedAt, error, version, promotion } = await runs.update(runId, (run) => {
     if (run.status !== 'running') return undefined;

@@ -13,7 +13,7 @@ export async function planRefits(
   await run.files.scratch.put('refits', [], refits);
   const total = trials.length + refits.length;
   await updateRun(storage, runId, ({ progress }) =>
-    total > progress.total ? { progress: { stage: 'refitting', done: trials.length, total } } : undefined,
+    total > progress.total ? { progress: { ...progress, stage: 'refitting', done: trials.length, total } } : undefined,
   );
   return refits.length;
 }

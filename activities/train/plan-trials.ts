@@ -14,7 +14,7 @@ export async function planTrials(
   await run.files.scratch.put('batches', [round], batches);
   const total = batches.reduce((sum, batch) => sum + batch.trials.length, trials.length);
   await updateRun(storage, runId, ({ progress }) =>
-    total > progress.total ? { progress: { stage: 'tuning', done: trials.length, total } } : undefined,
+    total > progress.total ? { progress: { ...progress, stage: 'tuning', done: trials.length, total } } : undefined,
   );
   return batches.length;
 }

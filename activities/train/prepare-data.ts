@@ -1,36 +1,39 @@
 import { availableParallelism, totalmem } from 'node:os';
-import { RecordBatchStreamWriter } from 'apache-arrow';
-import { frames, requireRunning, startSpan, updateRun } from '../../lib/app/open-run';
+import { frames, requireRunning } from '../../lib/app/open-run';
 import { openDataset } from '../../lib/data/sources';
-import { toArrow } from '../../lib/mllib/core';
 import { parseRecipe } from '../../lib/recipe';
 import type { Storage } from '../../lib/store';
 import { prepare } from '../../lib/training';
+import { storePrepared } from '../../lib/app/open-run';
+import { planShards, TooLarge } from '../../lib/data';
+import { requirePartitionedFits } from '../../lib/training/partitions/search';
+import { tableRequest } from '../../lib/training/prepare/prepare';
 
 /** A fit needs the rows, a fold's copy of them, its feature vectors and working room. */
 const SHARE_OF_MEMORY_FOR_ROWS = 0.22;
 
-export async function prepareData(storage: Storage, { runId }: { runId: string }): Promise<void> {
-  const endSpan = startSpan('prepare');
-  const { blobs } = storage;
+const CHUNK = { shareOfBudget: 1 / 8, mostBytes: 32 * 2 ** 20 };
+
+/** Prepares rows that fit this instance. Of more, it says in how many shards they are to be read. */
+export async function prepareData(storage: Storage, { runId }: { runId: string }): Promise<number> {
+  const start = Date.now();
   const files = await requireRunning(storage, runId);
   const [recipeText, data] = await Promise.all([files.readRecipe(), files.scratch.get('data')]);
   const recipe = parseRecipe(recipeText);
   frames.clear();
-  const sources = await openDataset(blobs, data);
-  const { frame, plan, trainedRows, testPositions } = await prepare(
-    recipe,
-    sources,
-    SHARE_OF_MEMORY_FOR_ROWS * memoryBytes(),
-  );
-  await Promise.all([
-    blobs.writeStream(files.tablePath, RecordBatchStreamWriter.writeAll(toArrow(frame)), { once: true }),
-    files.scratch.put('rows', [], { trainedRows, testPositions }),
-  ]);
-  await files.scratch.put('plan', [], { recipe, plan, span: endSpan('Prepare the data') });
-  frames.set(runId, frame);
-  const { rows, features, leftOut, notes } = plan;
-  await updateRun(storage, runId, (run) => (run.rows ? undefined : { rows, features, leftOut, notes }));
+  const sources = await openDataset(storage.blobs, data);
+  const byteBudget = SHARE_OF_MEMORY_FOR_ROWS * memoryBytes();
+  try {
+    await storePrepared(storage, runId, recipe, await prepare(recipe, sources, byteBudget), start);
+    return 0;
+  } catch (error) {
+    if (!(error instanceof TooLarge)) throw error;
+    requirePartitionedFits(recipe, error);
+    const chunkBytes = Math.min(CHUNK.mostBytes, CHUNK.shareOfBudget * byteBudget);
+    const plan = await planShards(sources, tableRequest(recipe, byteBudget), error, chunkBytes);
+    await files.scratch.put('shardPlan', [0], { plan, byteBudget, start });
+    return plan.shards.length;
+  }
 }
 
 /** An instance in Azure sees more than it may use, so the deployment says how much that is. */

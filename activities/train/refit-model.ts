@@ -1,5 +1,5 @@
 import { openRun, startSpan, withFrame } from '../../lib/app/open-run';
-import { saveModel } from '../../lib/mllib';
+import { loadModel, saveModel, type PipelineModel } from '../../lib/mllib';
 import type { Storage } from '../../lib/store';
 import { refit } from '../../lib/training';
 
@@ -7,11 +7,17 @@ export async function refitModel(storage: Storage, { runId, index }: { runId: st
   const endSpan = startSpan('refit');
   const { files, recipe, plan } = await openRun(storage, runId);
   const chosen = (await files.scratch.get('refits'))[index];
-  const { model, served, outcome } = await withFrame(storage, runId, (frame) => refit(recipe, plan, frame, chosen));
+  const stored = plan.partitions && (await files.scratch.get('given', index));
+  const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
+  const given = stored && { ...stored, training: load(stored.training), all: load(stored.all) };
+  const { model, served, outcome, baseline } = await withFrame(storage, runId, (frame) =>
+    refit(recipe, plan, frame, chosen, given),
+  );
   await files.scratch.put('fitted', [index], {
     outcome,
     saved: model && saveModel(model),
     served: served && saveModel(served),
-    span: endSpan(chosen.label),
+    baseline,
+    span: { ...endSpan(chosen.label), ...(stored && { start: stored.span.start }) },
   });
 }

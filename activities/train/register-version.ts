@@ -33,8 +33,8 @@ export async function registerVersion(
   });
 
   // From here on the run cannot be cancelled.
-  await updateRun(storage, runId, ({ progress: { total } }) => ({
-    progress: { stage: 'registering', done: total, total },
+  await updateRun(storage, runId, ({ progress }) => ({
+    progress: { ...progress, stage: 'registering', done: progress.total },
   }));
   const version = await registry.allocate(recipe.name, runId);
   const lineage: Version = {
@@ -73,8 +73,8 @@ export async function registerVersion(
 async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span: ActivitySpan })[]> {
   const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
   const read = async (refit: Refit, index: number): Promise<Refitted & { span: ActivitySpan }> => {
-    const { outcome, saved, served, span } = await scratch.get('fitted', index);
-    return { refit, outcome, model: load(saved), served: load(served), span };
+    const { saved, served, ...measured } = await scratch.get('fitted', index);
+    return { refit, ...measured, model: load(saved), served: load(served) };
   };
   return pMap(await scratch.get('refits'), read, { concurrency: PARALLEL_READS });
 }

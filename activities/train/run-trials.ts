@@ -17,6 +17,7 @@ export async function runTrials(
   const endSpan = startSpan('trial');
   const { files, recipe, plan } = await openRun(storage, runId);
   const batch = (await files.scratch.get('batches', round))[index];
+  if (batch.isPartitioned) return;
   const results = await withFrame(storage, runId, (frame) => runBatch(recipe, plan, frame, batch));
   await files.scratch.put('trials', [round, index, batch.trials.length], { results, span: endSpan(batch.label) });
 }

@@ -58,6 +58,8 @@ export const runSchema = z.object({
     stage: z.enum(['preparing', 'tuning', 'refitting', 'registering', 'done']),
     done: count.describe('The fits that have ended.'),
     total: count.describe('The fits planned so far; a search in rounds adds more.'),
+    passes: count.optional().describe('Where the rows are in partitions: the passes made over them so far.'),
+    rows: count.optional().describe('The rows that each pass goes over.'),
   }),
   error: z.string().nullable(),
   version: z.int().nullable(),

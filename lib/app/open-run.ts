@@ -1,15 +1,15 @@
 // What the activities of a run share: its files, and its plan and rows, which a worker keeps between activities.
 import { hostname } from 'node:os';
-import { tableFromIPC } from 'apache-arrow';
+import { RecordBatchStreamWriter, tableFromIPC } from 'apache-arrow';
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { InputError } from '../base/errors';
-import { fromArrow, type Frame } from '../mllib/core';
+import { fromArrow, toArrow, type Frame } from '../mllib/core';
 import { releaseKernels } from '../mllib/tree/kernels';
 import type { Recipe } from '../recipe';
 import type { Storage } from '../store';
 import type { RunRecord } from '../store/records';
-import type { TrainingPlan } from '../training';
+import type { Prepared, TrainingPlan } from '../training';
 import { planSearches } from '../training/search/search-plan';
 import type { ActivitySpan, TrialResult } from '../training/types';
 import { RunFiles } from './run-files';
@@ -50,6 +50,25 @@ export async function openRun(storage: Storage, runId: string): Promise<OpenRun>
   const { recipe, plan, span } = await files.scratch.get('plan');
   // A run that format 1 prepared has no stored search plan.
   return { files, recipe, span, plan: { ...plan, searches: plan.searches ?? planSearches(recipe, plan) } };
+}
+
+export async function storePrepared(
+  storage: Storage,
+  runId: string,
+  recipe: Recipe,
+  prepared: Prepared,
+  start: number,
+): Promise<void> {
+  const { frame, plan, trainedRows, testPositions } = prepared;
+  const files = new RunFiles(storage.blobs, runId);
+  await Promise.all([
+    storage.blobs.writeStream(files.tablePath, RecordBatchStreamWriter.writeAll(toArrow(frame)), { once: true }),
+    files.scratch.put('rows', [], { trainedRows, testPositions }),
+  ]);
+  await files.scratch.put('plan', [], { recipe, plan, span: startSpan('prepare', start)('Prepare the data') });
+  frames.set(runId, frame);
+  const { rows, features, leftOut, notes } = plan;
+  await updateRun(storage, runId, (run) => (run.rows ? undefined : { rows, features, leftOut, notes }));
 }
 
 /** Runs work on the prepared rows, and keeps them for the next activity. */
@@ -94,7 +113,6 @@ export async function readTrials(
 }
 
 /** Starts the clock for the report's timeline. */
-export function startSpan(step: ActivitySpan['step']): (label: string) => ActivitySpan {
-  const start = Date.now();
+export function startSpan(step: ActivitySpan['step'], start = Date.now()): (label: string) => ActivitySpan {
   return (label) => ({ step, label, worker: `${hostname()}/${process.pid}`, start, end: Date.now() });
 }

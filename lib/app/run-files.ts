@@ -6,6 +6,12 @@ import { fromDocument, toDocument } from '../store/format';
 import { Scratch } from '../store/scratch';
 import type { Refit, TrainingPlan, TrialBatch } from '../training';
 import type { ActivitySpan, ModelOutcome, TargetOutcome, TrialResult } from '../training/types';
+import type { ShardCounts, ShardPlan } from '../data/schema/training/read-shards';
+import type { Chunk } from '../data/schema/training/collector';
+import type { PackedFrame } from '../mllib/core';
+import type { AddedColumns } from '../training/partitions/partition';
+import type { Answers, Subtotal } from '../training/partitions/pass';
+import type { GivenFit } from '../training/fit/refit';
 
 /** The positions after each kind: `round`, `index` in the fan-out, and `fits` so that a listing can count progress. */
 interface RunItems {
@@ -18,7 +24,31 @@ interface RunItems {
   trials: { results: TrialResult[]; span: ActivitySpan };
   refits: Refit[];
   /** index */
-  fitted: { outcome: ModelOutcome; saved?: string; served?: string; span: ActivitySpan };
+  fitted: {
+    outcome: ModelOutcome;
+    saved?: string;
+    served?: string;
+    baseline?: Record<string, number>;
+    span: ActivitySpan;
+  };
+  /** attempt */
+  shardPlan: { plan: ShardPlan; byteBudget: number; start: number };
+  /** attempt, shard; null if it was misaligned */
+  shard: ShardCounts | null;
+  /** attempt, shard, index */
+  chunk: PackedFrame;
+  identities: Omit<Chunk, 'frame'>;
+  added: AddedColumns;
+  /** The position of each chunk. */
+  chunks: number[][];
+  /** job */
+  job: { start: number; passesBefore: number };
+  /** job, pass, level of the merge, index */
+  subtotals: Subtotal[];
+  /** job, pass */
+  answers: Answers;
+  /** index; the models are saved */
+  given: Omit<GivenFit, 'training' | 'all'> & { training?: string; all?: string; span: ActivitySpan };
 }
 
 /** What the report draws beyond the run itself. */

@@ -21,3 +21,22 @@ export function everyPoint(grid: Record<string, readonly unknown[]>): Record<str
     [{}],
   );
 }
+
+/** Gives what `read` makes of each item, in order, and reads one ahead of its consumer. */
+export async function* readingAhead<Item, Value>(
+  items: readonly Item[],
+  read: (item: Item, index: number) => Promise<Value>,
+): AsyncGenerator<[Value, number]> {
+  const start = (index: number): Promise<Value> => {
+    const reading = read(items[index], index);
+    // It fails when it is awaited, and must not before.
+    reading.catch(() => undefined);
+    return reading;
+  };
+  let ahead: Promise<Value> | undefined;
+  for (let index = 0; index < items.length; index++) {
+    const value = await (ahead ?? start(index));
+    ahead = index + 1 < items.length ? start(index + 1) : undefined;
+    yield [value, index];
+  }
+}

@@ -6,5 +6,6 @@ export { readBatches } from './schema/scoring/read-batches';
 export { batchFromRows, outputsToRows } from './schema/scoring/rows';
 export { isMarker, selectFiles } from './sources/select-files';
 export { checkSql } from './sql/check';
-export { readTable } from './schema/training/read-table';
+export { mergeShards, planShards, readShard } from './schema/training/read-shards';
+export { readTable, TooLarge } from './schema/training/read-table';
 export type * from './types';

@@ -117,6 +117,8 @@ export interface TableRequest {
   byteBudget: number;
   /** Saves the time of fingerprints, which are then all 0. A `sample` needs them, and overrules this. */
   skipFingerprints?: boolean;
+  /** The rows are given up a chunk at a time, with hashes in place of fingerprints. */
+  inChunks?: boolean;
 }
 
 export interface RowIdentities {
@@ -135,6 +137,8 @@ export interface LoadedTable extends RowIdentities {
   spec: TableSpec;
   /** How many rows there were, how many were left after `filter`, and how many after `sample`. */
   rows: { read: number; filtered: number; sampled: number };
+  /** Where `frame` is only a sample of those rows: its share of them. */
+  share?: number;
   /** For each label column with few values: how the file first spelt each, by `String(value in the frame)`. */
   spellings: Record<string, Record<string, string>>;
   /** What the reader decided or left out that the user should know. */

@@ -29,7 +29,7 @@ export const estimatorTasks: ReadonlyMap<string, string> = new Map(
 /** The classes that `stages` may name. */
 export const featureStages: readonly string[] = [...catalog.keys()].filter((name) => isFeatureStage(classOf(name)));
 
-function classOf(name: string): CatalogEntry {
+export function classOf(name: string): CatalogEntry {
   const entry = catalog.get(name);
   if (!entry) throw new TypeError(`The library has no ${name}.`);
   return entry;

@@ -2,7 +2,6 @@
 import { InputError } from '../base/errors';
 import {
   ParamError,
-  Pipeline,
   type EncodingStyle,
   type Param,
   type ParamMap,
@@ -143,22 +142,18 @@ export function buildPipeline(model: ModelRecipe, context: PipelineContext): Mod
     featuresCol = `${OWN_PREFIX}vector:${named}`;
     stages.push(createStage('VectorAssembler', { inputCols: [named], outputCol: featuresCol }));
   }
-  // A fit keeps only the features for the estimator, unless a stage before it is varied. This one keeps the offset.
-  const keeper = model.params.offsetCol ? new Pipeline() : undefined;
-  if (keeper) stages.push(keeper);
   const { labelCol, weightCol, seed } = context;
   const given = Object.entries({ ...PREDICTION_COLUMNS, labelCol, weightCol, seed, handleUnseen: 'average' });
   const defaults = given.filter(([param]) => declares(specOf(model.estimator), param));
   const estimator = createStage(model.estimator, { ...Object.fromEntries(defaults), ...model.params, featuresCol });
 
   const paramMapOf = (candidate: Params): ParamMap =>
-    new Map([
-      ...(keeper ? [[keeper.stages, []] as const] : []),
-      ...Object.entries(candidate).map(([key, value]): [Param, unknown] => {
+    new Map(
+      Object.entries(candidate).map(([key, value]): [Param, unknown] => {
         const { stage, spec, param } = locateGridKey(model, key);
         return [(ownStages[stage] ?? estimator).getParam(param), reviveParams(spec, { [param]: value })[param]];
       }),
-    ]);
+    );
   return { stages: [...stages, estimator], paramMapOf };
 }
 

@@ -23,6 +23,8 @@ export interface ScoringSpec {
   /** How many feature contributions each row gets. */
   explain: number;
   maxErrorFraction: number;
+  /** Of a version that trained on partitions: its training rows are known only among the fingerprints below this. */
+  trainedBelow?: number;
 }
 
 export interface ScorerRequest extends ScoringRequest {

@@ -1,4 +1,5 @@
 import { deserialize, serialize } from 'node:v8';
+import pMap from 'p-map';
 import type { Blobs } from './blobs';
 import { FORMAT_VERSION, readStamped } from './format';
 
@@ -32,6 +33,12 @@ export class Scratch<Items> {
   async positions(kind: keyof Items & string): Promise<number[][]> {
     const prefix = `${this.folder}/${kind}.`;
     return (await this.blobs.list(prefix)).map(({ path }) => path.slice(prefix.length).split('.').map(Number));
+  }
+
+  /** Deletes the items of a kind whose positions start with these numbers. */
+  async discard(kind: keyof Items & string, ...position: number[]): Promise<void> {
+    const listed = await this.blobs.list(`${this.path(kind, position)}.`);
+    await pMap(listed, ({ path }) => this.blobs.delete(path), { concurrency: 8 });
   }
 
   async remove(): Promise<void> {

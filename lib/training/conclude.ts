@@ -55,7 +55,14 @@ export function conclude(
   );
   const { scoreWith, explain, maxErrorFraction } = recipe;
   return {
-    spec: { table: plan.table, targets: concluded.map(({ spec }) => spec), scoreWith, explain, maxErrorFraction },
+    spec: {
+      table: plan.table,
+      targets: concluded.map(({ spec }) => spec),
+      scoreWith,
+      explain,
+      maxErrorFraction,
+      trainedBelow: plan.trainedBelow,
+    },
     targets: Object.fromEntries(concluded.map(({ spec, outcome }) => [spec.name, outcome])),
     models: concluded.flatMap(({ models }) => models),
     notes: concluded.flatMap(({ notes }) => notes),
@@ -97,7 +104,7 @@ function concludeTarget(
   const [best, bestModel] = [winner.name, winner.model];
   // No model's name has a slash.
   const tested = winner.served && { target: name, name: `${best}/tested`, model: bestModel };
-  const baseline = baselineOf(run, target, testSplit(run.frame, target));
+  const baseline = winner.baseline ?? baselineOf(run, target, testSplit(run.frame, target));
   return {
     spec: {
       name,

@@ -4,6 +4,7 @@ import type { EncodingStyle, FeatureShape } from '../mllib/core';
 import type { ModelRecipe } from '../recipe/schema';
 import type { Distribution } from '../scoring/types';
 import type { Diagnostics, PlannedTarget } from '../tasks/task';
+import type { PartitionPlan } from './partitions/partition';
 
 export type Params = Record<string, unknown>;
 
@@ -44,6 +45,8 @@ export interface ModelSearch {
   rounds: Round[];
   /** Candidates that differ only in this parameter count as one, and go on together until the last round. */
   stepsOf?: string;
+  /** Its trials are fitted by passes over the partitions, and not on the prepared frame. */
+  tunesOnPartitions?: true;
 }
 
 export interface SearchPlan {
@@ -64,6 +67,10 @@ export interface DataPlan {
   notes: string[];
   shape: FeatureShape;
   targets: TargetPlan[];
+  /** Where the rows are too many for one instance. The prepared frame is then a sample of them. */
+  partitions?: PartitionPlan;
+  /** Only the training rows whose fingerprints are below this are recorded. */
+  trainedBelow?: number;
 }
 
 /** It is made once and stored, so that a deployment in the middle of a run cannot change the search. */
@@ -105,6 +112,8 @@ export type Trial = Omit<TrialResult, 'value' | 'scoreCounts' | 'error'>;
 export interface TrialBatch {
   label: string;
   trials: Trial[];
+  /** Passes over the partitions give its results. A round has one such at most, as its last. */
+  isPartitioned?: true;
 }
 
 /** A model to fit on all training rows, with the candidate that won and what it scored. */

@@ -9,7 +9,7 @@ import { withoutHeaderRows } from '../formats/records-only';
 import { DATA_LIMITS } from '../limits';
 import { sameCells, type Cells } from '../schema/cells/cells';
 import { matchNames } from '../schema/names';
-import type { Range, SourceFile } from '../types';
+import type { Piece, Range, SourceFile } from '../types';
 
 const MOST_NOTES = 5;
 
@@ -28,6 +28,8 @@ export interface Member {
   source: OpenFile;
   /** The values of its `key=value` folders. */
   folders: Map<string, string | null>;
+  /** If not all of it is read. */
+  range?: Range;
 }
 
 /** Nothing for an empty file. */
@@ -154,6 +156,21 @@ export class Input {
     return input;
   }
 
+  /** Only some pieces of an input whose columns are `names`. */
+  static async ofPieces(
+    files: readonly SourceFile[],
+    hints: Hints,
+    names: readonly string[],
+    pieces: readonly Piece[],
+  ): Promise<Input> {
+    const open = async ({ file, range }: Piece): Promise<Member> => {
+      const member = await openMember(files, file, hints);
+      if (!member) throw new InputError(`${files[file].path} changed while it was being read.`);
+      return { ...member, range };
+    };
+    return new Input(await pMap(pieces, open, { concurrency: 8 }), names, names, false, files.length);
+  }
+
   /** Throws if a file cannot give the values of one of these columns. */
   requireUsable(names: readonly string[]): void {
     for (const { source } of this.members) {
@@ -207,7 +224,7 @@ export class Input {
     this.skipped.clear();
     for (const member of this.members) {
       const { path, size } = member.source.content.file;
-      for await (const whole of namedBatches(member, this.names, used)) {
+      for await (const whole of namedBatches(member, this.names, used, member.range)) {
         for (const [row, kind] of whole.headerRows ?? []) {
           const { count, first } = this.skipped.get(kind) ?? { count: 0, first: `${whole.placeOf(row)} of ${path}` };
           this.skipped.set(kind, { count: count + 1, first });

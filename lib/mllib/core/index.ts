@@ -13,3 +13,4 @@ export * from './rows';
 export * from './stage';
 export * from './supervised';
 export * from './vectors';
+export * from './packed-frame';

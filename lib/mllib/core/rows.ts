@@ -17,8 +17,8 @@ import type { Estimator, Model, ParamMap } from './stage';
 
 /** Sums and results are plain data and typed arrays. */
 export interface Aggregator<Sum, Result = Sum> {
-  /** Of a partition, which has rows. `firstRow` is the place of its first among all, once `count` has been called. */
-  accumulate(frame: Frame, firstRow: number): Sum;
+  /** Of a partition, which has rows. `firstRow` is the place of its first among all. */
+  accumulate(frame: Frame, firstRow: number, partition?: number): Sum;
   /** In the order of the rows. It may change `first`. Without it, all the numbers in the two are added. */
   merge?(first: Sum, second: Sum): Sum;
   /** Runs once, on the sum of all the rows. */

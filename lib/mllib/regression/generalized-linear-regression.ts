@@ -7,7 +7,9 @@ import {
   numberColumn,
   readFeatures,
   type Explainable,
+  wholeRows,
   type Frame,
+  type Rows,
   type RowFailures,
   type Vectors,
 } from '../core';
@@ -16,23 +18,37 @@ import { linearTerms, marginsOf, predictOne, rejectMissing, singleMargin } from 
 import { familyAndLink } from './glm-families';
 import { readGlmRows, spec, type GlmState } from './glm-spec';
 import { GeneralizedLinearRegressionSummary } from './glm-summary';
-import { irls } from './irls';
+import { irls, mergeGrams, sumGram, type Coefficients, type GlmRows, type Gram } from './irls';
+import { memo } from '../../base/memo';
 
 /** Spark's limit too: the Gram matrix grows with the square. */
 const MOST_FEATURES = 4096;
 
 export class GeneralizedLinearRegression extends estimatorOf(spec) {
   fitFrame(frame: Frame): GeneralizedLinearRegressionModel {
+    return this.fitRows(wholeRows(frame));
+  }
+
+  fitRows(rows: Rows): GeneralizedLinearRegressionModel {
     const { params } = this;
-    const rows = readGlmRows(frame, params);
-    if (rows.vectors.size > MOST_FEATURES) {
+    const read = (frame: Frame): GlmRows =>
+      memo(frame, `rows of ${JSON.stringify(params)}`, () => readGlmRows(frame, params));
+    const { size } = read(rows.head).vectors;
+    if (size > MOST_FEATURES) {
       throw new InputError(
-        `${spec.name} takes at most ${MOST_FEATURES} features, but "${params.featuresCol}" has ${rows.vectors.size}. Select some first.`,
+        `${spec.name} takes at most ${MOST_FEATURES} features, but "${params.featuresCol}" has ${size}. Select some first.`,
       );
     }
-    const { coefficients, intercept, iterations, inverseDiagonal } = irls(rows, familyAndLink(params), params);
+    const kind = familyAndLink(params);
+    const gramAt = (step: number, current?: Coefficients): Gram =>
+      rows.sum(`step ${step} of ${JSON.stringify(params)}`, {
+        accumulate: (frame) => sumGram(read(frame), kind, current),
+        merge: mergeGrams,
+        bytes: 8 * size ** 2,
+      });
+    const { coefficients, intercept, iterations, inverseDiagonal } = irls(gramAt, kind, params);
     const training = { objectiveHistory: [], iterations, inverseDiagonal: inverseDiagonal() };
-    return new GeneralizedLinearRegressionModel(params, fittedOn(frame, { coefficients, intercept, training }));
+    return new GeneralizedLinearRegressionModel(params, fittedOn(rows.head, { coefficients, intercept, training }));
   }
 }
 

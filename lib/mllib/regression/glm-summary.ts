@@ -10,6 +10,7 @@ import { twoSidedPValue } from '../stat/student-t';
 import { familyAndLink } from './glm-families';
 import { readGlmRows, type GlmParams, type GlmState } from './glm-spec';
 import { irls, type GlmRows } from './irls';
+import { sumGram } from './irls';
 
 interface Glm extends Summarised {
   readonly params: GlmParams;
@@ -131,6 +132,7 @@ export class GeneralizedLinearRegressionSummary extends Summary<Glm> {
   private nullIntercept(): number {
     const rows = this.glmRows;
     if (!rows.offsets) return this.kind.link.link(numberMoments(rows.labels, rows.weights).mean[0]);
-    return irls({ ...rows, vectors: denseVectors(rows.labels.length, 1) }, this.kind, this.model.params).intercept;
+    const blank = { ...rows, vectors: denseVectors(rows.labels.length, 1) };
+    return irls((_step, current) => sumGram(blank, this.kind, current), this.kind, this.model.params).intercept;
   }
 }

@@ -140,13 +140,18 @@ export function hasConverged(before: Coefficients, after: Coefficients, tol: num
   );
 }
 
-export function irls(rows: GlmRows, kind: FamilyAndLink, params: IrlsParams): GramSolution & { iterations: number } {
-  let current = solveGram(sumGram(rows, kind), params, true);
+/** `gramAt` sums the rows at a step's coefficients. */
+export function irls(
+  gramAt: (step: number, current?: Coefficients) => Gram,
+  kind: FamilyAndLink,
+  params: IrlsParams,
+): GramSolution & { iterations: number } {
+  let current = solveGram(gramAt(0), params, true);
   if (kind.isLinear) return { ...current, iterations: 1 };
   let iterations = 0;
   while (iterations < params.maxIter) {
     const before = current;
-    current = solveGram(sumGram(rows, kind, before), params, false);
+    current = solveGram(gramAt(iterations + 1, before), params, false);
     iterations++;
     if (hasConverged(before, current, params.tol)) break;
   }

@@ -1,15 +1,14 @@
 import pMap from 'p-map';
 import { bindInput, findColumns, inputsOf, uploadHints } from '../../data/schema/scoring/binding';
 import { loadSink } from '../../data/sinks';
-import { Input, type Member } from '../../data/sources/input';
-import type { Piece, ScoringPlan, ScoringRequest, SourceFile } from '../../data/types';
+import { Input } from '../../data/sources/input';
+import type { ScoringPlan, ScoringRequest, SourceFile } from '../../data/types';
 import type { ScorerRequest } from '../types';
+import { cutIntoShards } from '../../data/sources/pieces';
 
 const SHARD_BYTES = { least: 8 * 2 ** 20, most: 32 * 2 ** 20 };
 /** With fewer shards than this, workers would idle while the last ones end. */
 const ENOUGH_SHARDS = 10;
-/** What opening one more file costs, as a share of a shard. */
-const FILE_WEIGHT = 1 / 200;
 
 export interface PlanOptions {
   /** Find the borders by reading everything, after a shard has reported that a guessed one was wrong. */
@@ -28,8 +27,7 @@ export async function planScoring(
   const input = await Input.open(files, uploadHints(request.spec, request.needed));
   const { contentType, resultNames, isOneShard } = await (await loadSink(sink)).shape(input);
   const binding = await bindInput(input, request.spec, request.needed);
-  const pieces = await pMap(input.members, (member) => cut(member, shardBytes, exact), { concurrency: 4 });
-  const shards = pack(pieces.flat(), isOneShard ? Infinity : shardBytes);
+  const shards = await cutIntoShards(input, shardBytes, { exact, isOneShard });
   return {
     version: 1,
     shardCount: shards.length,
@@ -60,33 +58,4 @@ async function chooseRequest(
 function shardBytesFor(files: readonly SourceFile[]): number {
   const evenShare = Math.ceil(files.reduce((sum, { size }) => sum + size, 0) / ENOUGH_SHARDS);
   return Math.min(SHARD_BYTES.most, Math.max(SHARD_BYTES.least, evenShare));
-}
-
-type Weighed = Piece & { weight: number };
-
-async function cut({ index, source }: Member, shardBytes: number, exact: boolean): Promise<Weighed[]> {
-  const ranges = (await source.split?.(shardBytes, exact)) ?? [];
-  const pieces: Weighed[] = ranges.map(({ weight, ...range }) => ({ file: index, range, weight }));
-  if (pieces.length === 0)
-    pieces.push({ file: index, weight: source.content.file.size * (source.content.packing ? 5 : 1) });
-  pieces[0].weight = Math.max(pieces[0].weight, shardBytes * FILE_WEIGHT);
-  return pieces;
-}
-
-/** Neighbouring pieces share a shard while they fit, and those of one file become one range. */
-function pack(pieces: readonly Weighed[], shardBytes: number): Piece[][] {
-  const shards: Piece[][] = [];
-  let room = 0;
-  for (const { weight, ...piece } of pieces) {
-    if (weight > room || shards.length === 0) {
-      shards.push([]);
-      room = shardBytes;
-    }
-    const shard = shards[shards.length - 1];
-    const last = shard.at(-1);
-    if (last?.file === piece.file && last.range && piece.range) last.range.end = piece.range.end;
-    else shard.push(piece);
-    room -= weight;
-  }
-  return shards;
 }

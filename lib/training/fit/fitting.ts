@@ -16,6 +16,7 @@ import { type Prediction } from '../../mllib/core';
 import { restoringStage, transformLabel, type LabelOptions } from './target-transform';
 import type { Params, TargetPlan, TrainingPlan } from '../types';
 import { hasLabel, taskOf } from '../../tasks';
+import { type ModelPipeline, type PipelineContext } from '../../recipe/pipeline';
 
 /** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
 const CACHE_BYTES = 48e6;
@@ -87,16 +88,12 @@ export function fitCandidates(
   return fits;
 }
 
-function fitOnOneLabel(
-  run: PreparedRun,
+/** The stages that fit a model search's candidates. `forFitting` are the columns that only fitting reads. */
+export function pipelineFor(
+  { recipe, plan }: PreparedRun,
   target: TargetPlan,
   modelSearch: ModelSearch,
-  candidates: Params[],
-  split: Split,
-  splitKey: string,
-  options?: LabelOptions,
-): Fit[] {
-  const { recipe, plan, frame } = run;
+): ModelPipeline & { model: ModelRecipe; context: PipelineContext; forFitting: string[] } {
   const { model: stated, style } = modelSearch;
   const model = { ...stated, ...taskOf(target).completeModel?.(stated, target, OWN_PREFIX) };
   const inputs = inputsOf(plan, target, model);
@@ -113,7 +110,21 @@ function fitOnOneLabel(
     labelCol,
     weightCol: target.weightCol,
   };
-  const { stages, paramMapOf } = pipelineOf(model, context);
+  return { ...pipelineOf(model, context), model, context, forFitting };
+}
+
+function fitOnOneLabel(
+  run: PreparedRun,
+  target: TargetPlan,
+  modelSearch: ModelSearch,
+  candidates: Params[],
+  split: Split,
+  splitKey: string,
+  options?: LabelOptions,
+): Fit[] {
+  const { frame } = run;
+  const { model, context, forFitting, stages, paramMapOf } = pipelineFor(run, target, modelSearch);
+  const inputs = context.columns;
   const paramMaps = candidates.map(paramMapOf);
   const varied = new Set(paramMaps.flatMap((paramMap) => [...paramMap.keys()].map(({ parent }) => parent)));
   const firstVaried = stages.findIndex((stage, at) => varied.has(stage) || at === stages.length - 1);
@@ -122,24 +133,26 @@ function fitOnOneLabel(
   // The columns between the user's and the features take as much memory again, so they go as soon as they can.
   const trim = (rows: Frame, others: string[]): Frame =>
     rest.length > 1 || target.inputs ? rows : select(rows, [String(rest[0].params.featuresCol), ...others]);
+  const offset = typeof model.params.offsetCol === 'string' ? [model.params.offsetCol] : [];
   const training = (rows: Int32Array): Frame => select(frame, [...inputs, ...forFitting]).take(rows);
   const encode = (): Encoded => {
     const given = training(split.train);
     const changed = options && transformLabel(given, target.name, options, context);
     const [{ model, output }] = new Pipeline({ stages: fixed }).fitTransform(changed?.rows ?? given);
-    return { stages: model.stages, train: trim(output(), forFitting), transform: changed?.state };
+    return { stages: model.stages, train: trim(output(), [...forFitting, ...offset]), transform: changed?.state };
   };
   const key = JSON.stringify([
     splitKey,
     options,
     forFitting,
+    offset,
     rest[0].params.featuresCol,
     fixed.map(({ spec, params }) => [spec.name, params]),
   ]);
   const encoded = rest.length > 1 ? encode() : remember(frame, key, split, encode);
   const encoder = new PipelineModel({}, { stages: encoded.stages });
   const heldOut = (): Frame =>
-    (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, split.heldOut)), []));
+    (encoded.heldOut ??= trim(encoder.transformFrame(asNewRows(frame, inputs, split.heldOut)), offset));
 
   return new Pipeline({ stages: rest }).fitMultiple(encoded.train, paramMaps).map((tail): Fit => {
     const fitted = new PipelineModel({}, { stages: flatten([...encoded.stages, tail]) });

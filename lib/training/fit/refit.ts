@@ -12,6 +12,7 @@ import type { ModelOutcome, Refit, TrainingPlan, TrialResult } from '../types';
 import { asNewRows, fitCandidates, inputsOf, type Fit } from './fitting';
 import { allRows, testSplit } from './rows';
 import { truthOf } from './truth';
+import { predict } from '../../tasks/prediction';
 
 /** Enough training rows to tell how much each feature varies. */
 const DESCRIBED_ROWS = 20_000;
@@ -49,10 +50,22 @@ export interface FinalFit {
   model?: PipelineModel;
   /** With a time split, the same fitted on the test rows too: they are the latest, and most like those to be scored. */
   served?: PipelineModel;
+  /** Its metrics on the test rows, where those are not all in the frame. */
+  baseline?: Record<string, number>;
+}
+
+/** What passes over the partitions have fitted and measured. */
+export interface GivenFit {
+  training?: PipelineModel;
+  /** On the test rows too. */
+  all?: PipelineModel;
+  test?: Record<string, number>;
+  baseline?: Record<string, number>;
+  error?: string;
 }
 
 /** Fits a model on all training rows and measures it on the test rows. Bad input gives an outcome with an `error`. */
-export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned: Refit): FinalFit {
+export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned: Refit, given?: GivenFit): FinalFit {
   const { target, modelSearches } = searchPlanOf(plan, planned.target);
   const modelSearch = named(modelSearches, planned.model);
   const { estimator, cv, folds } = planned;
@@ -68,8 +81,12 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
   };
   try {
     const split = testSplit(frame, target);
-    const fitOn = (rows: Split, key: string): Fit =>
-      fitCandidates(
+    const inputs = inputsOf(plan, target, modelSearch.model);
+    const fitOn = (rows: Split, key: 'training' | 'all'): Fit => {
+      if (given?.error) throw new InputError(given.error);
+      const model = given?.[key];
+      if (model) return { model, scores: () => predict(model, asNewRows(frame, inputs, rows.heldOut)) };
+      return fitCandidates(
         { recipe, plan, frame },
         target,
         modelSearch,
@@ -77,10 +94,11 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
         rows,
         JSON.stringify([target.name, key]),
       )[0];
+    };
     const fit = fitOn(split, 'training');
     const truth = truthOf(frame, target, split.heldOut);
     const scores = fit.scores();
-    const sample = asNewRows(frame, inputsOf(plan, target, modelSearch.model), evenSample(split.train, DESCRIBED_ROWS));
+    const sample = asNewRows(frame, inputs, evenSample(split.train, DESCRIBED_ROWS));
     const diagnostics = {
       ...taskOf(target).describe(target, { ...truth, ...scores }),
       ...describeModel(target, fit.model, sample),
@@ -90,7 +108,8 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
     return {
       model: fit.model,
       served,
-      outcome: { ...outcome, test: allMetrics(target, { ...truth, ...scores }), diagnostics },
+      baseline: given?.baseline,
+      outcome: { ...outcome, test: given?.test ?? allMetrics(target, { ...truth, ...scores }), diagnostics },
     };
   } catch (error) {
     if (error instanceof InputError) return { outcome: { ...outcome, error: error.message } };

@@ -12,6 +12,15 @@ export function columnStatistics(name: string, column: Column, rowCount: number)
   return { name, type: 'vector', filled: rowCount, gaps: 0, distinct: rowCount };
 }
 
+/** From the statistics of a random share of the rows. The repeats in it tell how often a value comes in all of them. */
+export function ofAllRows(sampled: ColumnStatistics, share: number): ColumnStatistics {
+  const { filled, gaps, distinct } = sampled;
+  if (share === 1 || filled === 0) return sampled;
+  const rowsOfAValue = 1 + (2 * (filled - distinct)) / (filled * share);
+  const estimate = distinct > filled / 2 ? Math.max(distinct, filled / share / rowsOfAValue) : distinct;
+  return { ...sampled, filled: filled / share, gaps: gaps / share, distinct: estimate };
+}
+
 function numberStatistics(name: string, { values, origin }: NumberColumn): ColumnStatistics {
   const seen = new Set<number>();
   let [filled, min, max] = [0, Infinity, -Infinity];

@@ -1,7 +1,7 @@
 // Which columns a run reads, and which of them it learns from.
 import { isTemporal } from '../../base/format';
 import { keyError, keyName } from '../../base/key-errors';
-import type { TableRequest, TableSpec } from '../../data/types';
+import type { LoadedTable, TableRequest, TableSpec } from '../../data/types';
 import type { FeatureShape, Frame } from '../../mllib/core';
 import { labelColumns } from '../../recipe/check';
 import { OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
@@ -10,7 +10,7 @@ import { columnsNamed, fitColumns } from '../../recipe/pipeline';
 import type { Recipe } from '../../recipe/schema';
 import type { Distribution } from '../../scoring/types';
 import type { LeftOutColumn, TrainingPlan } from '../types';
-import { columnStatistics } from './column-statistics';
+import { columnStatistics, ofAllRows } from './column-statistics';
 import { ROW_NUMBER, whyUnusable, type ColumnStatistics } from './usable';
 
 type Wanted = TableRequest['wanted'];
@@ -64,8 +64,7 @@ export function wantedColumns(recipe: Recipe): Wanted {
 
 export function chooseFeatures(
   recipe: Recipe,
-  table: TableSpec,
-  frame: Frame,
+  { spec: table, frame, share = 1 }: LoadedTable,
 ): { features: string[]; leftOut: LeftOutColumn[]; shape: FeatureShape } {
   const labels = labelColumns(recipe);
   for (const { name, key } of [
@@ -91,7 +90,9 @@ export function chooseFeatures(
     return { features: own, leftOut: [], shape: shapeOf(recipe, frame, statistics) };
   }
   const considered = recipe.features ? [...new Set([...recipe.features, ...recipe.text])] : frame.names;
-  const allStatistics = considered.map((name) => columnStatistics(name, frame.column(name), frame.rowCount));
+  const allStatistics = considered.map((name) =>
+    ofAllRows(columnStatistics(name, frame.column(name), frame.rowCount), share),
+  );
   const leftOut = recipe.features ? [] : leaveOut(recipe, table, allStatistics);
   const dropped = new Set(leftOut.map(({ column }) => column));
   const chosen = allStatistics.filter(({ name }) => !dropped.has(name));

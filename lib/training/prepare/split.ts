@@ -51,24 +51,28 @@ function hashText(text: string): number {
  * 1 for each test row. The split is decided by a hash of the row, or of its group, so it stays as the data grows.
  * By time, the latest rows are tested, and a row can only pass from testing to training.
  */
-export function chooseTestRows(
-  { testFraction, seed }: Recipe,
-  { identities, times }: SplitKeys,
-  labels: readonly ClassColumn[],
-): Uint8Array {
-  const isTest = new Uint8Array(identities.length);
-  if (testFraction === 0) return isTest;
-  const ranks = times ?? identities.map((identity) => mixSeed(SPLIT_SALT, seed, identity) / 2 ** 32);
-  const markFrom = (start: number): number => {
-    let count = 0;
-    for (let row = 0; row < ranks.length; row++) count += isTest[row] = ranks[row] >= start ? 1 : 0;
-    return count;
-  };
-  const count = times ? 0 : markFrom(1 - testFraction);
-  // With only a few rows or groups, chance can leave a side empty; they are then cut by rank, as times are.
-  if (count === 0 || count === ranks.length) markFrom(cutAt(ranks.toSorted(), 1 - testFraction));
-  if (!times) for (const label of labels) spreadRareClasses(label, ranks, testFraction, isTest);
+export function chooseTestRows(recipe: Recipe, keys: SplitKeys, labels: readonly ClassColumn[]): Uint8Array {
+  const isTest = new Uint8Array(keys.identities.length);
+  if (recipe.testFraction === 0) return isTest;
+  const ranks = ranksOf(recipe, keys);
+  const start = startOfTest(recipe, ranks);
+  for (let row = 0; row < ranks.length; row++) isTest[row] = ranks[row] >= start ? 1 : 0;
+  if (!keys.times) for (const label of labels) spreadRareClasses(label, ranks, recipe.testFraction, isTest);
   return isTest;
+}
+
+export function ranksOf({ seed }: Recipe, { identities, times }: SplitKeys): Float64Array {
+  return times ?? identities.map((identity) => mixSeed(SPLIT_SALT, seed, identity) / 2 ** 32);
+}
+
+/** The rank from which rows are tested. */
+export function startOfTest({ testFraction, splitBy }: Recipe, ranks: Float64Array): number {
+  if (testFraction === 0) return Infinity;
+  const start = 1 - testFraction;
+  // With only a few rows or groups, chance can leave a side empty; they are then cut by rank, as times are.
+  const hasBothSides =
+    splitBy?.time === undefined && ranks.some((rank) => rank >= start) && ranks.some((rank) => rank < start);
+  return hasBothSides ? start : cutAt(ranks.toSorted(), start);
 }
 
 /**

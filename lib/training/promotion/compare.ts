@@ -97,8 +97,10 @@ async function gather(
     const { fingerprints } = batch;
     knowsTrainedRows &&= fingerprints !== undefined;
     rows.forEach((row, index) => {
-      const wasTrainedOn = fingerprints && trainedRows && includes(trainedRows, fingerprints[row]);
-      if (wasTrainedOn || batch.failures.has(row) || failures.has(index)) excluded[start + index] = 1;
+      const { trainedBelow = Infinity } = scorer.spec;
+      const mayBeTrainedOn =
+        fingerprints && trainedRows && (fingerprints[row] >= trainedBelow || includes(trainedRows, fingerprints[row]));
+      if (mayBeTrainedOn || batch.failures.has(row) || failures.has(index)) excluded[start + index] = 1;
     });
   }
   return knowsTrainedRows;

@@ -19,10 +19,19 @@ interface Work {
 
 /** The activities of one round of tuning, longest first. There are none once tuning is over. */
 export function planTrials(plan: TrainingPlan, round: number, earlier: TrialResult[]): TrialBatch[] {
-  return plan.searches
-    .flatMap((searchPlan) => pack(workOfRound(plan, searchPlan, round, earlier), SHORTEST_SECONDS))
+  const workOf = (searchPlan: SearchPlan): Work[] =>
+    pack(workOfRound(plan, searchPlan, round, earlier), SHORTEST_SECONDS);
+  const isPartitioned = ({ modelSearches }: SearchPlan): boolean =>
+    modelSearches.some((each) => each.tunesOnPartitions);
+  const batches = plan.searches
+    .filter((searchPlan) => !isPartitioned(searchPlan))
+    .flatMap(workOf)
     .sort((left, right) => right.seconds - left.seconds)
     .map(({ trials }) => ({ label: labelOf(trials), trials }));
+  const { trials } = join(plan.searches.filter(isPartitioned).flatMap(workOf));
+  return trials.length > 0
+    ? [...batches, { label: 'Passes over the partitions', trials, isPartitioned: true }]
+    : batches;
 }
 
 function workOfRound(plan: TrainingPlan, searchPlan: SearchPlan, round: number, earlier: TrialResult[]): Work[] {

@@ -24,6 +24,11 @@ export class Magnitude {
     this.logs += Math.log(Math.abs(value));
   }
 
+  merge(later: Magnitude): void {
+    this.count += later.count;
+    this.logs += later.logs;
+  }
+
   addPlainNumbers({ tokens, values }: Tokens): void {
     for (let row = 0; row < tokens.length; row++) if (isNumeric(tokens[row])) this.add(values[row]);
   }

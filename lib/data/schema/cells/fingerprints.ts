@@ -15,9 +15,9 @@ export class RowHashes {
   readonly low: Int32Array;
   readonly high: Int32Array;
 
-  constructor(rowCount: number) {
-    this.low = new Int32Array(rowCount);
-    this.high = new Int32Array(rowCount);
+  constructor(rowCount: number, sums?: Pick<RowHashes, 'low' | 'high'>) {
+    this.low = sums?.low ?? new Int32Array(rowCount);
+    this.high = sums?.high ?? new Int32Array(rowCount);
   }
 
   add(name: string, { tokens, values }: Tokens, style: Style): void {

@@ -50,6 +50,16 @@ class NotationCount {
     }
   }
 
+  merge(later: NotationCount): void {
+    this.words += later.words;
+    this.misses += later.misses;
+    this.commas += later.commas;
+    this.isProven ||= later.isProven;
+    this.example ||= later.example;
+    for (const unit of later.units) if (this.units.size < MOST_UNITS) this.units.add(unit);
+    for (const value of later.someValues) if (this.someValues.size <= FEW_NUMBERS) this.someValues.add(value);
+  }
+
   private note({ token, value, unit, isDoubtful }: Notated): void {
     this.isProven ||= !isDoubtful;
     this.commas += Number(token === Token.Comma) - Number(token === Token.Point);
@@ -106,6 +116,12 @@ export class NotationCounts {
     const words = this.plain.count(Token.Word, Token.Amount);
     if (words > this.words) for (const count of this.counts) count.add(batch);
     this.words = words;
+  }
+
+  merge(later: NotationCounts): void {
+    this.secondsPerTick ??= later.secondsPerTick;
+    this.words += later.words;
+    this.counts.forEach((count, at) => count.merge(later.counts[at]));
   }
 
   verdict(declared?: ColumnType): NotationVerdict | undefined {

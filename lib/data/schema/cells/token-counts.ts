@@ -34,6 +34,7 @@ export class TokenCounts {
   private hasFraction = false;
   private hasTimeOfDay = false;
   private slots = 0;
+  private hasSizes = false;
   private sizesDiffer = false;
   private hasLeadingZero = false;
   /** The first of the whole numbers that have more digits than a double holds. */
@@ -58,9 +59,27 @@ export class TokenCounts {
         const vector = vectorAt(cells, row);
         if (!vector) continue;
         this.sizesDiffer ||= vector.size !== undefined && this.slots > 0 && vector.size !== this.slots;
+        this.hasSizes ||= vector.size !== undefined;
         this.slots = Math.max(this.slots, slotsOf(vector));
       }
     }
+  }
+
+  /** Takes in what later cells looked like. `later` may be a stored copy, which has no methods. */
+  merge(later: TokenCounts): void {
+    later.counts.forEach((count, token) => (this.counts[token] += count));
+    for (const [token, example] of later.examples) if (!this.examples.has(token)) this.examples.set(token, example);
+    for (const value of later.someNumbers) if (this.someNumbers.size <= FEW_NUMBERS) this.someNumbers.add(value);
+    this.declaredText ||= later.declaredText;
+    this.hasFraction ||= later.hasFraction;
+    this.hasTimeOfDay ||= later.hasTimeOfDay;
+    this.hasLeadingZero ||= later.hasLeadingZero;
+    this.sizesDiffer ||=
+      later.sizesDiffer ||
+      (this.slots > 0 && later.slots > 0 && this.slots !== later.slots && this.hasSizes && later.hasSizes);
+    this.hasSizes ||= later.hasSizes;
+    this.slots = Math.max(this.slots, later.slots);
+    if (later.long.count > this.long.count) Object.assign(this.long, later.long);
   }
 
   count(...tokens: Token[]): number {

@@ -4,7 +4,7 @@ import { counted } from '../../../base/text';
 import type { Column } from '../../../mllib/core/columns';
 import { Frame } from '../../../mllib/core/frame';
 import { mixSeed, scramble } from '../../../mllib/core/random';
-import { rowsWhere, takeNumbers } from '../../../mllib/core/vectors';
+import { rowsWhere, takeCodes, takeNumbers } from '../../../mllib/core/vectors';
 import type { NamedBatch } from '../../sources/input';
 import { passesOf, sqlRunnerFor, type SqlRunner } from '../../sql/evaluate';
 import type { ColumnSpec, LoadedTable, TableRequest } from '../../types';
@@ -12,7 +12,7 @@ import { needsUnit } from '../cells/bare-numbers';
 import { textAt, type Cells } from '../cells/cells';
 import { convert, forSql } from '../cells/convert';
 import { RepeatCounter, RowHashes } from '../cells/fingerprints';
-import { describeGuesses, GuessCounter } from '../cells/guesses';
+import { describeGuesses, GuessCounter, type GuessCount } from '../cells/guesses';
 import type { NullValues, Tokens } from '../cells/tokens';
 import { ColumnBuilder, joined } from './column-builder';
 import type { Layout } from './layout';
@@ -32,9 +32,31 @@ class RowCounter {
     if (this.count++ === 0) this.first = describe();
   }
 
+  merge({ count, first }: RowCounter): void {
+    this.count += count;
+    this.first ||= first;
+  }
+
   exceeds(rowCount: number): boolean {
     return this.count > Math.max(1, rowCount * MOST_BROKEN);
   }
+}
+
+/** Some consecutive kept rows. Their `hashes` are of all the file's columns, and their `positions` are within the shard. */
+export interface Chunk {
+  frame: Frame;
+  hashes: Pick<RowHashes, 'low' | 'high'>;
+  positions: Int32Array;
+}
+
+/** What the collector of one shard hands on, beside its chunks. */
+export interface CollectorCounts {
+  rows: LoadedTable['rows'];
+  spellings: Map<string, Map<number | string, string>>;
+  brokenRows: RowCounter;
+  badCells: Map<string, RowCounter>;
+  guesses: GuessCount[];
+  seen: Record<'read' | 'derived', Map<string, SeenValues>>;
 }
 
 export class Collector {
@@ -42,7 +64,9 @@ export class Collector {
   private readonly builders = new Map<string, ColumnBuilder>();
   private readonly spellings = new Map<string, Map<number | string, string>>();
   private readonly fingerprints: Float64Array[] = [];
+  private readonly hashes = { low: [] as Int32Array[], high: [] as Int32Array[] };
   private readonly positions: Int32Array[] = [];
+  private heldRows = 0;
   private readonly repeats = new RepeatCounter();
   private readonly namedRepeats = new RepeatCounter();
   private readonly brokenRows = new RowCounter();
@@ -82,7 +106,7 @@ export class Collector {
   /** What the rows kept so far take: in proportion to their number, and in all. */
   get bytes(): { ofRows: number; total: number } {
     const builders = [...this.builders.values()];
-    const ofRows = builders.reduce((sum, { rowBytes }) => sum + rowBytes, this.rows.sampled * 12);
+    const ofRows = builders.reduce((sum, { rowBytes }) => sum + rowBytes, this.heldRows * 12);
     return { ofRows, total: builders.reduce((sum, { textBytes }) => sum + textBytes, ofRows) };
   }
 
@@ -100,8 +124,7 @@ export class Collector {
       if (needsFingerprints) hashes.add(name, tokens[at], style);
       if (!isRead) return;
       named?.add(name, tokens[at], style);
-      const tally = this.badCells.get(name) ?? new RowCounter();
-      this.badCells.set(name, tally);
+      const tally = this.badCellsOf(name);
       const onBadCell = (row: number, reason: string): void => {
         tally.add(() => `In ${batch.placeOf(row)} it ${reason}`);
         this.seen.read.get(name)?.strayWords.add(textAt(tokens[at].cells, row));
@@ -139,7 +162,8 @@ export class Collector {
       cells.set(name, outcome.cells);
     }
 
-    const fingerprints = needsFingerprints ? this.repeats.fingerprints(hashes) : new Float64Array(rowCount);
+    const countsRepeats = this.request.inChunks ? (this.request.sample ?? 1) < 1 && !named : needsFingerprints;
+    const fingerprints = countsRepeats ? this.repeats.fingerprints(hashes) : new Float64Array(rowCount);
     const isSampled = sampler(this.request);
     const lots = named ? this.namedRepeats.fingerprints(named) : fingerprints;
     const kept = rowsWhere(rowCount, (row) => passes[row] === 1 && isSampled(lots[row]));
@@ -152,23 +176,52 @@ export class Collector {
     for (const [name, builder] of this.builders) builder.add(columns.get(name) as Column, kept);
     for (const name of this.spellings.keys())
       this.noteSpellings(name, columns.get(name) as Column, cells.get(name) as Cells, kept);
-    this.fingerprints.push(takeNumbers(fingerprints, kept));
+    if (this.request.inChunks)
+      for (const half of ['low', 'high'] as const) this.hashes[half].push(takeCodes(hashes[half], kept));
+    else this.fingerprints.push(takeNumbers(fingerprints, kept));
+    this.heldRows += kept.length;
     this.positions.push(kept.map((row) => this.rows.read + row));
     this.rows.read += rowCount;
     this.rows.filtered += passes.reduce((sum, flag) => sum + flag, 0);
     this.rows.sampled += kept.length;
   }
 
+  /** Gives up the rows kept so far. */
+  drain(): Chunk {
+    const frame = this.build([...this.decisions.map(specOf), ...this.derived]);
+    for (const name of this.builders.keys()) this.builders.set(name, new ColumnBuilder());
+    this.heldRows = 0;
+    const [low, high, positions] = [this.hashes.low, this.hashes.high, this.positions].map((parts) =>
+      joined(Int32Array, parts),
+    );
+    return { frame, hashes: { low, high }, positions };
+  }
+
+  get counts(): CollectorCounts {
+    const { rows, spellings, brokenRows, badCells, guesses, seen } = this;
+    return { rows, spellings, brokenRows, badCells, guesses: guesses.counts, seen };
+  }
+
+  merge(later: CollectorCounts): void {
+    for (const stage of ['read', 'filtered', 'sampled'] as const) this.rows[stage] += later.rows[stage];
+    for (const [name, found] of this.spellings) {
+      for (const [value, spelling] of later.spellings.get(name) ?? [])
+        if (!found.has(value)) found.set(value, spelling);
+      if (found.size > MOST_SPELLINGS || !later.spellings.has(name)) this.spellings.delete(name);
+    }
+    this.brokenRows.merge(later.brokenRows);
+    for (const [name, counter] of later.badCells) this.badCellsOf(name).merge(counter);
+    this.guesses.merge(later.guesses);
+    for (const kind of ['read', 'derived'] as const)
+      for (const [name, seen] of later.seen[kind]) this.seen[kind].get(name)?.merge(seen);
+  }
+
   /** `columns` are the final specs of the file's columns, which may be wider than those the pass began with. */
   finish(columns: readonly ColumnSpec[]): Omit<LoadedTable, 'spec'> & Record<'columns' | 'derived', ColumnSpec[]> {
-    const derived = this.sqlRunner.specs.filter((_, at) => this.layout.steps[at].name !== undefined);
-    const specs = new Map([...columns, ...derived].map((spec) => [spec.name, spec]));
+    const { derived } = this;
     const notes = this.reportLosses();
-    const built = [...this.builders].map(
-      ([name, builder]) => [name, builder.finish(specs.get(name) as ColumnSpec)] as const,
-    );
     return {
-      frame: Frame.of(this.rows.sampled, built),
+      frame: this.build([...columns, ...derived]),
       fingerprints: joined(Float64Array, this.fingerprints),
       positions: joined(Int32Array, this.positions),
       rows: this.rows,
@@ -177,6 +230,23 @@ export class Collector {
       columns: columns.map((spec) => ({ ...spec, seen: this.seen.read.get(spec.name)?.finish() })),
       derived: derived.map((spec) => ({ ...spec, seen: this.seen.derived.get(spec.name)?.finish() })),
     };
+  }
+
+  private get derived(): ColumnSpec[] {
+    return this.sqlRunner.specs.filter((_, at) => this.layout.steps[at].name !== undefined);
+  }
+
+  private build(columns: readonly ColumnSpec[]): Frame {
+    const specs = new Map(columns.map((spec) => [spec.name, spec]));
+    return Frame.of(
+      this.heldRows,
+      [...this.builders].map(([name, builder]) => [name, builder.finish(specs.get(name) as ColumnSpec)]),
+    );
+  }
+
+  private badCellsOf(name: string): RowCounter {
+    if (!this.badCells.has(name)) this.badCells.set(name, new RowCounter());
+    return this.badCells.get(name) as RowCounter;
   }
 
   private noteSpellings(name: string, column: Column, cells: Cells, rows: Int32Array): void {

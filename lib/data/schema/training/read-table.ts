@@ -9,16 +9,52 @@ import type { ColumnSpec, LoadedTable, SourceFile, TableRequest, TableSpec } fro
 import { aliasesOf } from '../cells/convert';
 import { NullValues, tokenize, type Tokens } from '../cells/tokens';
 import { Collector } from './collector';
-import { planLayout } from './layout';
+import { planLayout, type Layout } from './layout';
 import { specOf, Survey, type Decision } from './survey';
+import type { Hints } from '../../formats/format';
 
-export async function readTable(files: readonly SourceFile[], request: TableRequest): Promise<LoadedTable> {
+/** The rows would not fit. It holds what reading them in shards starts from. */
+export class TooLarge extends InputError {
+  constructor(
+    /** How large they are, and how much room there is. */
+    readonly finding: string,
+    /** The `sample` that would fit. */
+    readonly sample: number,
+    readonly bytes: number,
+    readonly decisions: readonly Decision[],
+  ) {
+    super(`The data is too large for one instance: ${finding}. Set sample: ${sample}, or name fewer features.`);
+  }
+}
+
+/** An input, and all that it takes to read it for one request. */
+export interface Reading {
+  input: Input;
+  request: TableRequest;
+  survey: Survey;
+  tokensOf: (batch: NamedBatch) => Tokens[];
+  collect: (decisions: readonly Decision[]) => Promise<Collector>;
+  layout: Layout;
+}
+
+export async function startReading(request: TableRequest, open: (hints: Hints) => Promise<Input>): Promise<Reading> {
   const read = request.read ?? {};
-  const input = await Input.open(files, { read, expected: await expectedNames(request) });
+  const input = await open({ read, expected: await expectedNames(request) });
   const layout = await planLayout(input, request);
   const nulls = new NullValues(read.nullValues);
-  const survey = new Survey(layout, request, input.delimiter);
-  const tokensOf = (batch: NamedBatch): Tokens[] => input.names.map((name) => tokenize(batch.cells(name), nulls));
+  return {
+    input,
+    request,
+    layout,
+    survey: new Survey(layout, request, input.delimiter),
+    tokensOf: (batch) => input.names.map((name) => tokenize(batch.cells(name), nulls)),
+    collect: (decisions) => Collector.create(decisions, request, nulls, layout),
+  };
+}
+
+export async function readTable(files: readonly SourceFile[], request: TableRequest): Promise<LoadedTable> {
+  const reading = await startReading(request, (hints) => Input.open(files, hints));
+  const { input, survey, tokensOf, collect } = reading;
 
   let collector: Collector | undefined;
   let rowCount = 0;
@@ -26,8 +62,7 @@ export async function readTable(files: readonly SourceFile[], request: TableRequ
     const tokens = tokensOf(batch);
     survey.add(tokens, batch.placeOf);
     // SQL that does not fit the first types may fit the final ones.
-    if (rowCount === 0)
-      collector = await Collector.create(survey.decide(), request, nulls, layout).catch(ignoreInputError);
+    if (rowCount === 0) collector = await collect(survey.decide()).catch(ignoreInputError);
     rowCount += batch.rowCount;
     await collector?.add(batch, tokens);
     if (collector) checkBudget(collector, batch.progress, request);
@@ -37,29 +72,40 @@ export async function readTable(files: readonly SourceFile[], request: TableRequ
   const decisions = survey.decide();
   survey.check(decisions);
   if (!collector || !survey.agree(collector.decisions, decisions)) {
-    collector = await Collector.create(decisions, request, nulls, layout);
+    collector = await collect(decisions);
     for await (const batch of input.batches(input.names)) {
       await collector.add(batch, tokensOf(batch));
       checkBudget(collector, batch.progress, request);
     }
   }
+  return withAliases(finishTable(reading, collector, decisions));
+}
 
+export function finishTable(
+  { input, request, layout, survey }: Reading,
+  collector: Collector,
+  decisions: readonly Decision[],
+): LoadedTable {
   const { columns, derived, notes, ...table } = collector.finish(decisions.filter(({ isRead }) => isRead).map(specOf));
-  const withAliases = (spec: ColumnSpec): ColumnSpec => {
-    const column = spec.type === 'text' && table.frame.has(spec.name) ? table.frame.column(spec.name) : undefined;
-    const aliases = column?.kind === 'text' ? aliasesOf(column.dictionary) : undefined;
-    return aliases ? { ...spec, aliases } : spec;
-  };
   const filter = layout.steps.find(({ name }) => name === undefined);
   const spec: TableSpec = {
-    read,
+    read: request.read ?? {},
     header: decisions.filter(({ isVoid }) => !isVoid).map(({ name }) => name),
-    columns: columns.map(withAliases),
+    columns,
     derive: derived.map((column, at) => ({ ...column, sql: layout.steps[at].sql, inputs: layout.steps[at].inputs })),
     filter: filter && { sql: filter.sql, inputs: filter.inputs },
     found: { ...survey.style, delimiter: input.delimiter },
   };
   return { ...table, spec, notes: [...notesOn(input, decisions, request), ...notes] };
+}
+
+export function withAliases(table: LoadedTable): LoadedTable {
+  const columns = table.spec.columns.map((spec): ColumnSpec => {
+    const column = spec.type === 'text' && table.frame.has(spec.name) ? table.frame.column(spec.name) : undefined;
+    const aliases = column?.kind === 'text' ? aliasesOf(column.dictionary) : undefined;
+    return aliases ? { ...spec, aliases } : spec;
+  });
+  return { ...table, spec: { ...table.spec, columns } };
 }
 
 async function expectedNames({ read, derive = {}, filter, wanted }: TableRequest): Promise<string[]> {
@@ -75,7 +121,7 @@ function ignoreInputError(error: unknown): undefined {
 
 /** Without a filter, the first rows say how large the whole will be. With one, later rows may all be left out. */
 function checkBudget(
-  { bytes, rows }: Collector,
+  { bytes, rows, decisions }: Collector,
   progress: number,
   { byteBudget, filter, sample = 1 }: TableRequest,
 ): void {
@@ -84,10 +130,8 @@ function checkBudget(
   const needed = bytes.total / progress;
   const fitting = (sample * byteBudget * 0.85) / needed;
   const step = 10 ** (Math.floor(Math.log10(fitting)) - 1);
-  throw new InputError(
-    `The data is too large for one instance: about ${counted(Math.round(rows.sampled / progress), 'row')} would take ${describeBytes(needed)}, and there is room for ${describeBytes(byteBudget)}. ` +
-      `Set sample: ${Number((Math.floor(fitting / step) * step).toPrecision(2))}, or name fewer features.`,
-  );
+  const finding = `about ${counted(Math.round(rows.sampled / progress), 'row')} would take ${describeBytes(needed)}, and there is room for ${describeBytes(byteBudget)}`;
+  throw new TooLarge(finding, Number((Math.floor(fitting / step) * step).toPrecision(2)), needed, decisions);
 }
 
 function notesOn(input: Input, decisions: readonly Decision[], { keepOthers }: TableRequest): string[] {

@@ -14,6 +14,11 @@ class Texts {
   add(text: string): void {
     if (this.all && (this.all.add(text).size > MOST_TEXTS || text.length > LONGEST_TEXT)) this.all = undefined;
   }
+
+  merge({ all }: Texts): void {
+    if (!all) this.all = undefined;
+    for (const text of all ?? []) this.add(text);
+  }
 }
 
 export class SeenValues {
@@ -44,6 +49,13 @@ export class SeenValues {
     }
     if (this.magnitude) for (const row of kept) this.magnitude.add(values[row]);
     [this.least, this.most] = [least, most];
+  }
+
+  merge(later: SeenValues): void {
+    this.strayWords.merge(later.strayWords);
+    if (later.categories) this.categories?.merge(later.categories);
+    if (later.magnitude) this.magnitude?.merge(later.magnitude);
+    [this.least, this.most] = [Math.min(this.least, later.least), Math.max(this.most, later.most)];
   }
 
   finish(): Seen {

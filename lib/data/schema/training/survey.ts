@@ -3,7 +3,15 @@ import { InputError } from '../../../base/errors';
 import type { ColumnSpec, Style, TableRequest } from '../../types';
 import { NotationCounts } from '../cells/notation-counts';
 import { Token } from '../cells/spelling';
-import { commonStyle, doubtAbout, firstStyle, ownStyle, TIMESTAMPS, TokenCounts, type Verdict } from '../cells/token-counts';
+import {
+  commonStyle,
+  doubtAbout,
+  firstStyle,
+  ownStyle,
+  TIMESTAMPS,
+  TokenCounts,
+  type Verdict,
+} from '../cells/token-counts';
 import type { Tokens } from '../cells/tokens';
 import { NO_ZONE, UTC, zonesOf } from '../cells/zones';
 import type { Layout } from './layout';
@@ -24,6 +32,13 @@ export function specOf({ name, type, size, notation, zones }: Decision): ColumnS
 /** A long number under such a name identifies something. */
 const CODE_NAME =
   /(^|[^a-z])(ids?|uuid|guid|key|code|no|nr|number|hash|sku|iccid|imei|pan|barcode|serial|ref)([^a-z]|$)/;
+
+/** What the survey of one shard hands on. */
+export interface SurveyCounts {
+  profiles: TokenCounts[];
+  notations: NotationCounts[];
+  zones: Set<string>[];
+}
 
 export class Survey {
   private readonly profiles: TokenCounts[];
@@ -48,6 +63,18 @@ export class Survey {
       this.notations[at].add(tokens);
       if (this.profiles[at].count(...TIMESTAMPS, Token.Time) > 0)
         for (const zone of zonesOf(tokens)) this.zones[at].add(zone);
+    });
+  }
+
+  get counts(): SurveyCounts {
+    return { profiles: this.profiles, notations: this.notations, zones: this.zones };
+  }
+
+  merge({ profiles, notations, zones }: SurveyCounts): void {
+    profiles.forEach((profile, at) => {
+      this.profiles[at].merge(profile);
+      this.notations[at].merge(notations[at]);
+      for (const zone of zones[at]) this.zones[at].add(zone);
     });
   }
 

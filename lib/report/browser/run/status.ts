@@ -2,6 +2,7 @@ import { html, type TemplateResult } from 'lit-html';
 import type { Run } from '../../../api/resources';
 import { number } from '../../../base/format';
 import { badge, type Tone } from '../shared/parts';
+import { counted } from '../../../base/text';
 
 const statuses: Record<Run['status'], [Tone, string]> = {
   running: ['busy', 'Running'],
@@ -20,10 +21,12 @@ const stages: Record<Run['progress']['stage'], string> = {
 
 export const statusBadge = (status: Run['status']): TemplateResult => badge(...statuses[status]);
 
-export function progressBar({ stage, done, total }: Run['progress']): TemplateResult {
+export function progressBar({ stage, done, total, passes, rows = 0 }: Run['progress']): TemplateResult {
   const text = total ? `${stages[stage]}: ${number(done)} of ${number(total)} fits` : stages[stage];
   return html`<label class="progress">
     ${total ? html`<progress max=${total} value=${done}></progress>` : html`<progress></progress>`}
-    <small>${text}</small>
+    <small
+      >${text}${passes === undefined ? '' : `, ${counted(passes, 'pass', 'passes')} over ${counted(rows, 'row')}`}</small
+    >
   </label>`;
 }

@@ -1,0 +1,217 @@
+// The passes behind `Rows`, whose contract is in lib/mllib/core/rows.ts.
+//
+// Every activity runs the whole job again on the answers of the passes so far. That is quick, since it touches no rows,
+// and it leaves the same list of wanted sums in every process: so no closure has to be stored, and a restart goes on
+// from the last finished pass. Some activities then add those sums up over their partitions, and one finishes them.
+import { deserialize, serialize } from 'node:v8';
+import { digest } from '../../base/digest';
+import { InputError } from '../../base/errors';
+import { addSums, SUSPENDED, type Aggregator, type Frame, type PackedFrame, type Rows } from '../../mllib/core';
+import { releaseKernels } from '../../mllib/tree/kernels';
+
+/** Of the budget for rows: the most for one sum, and for all the sums of a pass. */
+const SHARES = { sum: 1 / 6, pass: 1 / 3 };
+const LEAST_PASS_BYTES = 128 * 2 ** 20;
+
+/** A sum, or what is wrong with the rows. Nothing where no partition had rows. */
+export type Subtotal = { sum: unknown } | { error: string } | undefined;
+
+/** Each finished sum by its key. They are kept as bytes, so that a fit may change the one it is given. */
+export type Answers = Map<string, Uint8Array>;
+
+interface Wanted {
+  key: string;
+  rows: PartitionedRows;
+  aggregator: Aggregator<unknown, unknown>;
+}
+
+export class Pass {
+  readonly sumBytes: number;
+  private readonly wanted = new Map<string, Wanted>();
+  private room: number;
+
+  constructor(
+    private readonly answers: Answers,
+    byteBudget: number,
+  ) {
+    this.sumBytes = SHARES.sum * byteBudget;
+    this.room = Math.max(LEAST_PASS_BYTES, SHARES.pass * byteBudget);
+  }
+
+  /** The job's result, or nothing if it needs this pass. */
+  run<Result>(job: (pass: Pass) => Result): Result | undefined {
+    try {
+      return job(this);
+    } catch (error) {
+      if (error !== SUSPENDED) throw error;
+      return undefined;
+    }
+  }
+
+  /** The rows that `select` takes from each partition. `counts` saves a pass, where they are known. */
+  rows(
+    key: string,
+    head: () => Frame,
+    select: (partition: PackedFrame, index: number) => Frame,
+    counts?: number[],
+  ): PartitionedRows {
+    return new PartitionedRows(this, { path: [digest(key)], head, select, counts });
+  }
+
+  answer(rows: PartitionedRows, name: string, aggregator: Aggregator<unknown, unknown>): unknown {
+    const key = digest(rows.path, name);
+    const bytes = this.answers.get(key);
+    if (bytes) {
+      const answer = deserialize(Buffer.from(bytes)) as NonNullable<Subtotal>;
+      if ('error' in answer) throw new InputError(answer.error);
+      return answer.sum;
+    }
+    // One that finds no room waits for a later pass.
+    if (!this.wanted.has(key) && (this.room >= (aggregator.bytes ?? 0) || this.wanted.size === 0)) {
+      this.wanted.set(key, { key, rows, aggregator });
+      this.room -= aggregator.bytes ?? 0;
+    }
+    throw SUSPENDED;
+  }
+
+  /** Adds one partition to `totals`. */
+  accumulate(partition: PackedFrame, index: number, totals: Subtotal[] = []): Subtotal[] {
+    const visit: Visit = { partition, index, trail: [] };
+    return this.inOrder().map(({ rows, aggregator }, at) => {
+      const own = catchingInput(() => {
+        const frame = rows.frameOf(visit);
+        return frame.rowCount > 0 ? { sum: aggregator.accumulate(frame, rows.firstRowOf(index), index) } : undefined;
+      });
+      releaseKernels();
+      return mergeSubtotals(aggregator, totals[at], own);
+    });
+  }
+
+  merge(first: Subtotal[], second: Subtotal[]): Subtotal[] {
+    return this.inOrder().map(({ aggregator }, at) => mergeSubtotals(aggregator, first[at], second[at]));
+  }
+
+  finish(totals: Subtotal[]): Answers {
+    return new Map(
+      this.inOrder().map(({ key, aggregator }, at) => {
+        const total = totals[at] ?? { error: 'There are no rows to fit.' };
+        const answer =
+          'sum' in total && aggregator.finish ? catchingInput(() => ({ sum: aggregator.finish?.(total.sum) })) : total;
+        return [key, serialize(answer)];
+      }),
+    );
+  }
+
+  /** Sums of the same rows are neighbours, and share the work of making them. */
+  private inOrder(): Wanted[] {
+    const place = ({ rows }: Wanted): string => rows.path.join();
+    return [...this.wanted.values()].sort(
+      (left, right) => Number(place(left) > place(right)) - Number(place(left) < place(right)),
+    );
+  }
+}
+
+function mergeSubtotals(aggregator: Aggregator<unknown, unknown>, first: Subtotal, second: Subtotal): Subtotal {
+  if (!first || !second) return first ?? second;
+  if ('error' in first) return first;
+  return 'error' in second ? second : { sum: (aggregator.merge ?? addSums)(first.sum, second.sum) };
+}
+
+function catchingInput(work: () => Subtotal): Subtotal {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputError) return { error: error.message };
+    throw error;
+  }
+}
+
+/** One partition, and the frames that led from it to the rows that were summed last. */
+interface Visit {
+  partition: PackedFrame;
+  index: number;
+  trail: { key: string; frame: Frame }[];
+}
+
+type Lineage = { path: string[]; head: () => Frame; counts?: number[] } & (
+  | { select: (partition: PackedFrame, index: number) => Frame }
+  | { parent: PartitionedRows; change: (frame: Frame, firstRow: number) => Frame }
+);
+
+export class PartitionedRows implements Rows {
+  readonly isWhole = false;
+  readonly path: string[];
+  private madeHead?: Frame;
+  private starts?: number[];
+
+  constructor(
+    private readonly pass: Pass,
+    private readonly lineage: Lineage,
+  ) {
+    this.path = lineage.path;
+  }
+
+  get head(): Frame {
+    return (this.madeHead ??= this.lineage.head());
+  }
+
+  get sumBytes(): number {
+    return this.pass.sumBytes;
+  }
+
+  count(): number {
+    return this.counts().reduce((sum, count) => sum + count, 0);
+  }
+
+  sum<Sum, Result = Sum>(key: string, aggregator: Aggregator<Sum, Result>): Result {
+    return this.pass.answer(this, key, aggregator as Aggregator<unknown, unknown>) as Result;
+  }
+
+  /** Unless `dropsRows`, each row gives one. */
+  map(key: string, change: (frame: Frame, firstRow: number) => Frame, dropsRows = false): PartitionedRows {
+    const counts = dropsRows ? undefined : this.lineage.counts;
+    return new PartitionedRows(this.pass, {
+      path: [...this.path, digest(key)],
+      head: () => change(this.head, 0),
+      parent: this,
+      change,
+      counts,
+    });
+  }
+
+  /** The same rows, once it is known where each partition's start. */
+  counted(): this {
+    this.counts();
+    return this;
+  }
+
+  firstRowOf(index: number): number {
+    let next = 0;
+    this.starts ??= this.lineage.counts?.map((count) => (next += count) - count);
+    return this.starts?.[index] ?? 0;
+  }
+
+  frameOf(visit: Visit): Frame {
+    const [{ lineage }, depth] = [this, this.path.length - 1];
+    const key = this.path.join();
+    if (visit.trail[depth]?.key === key) return visit.trail[depth].frame;
+    visit.trail.length = Math.min(visit.trail.length, depth);
+    const frame =
+      'select' in lineage
+        ? lineage.select(visit.partition, visit.index)
+        : lineage.change(lineage.parent.frameOf(visit), lineage.parent.firstRowOf(visit.index));
+    visit.trail[depth] = { key, frame };
+    return frame;
+  }
+
+  private counts(): number[] {
+    return (this.lineage.counts ??= this.sum<Map<number, number>, number[]>('count', {
+      accumulate: (frame, _firstRow, partition = 0) => new Map([[partition, frame.rowCount]]),
+      finish: (counts) =>
+        Array.from(
+          { length: [...counts.keys()].reduce((most, index) => Math.max(most, index)) + 1 },
+          (_, index) => counts.get(index) ?? 0,
+        ),
+    }));
+  }
+}
