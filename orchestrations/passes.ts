@@ -32,7 +32,7 @@ function* somePasses({ call, fanOut }: Caller, progress: Progress): Steps {
   progress.groups ??= yield* call('planPass', { runId, job, pass: 0 });
   for (let made = 0; made < PASSES_A_HISTORY && progress.groups > 0; made++) {
     const id = { runId, job, pass: progress.pass };
-    let [level, count] = [0, progress.groups];
+    let [level, count]: number[] = [0, progress.groups];
     let failure = yield* fanOut('sumPartitions', id, count);
     for (; !failure && count > FAN_IN; [level, count] = [level + 1, Math.ceil(count / FAN_IN)])
       failure = yield* fanOut('mergeSums', { ...id, level, count, fanIn: FAN_IN }, Math.ceil(count / FAN_IN));

@@ -34,8 +34,7 @@ export function requirePartitionedFits(recipe: Recipe, { finding, sample }: TooL
       const lacking = [...stages.map(({ stage }) => stage), estimator].find(lacksPartitionedFit);
       if (lacking) refuse(path, lacking);
       if ('validationIndicatorCol' in params) refuse(path, `${estimator} with validationIndicatorCol`);
-      const fractions = [params.miniBatchFraction ?? 1, ...(grid.miniBatchFraction ?? [])];
-      if (fractions.some((fraction) => Number(fraction) < 1))
+      if (Number(params.miniBatchFraction) < 1 || 'miniBatchFraction' in grid)
         refuse(path, `${estimator} with a miniBatchFraction below 1`);
     }
     if (ownColumnsOf(recipe, name)) refuse(['targets', name], `the task ${impliedTask(target)}`);
