@@ -5,7 +5,6 @@ import type { LoadedTable } from '../../data/types';
 import { concatArrays, Frame, numberColumn, rowsWhere } from '../../mllib/core';
 import { sum } from '../../mllib/linalg/arrays';
 import { TEST } from '../../mllib/tuning/folds';
-import { labelColumns } from '../../recipe/check';
 import type { Recipe } from '../../recipe/schema';
 import { notesOnUnusedKeys } from '../../recipe/unused-keys';
 import { notesOnCopies, repeatsAreCopies } from '../prepare/copies';
@@ -28,7 +27,7 @@ export async function preparePartitions(
   byteBudget: number,
 ): Promise<Prepared> {
   requireRows(unread.rows);
-  const sample = await drawSample(unread, labelColumns(recipe), chunks, byteBudget);
+  const sample = await drawSample(unread, recipe, chunks, byteBudget);
   const table = withAliases(sample.table);
   const { features, leftOut, shape } = chooseFeatures(recipe, table);
   const targets = Object.keys(recipe.targets).map((name) => describeTarget(recipe, name, table));

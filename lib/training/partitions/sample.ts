@@ -4,13 +4,16 @@ import type { LoadedTable } from '../../data/types';
 import { concatFrames, plainFrame, samplePositions, unpackFrame, type Column, type PlainFrame } from '../../mllib/core';
 import { MOST_CLASSES } from '../../tasks/labels';
 import { originsOf, withOrigins, type Chunks } from './partition';
+import { labelColumns } from '../../recipe/check';
+import { usesOf } from '../prepare/labels';
+import type { Recipe } from '../../recipe/schema';
 
 const SHARE_OF_BUDGET = 1 / 8;
 const MOST_ROWS = 400_000;
 /** A class may be spelt in several ways. */
 const MOST_LABELS = 5 * MOST_CLASSES;
-/** Enough to tell that a column is no constant. */
-const MOST_OTHER_VALUES = 2;
+/** Enough to tell that a column is no constant, and that a label of numbers has more than two. */
+const MOST_OTHER_VALUES = 3;
 
 export interface Sample {
   table: LoadedTable;
@@ -18,10 +21,10 @@ export interface Sample {
   rows: Int32Array[];
 }
 
-/** Rows at random, and the first with each label and with a column's second value, which chance could miss. */
+/** Rows at random, and the first of each class and with a column's first few values, which chance could miss. */
 export async function drawSample(
   table: LoadedTable,
-  labels: string[],
+  recipe: Recipe,
   chunks: Chunks,
   byteBudget: number,
 ): Promise<Sample> {
@@ -30,6 +33,7 @@ export async function drawSample(
     total,
     Math.min(MOST_ROWS, Math.ceil((total * SHARE_OF_BUDGET * byteBudget) / chunks.bytes)),
   );
+  const [labels, uses] = [labelColumns(recipe), usesOf(recipe)];
   const met = new Map<string, Set<number | string>>();
   const [parts, rows]: [PlainFrame[], Int32Array[]] = [[], []];
   let [firstRow, next] = [0, 0];
@@ -38,10 +42,13 @@ export async function drawSample(
     const chosen = new Set<number>();
     for (; drawn[next] < firstRow + packed.rowCount; next++) chosen.add(drawn[next] - firstRow);
     firstRow += packed.rowCount;
-    for (const [name] of packed.columns) {
+    for (const [name, { kind }] of packed.columns) {
       const values = met.get(name) ?? new Set();
       met.set(name, values);
-      const most = labels.includes(name) ? MOST_LABELS : MOST_OTHER_VALUES;
+      const most =
+        labels.includes(name) && (kind === 'text' || uses?.get(name) === 'categories')
+          ? MOST_LABELS
+          : MOST_OTHER_VALUES;
       if (values.size < most)
         for (const row of newValues(unpackFrame(packed).column(name), values, most)) chosen.add(row);
     }
