@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { packNumbers, Random, unpackNumbers } from '../../lib/mllib/core';
 import { App } from '../support/app';
 import { hostKind, until } from '../support/host';
-import { describeShared, sharedPath } from '../support/shared';
+import { describeShared, shared } from '../support/shared';
 import { toCsv, trips, type Row } from '../support/trips';
 
 jest.setTimeout(1_200_000);
@@ -285,9 +285,9 @@ describeShared('real tables', () => {
   afterAll(() => small.host?.stop());
 
   test("the December recipe's six models are those of one instance", async () => {
-    const recipe = parse(readFileSync(sharedPath('recipes/taxi-december.yaml'), 'utf8'));
+    const recipe = parse(readFileSync(shared('recipes/taxi-december.yaml'), 'utf8'));
     for (const app of [whole, small])
-      await app.upload(recipe.data, readFileSync(sharedPath('data/taxi/december-train.parquet')));
+      await app.upload(recipe.data, readFileSync(shared('data/taxi/december-train.parquet')));
     const rows = trips(200).map(({ hour, distance, fare, payment }) => ({
       payment_type: payment === 'card' ? 'CRD' : 'CSH',
       TrafficTimeBins: 'Night',
