@@ -12,7 +12,7 @@ export function duration({ createdAt, endedAt }: { createdAt: string; endedAt: s
 const HEADLINE_METRICS = [
   ['areaUnderROC', 'areaUnderPR', 'accuracy', 'precisionByLabel', 'recallByLabel', 'fMeasureByLabel'],
   ['accuracy', 'f1', 'logLoss'],
-  ['rmse', 'mae', 'r2'],
+  ['rmse', 'mae', 'r2', 'coverage', 'intervalWidth'],
 ];
 
 /** The few of a task's metrics that fit a terminal; `--json` has them all. */

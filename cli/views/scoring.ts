@@ -9,6 +9,7 @@ export function showScoring(scoring: Scoring): void {
   print(`Scoring ${id} by ${model}${version === null ? '' : ` v${version}`}: ${state}.`);
   print(`Input:  ${printable(input)}`);
   if (output) print(`Output: ${printable(output)}`);
+  if (scoring.threshold !== undefined) print(`Threshold: ${scoring.threshold}, in place of the version's.`);
   if (error) print(error);
   if (status !== 'succeeded') return;
   const failures = rows.failed > 0 ? `; ${formatNumber(rows.failed)} could not be, and say why in score_error` : '';

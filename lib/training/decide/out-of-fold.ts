@@ -12,6 +12,7 @@ import type { TargetPlan } from '../types';
 const ENOUGH_ROWS = 30_000;
 const ENOUGH_OF_A_CLASS = 2000;
 const MOST_ROWS_OF_A_FOLD = 200_000;
+const MOST_SCORES_OF_A_FOLD = 1_000_000;
 /** All the fits are made in one activity. Beyond this many seconds by the cost model, they get a share of the rows. */
 const MOST_SECONDS = 120;
 
@@ -49,7 +50,7 @@ export function outOfFold(
   for (const fold of target.folds.toReversed()) {
     if (rows.length >= ENOUGH_ROWS && Math.min(...counts) >= ENOUGH_OF_A_CLASS) break;
     const split = foldSplit(recipe, frame, target, { fold, share });
-    const heldOut = evenSample(split.heldOut, Math.floor((2 * MOST_ROWS_OF_A_FOLD) / Math.max(2, size)));
+    const heldOut = evenSample(split.heldOut, Math.min(MOST_ROWS_OF_A_FOLD, Math.floor(MOST_SCORES_OF_A_FOLD / size)));
     try {
       const model = refitter.fitOn(split, JSON.stringify([target.name, fold, share]));
       const { values } = scoresOf(model, predict(model, asNewRows(frame, inputs, heldOut)));

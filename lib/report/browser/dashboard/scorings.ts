@@ -18,6 +18,8 @@ const headlineMetrics = [
   'rmse',
   'mae',
   'r2',
+  'coverage',
+  'intervalWidth',
 ];
 
 const fileName = (blob: string): string => blob.slice(blob.lastIndexOf('/') + 1);
