@@ -14,7 +14,7 @@ const ALLOWED = {
   activities: 'app store api interop training scoring recipe tasks data mllib base',
   app: 'store api explore interop training scoring recipe tasks data mllib base',
   store: 'api data base',
-  api: 'recipe tasks mllib base',
+  api: 'recipe tasks data mllib base',
   report: 'api explore training tasks data base',
   explore: 'training recipe tasks data mllib base',
   interop: 'scoring recipe tasks data mllib base',

@@ -2,6 +2,7 @@
 import { extname } from 'node:path';
 import type { Run, Scoring } from '../lib/api/resources';
 import { InputError, messageOf } from '../lib/base/errors';
+import { RESULT_FORMATS } from '../lib/data/sinks/output-shape';
 import { poll, route, type Api } from './api';
 import { Interrupted } from './interrupt';
 import { writeWhole } from './local-files';
@@ -101,6 +102,10 @@ export async function finishScoring(
 
 function describeSaving(out: string, output: string): string {
   const [asked, actual] = [out, output].map((name) => extname(name).toLowerCase());
-  const isMisnamed = asked && actual && asked !== actual;
-  return `Saved ${out}${isMisnamed ? `, in the format of the input (${actual}), whatever its name` : ''}.`;
+  if (!asked || !actual || asked === actual) return `Saved ${out}.`;
+  const format = RESULT_FORMATS.find((name) => asked === `.${name}`);
+  const advice = format
+    ? `For ${format}, score with --format ${format}`
+    : `--format takes ${RESULT_FORMATS.join(', ')}`;
+  return `Saved ${out}, in the format of ${actual} files, whatever its name. ${advice}.`;
 }

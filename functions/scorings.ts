@@ -2,6 +2,7 @@ import { scoringRequest, workQuery } from '../lib/api/requests';
 import { scoringPageSchema, scoringSchema } from '../lib/api/resources';
 import { claimScoring } from '../lib/app/claims';
 import { requireData } from '../lib/app/datasets';
+import { mergeShapes } from '../lib/data/sinks/output-shape';
 import { toScoring } from '../lib/store/records';
 import { chooseVersion } from './find-model';
 import { found, pollable, route } from './http';
@@ -21,7 +22,12 @@ route(
     const { model, data, explain, threshold } = call.body;
     const version = await chooseVersion(call.storage, model, call.body);
     const { etag } = await requireData(call.storage.blobs, data, 'data');
-    const scoring = await claimScoring(call.storage, { model, version, input: data, etag, explain, threshold }, true);
+    const shape = mergeShapes(call.body.output, call.body);
+    const scoring = await claimScoring(
+      call.storage,
+      { shape, model, version, input: data, etag, explain, threshold },
+      true,
+    );
     await startScoring(call.context, scoring);
     return pollable(call, 'scorings', toScoring(scoring));
   },

@@ -9,7 +9,7 @@ import type { Storage } from '../../lib/store';
 /** Stores the plan, and says how many shards it has. */
 export async function planShards(storage: Storage, { scoringId, pass }: Pass): Promise<number> {
   const { blobs } = storage;
-  const { model, version, input, etag, explain, threshold } = await openScoring(storage, scoringId);
+  const { model, version, input, etag, explain, threshold, shape } = await openScoring(storage, scoringId);
   if (!(await storage.registry.version(model, version))) {
     throw new InputError(`Version ${version} of "${model}" was deleted before ${input} was scored.`);
   }
@@ -19,10 +19,12 @@ export async function planShards(storage: Storage, { scoringId, pass }: Pass): P
   ]);
   const shardBytes = Number(process.env.FANFOLD_SHARD_BYTES) || undefined;
   const sources = await openDataset(blobs, dataset);
-  const plan = await planScoring(sources, scorer.explaining(explain).atThreshold(threshold).request, {
-    exact: pass > 0,
-    shardBytes,
-  });
+  const { request, spec } = scorer.shaped(shape).explaining(explain).atThreshold(threshold);
+  const { format, columns, probabilities } = spec.output ?? {};
+  const plan = await planScoring(sources, request, { exact: pass > 0, shardBytes, sink: format, columns });
+  if (probabilities === 'all' && !request.outputs.some(({ name }) => name.includes('_probability_')))
+    plan.notes.push('output.probabilities adds nothing: no model of this version gives probabilities of classes.');
+  if (format) await storage.scorings.update(scoringId, () => ({ format }));
   await scratchOf(storage, scoringId).put('plan', [pass], { plan, ...dataset });
   return plan.shardCount;
 }

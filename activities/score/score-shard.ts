@@ -14,6 +14,7 @@ export async function scoreShard(storage: Storage, { index, ...pass }: Pass & { 
   const scoring = await openScoring(storage, pass.scoringId);
   const { plan, ...dataset } = await scratch.get('plan', pass.pass);
   const scorer = (await loadScorer(blobs, scoring.model, scoring.version))
+    .shaped(scoring.shape)
     .explaining(scoring.explain)
     .atThreshold(scoring.threshold);
   const tallies = new RunningCounts();

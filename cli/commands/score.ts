@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { ModelSummary, Scoring } from '../../lib/api/resources';
 import { InputError } from '../../lib/base/errors';
+import { mergeShapes, RESULT_FORMATS, type OutputShape } from '../../lib/data/sinks/output-shape';
 import { route } from '../api';
 import { checkOutput, findInput } from '../local-files';
 import { optionsOf, probability, versionNumber } from '../options';
@@ -17,11 +18,22 @@ export function register(program: Command): void {
     .option('--version <number>', 'use this version in place of the champion', versionNumber)
     .addOption(new Option('--alias <alias>', 'use the version that has this alias').conflicts('version'))
     .option('--threshold <probability>', 'predict the positive class above this probability', probability)
-    .option('--out <file>', "save the result here, in the input's format");
+    .addOption(new Option('--format <format>', "the result's format, in place of the input's").choices(RESULT_FORMATS))
+    .option('--columns <a,b>', "keep only these of the input's columns", (list) =>
+      list
+        .split(',')
+        .map((name) => name.trim())
+        .filter(Boolean),
+    )
+    .addOption(new Option('--probabilities <which>', "with all, add every class's probability").choices(['all', 'one']))
+    .option('--out <file>', 'save the result here');
   command.action(async (model: string, location: string) => {
-    const options = optionsOf<{ out?: string; version?: number; alias?: string; threshold?: number }>(command);
+    const options = optionsOf<OutputShape & { out?: string; version?: number; alias?: string; threshold?: number }>(
+      command,
+    );
     const { version, alias, threshold } = options;
     const isByChampion = version === undefined && alias === undefined;
+    const output = mergeShapes(options);
     const input = await findInput(location);
     if (options.out !== undefined) await checkOutput(options.out, [location]);
 
@@ -33,9 +45,16 @@ export function register(program: Command): void {
       const data = await upload(
         session,
         input,
-        input.isFolder || !isByChampion || threshold !== undefined ? DATASET_UPLOADS : `incoming/${model}`,
+        input.isFolder || output || !isByChampion || threshold !== undefined ? DATASET_UPLOADS : `incoming/${model}`,
       );
-      const { id } = await session.api.send<Scoring>('POST', '/scorings', { model, data, version, alias, threshold });
+      const { id } = await session.api.send<Scoring>('POST', '/scorings', {
+        model,
+        data,
+        output,
+        version,
+        alias,
+        threshold,
+      });
       await finishScoring(session, id, options);
     });
   });

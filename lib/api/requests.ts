@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { InputError, suggest } from '../base/errors';
 import { isObject } from '../base/objects';
+import { outputShapeKeys } from '../data/sinks/output-shape';
 import { describeIssue } from '../mllib/core/params';
 import { nameSchema } from '../recipe/name';
 
@@ -55,6 +56,8 @@ const versionChoice = {
 export const scoringRequest = z.strictObject({
   model: nameSchema,
   data: blobPath.describe('container/path of a file, a folder or a glob.'),
+  output: z.strictObject(outputShapeKeys).optional().describe("The result's shape, in place of the recipe's."),
+  ...outputShapeKeys,
   ...versionChoice,
   threshold,
   explain,

@@ -1,5 +1,6 @@
 // A scoring's id is made from its input's path and ETag and the model's version, so each is claimed once.
 import { digest } from '../base/digest';
+import type { OutputShape } from '../data/sinks/output-shape';
 import { isMarker } from '../data/sources/select-files';
 import type { FileStat } from '../data/sources/source';
 import type { Storage } from '../store';
@@ -15,6 +16,7 @@ export interface Claim {
   explain?: number;
   threshold?: number;
   rescoreId?: string;
+  shape?: OutputShape;
 }
 
 /** After this many starts, a file whose failure looked like a transient one waits until someone asks for it. */
@@ -37,7 +39,14 @@ export function mayRetry({ status, mayPass, attempts, deleting }: ScoringRecord,
 /** The scoring of this claim: a new one, the one it has had, or that one opened again after a transient failure. */
 export async function claimScoring(storage: Storage, claim: Claim, isAsked: boolean = false): Promise<ScoringRecord> {
   const { scorings } = storage;
-  const id = digest(claim.model, claim.version, claim.input, claim.etag, claim.explain, ...thresholdFolder(claim));
+  const id = digest(
+    claim.shape ? [claim.model, claim.shape] : claim.model,
+    claim.version,
+    claim.input,
+    claim.etag,
+    claim.explain,
+    ...thresholdFolder(claim),
+  );
   const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
   if (scoring.deleting && isAsked) {
     throw new ConflictError(
@@ -58,7 +67,7 @@ export async function claimScoring(storage: Storage, claim: Claim, isAsked: bool
  */
 async function withOwnPath({ resultOwners }: Storage, scoring: ScoringRecord): Promise<ScoringRecord> {
   const { model, version, input, explain } = scoring;
-  const [usual, folder] = [destinationOf(scoring), `scored/${model}/v${version}/`];
+  const [usual, folder] = [usualPathOf(scoring), `scored/${model}/v${version}/`];
   // Only a path with a folder can be reached in two ways.
   if (version === null || !usual.includes('/', folder.length)) return scoring;
   const mine = digest(input.replace(/\/+$/, ''), explain, ...thresholdFolder(scoring));
@@ -88,8 +97,16 @@ function newScoring(id: string, claim: Claim): ScoringRecord {
   };
 }
 
+/** A format is added to the name, not swapped in, so that `jan.csv` and `jan.tsv` keep apart. */
+export function destinationOf(scoring: ScoringRecord): string {
+  const { format, shape, model, version } = scoring;
+  const folder = `scored/${model}/v${version}/`;
+  const path = folder + (shape ? `output-${digest(shape)}/` : '') + usualPathOf(scoring).slice(folder.length);
+  return format && !path.toLowerCase().endsWith(`.${format}`) ? `${path}.${format}` : path;
+}
+
 /** Where a scoring's result goes: under the version, at its path within the model's `incoming` folder or else its whole path. */
-export function destinationOf({ model, version, input, explain, threshold, destination }: ScoringRecord): string {
+function usualPathOf({ model, version, input, explain, threshold, destination }: ScoringRecord): string {
   if (destination) return destination;
   const folder = `incoming/${model}/`;
   const path = input.startsWith(folder) && input !== folder ? input.slice(folder.length) : input;

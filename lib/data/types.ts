@@ -203,6 +203,8 @@ export interface Binding {
   decimal?: Style['decimal'];
 }
 
+export type ResultType = 'number' | 'integer' | 'boolean' | 'text' | 'timestamp';
+
 /** Plain JSON. Only `shardCount`, `notes` and `contentType` are for callers. */
 export interface ScoringPlan {
   version: 1;
@@ -218,6 +220,10 @@ export interface ScoringPlan {
   names: string[];
   /** The columns of the result that come from the upload. A single file's folders add none. */
   resultNames: string[];
+  /** Their types, where the result has another format that needs them. */
+  resultTypes?: ResultType[];
+  /** Whether they are those that `output.columns` chose. */
+  isSelection?: boolean;
   binding: Binding;
   shards: Piece[][];
 }
@@ -229,4 +235,6 @@ export interface ShardNote {
   misaligned: boolean;
   /** For Parquet: the size of each column chunk that the shard made, for the footer. */
   chunkBytes?: number[];
+  /** The rows of each row group, where the shard chose them. */
+  groupRows?: number[];
 }

@@ -24,7 +24,11 @@ export function checkRecipe(recipe: Recipe): void {
   for (const key of ['features', 'text'] as const) {
     const excluded = recipe[key]?.find((column) => recipe.exclude.includes(column));
     if (excluded) throw keyError(['exclude'], `"${excluded}" is also under ${key}. Keep it in one of the two.`);
+    const identifying = recipe[key]?.find((column) => recipe.key?.includes(column));
+    if (identifying) throw keyError(['key'], `"${identifying}" is also under ${key}, and a key is never a feature.`);
   }
+  const unfit = recipe.key?.find((column) => targets.includes(column) || Object.hasOwn(recipe.derive, column));
+  if (unfit) throw keyError(['key'], `"${unfit}" is a target or is derived. Name columns that every upload has.`);
   const floor = typeof recipe.promote === 'object' ? recipe.promote.floor : undefined;
   const stray = typeof floor === 'object' && Object.keys(floor).find((name) => !targets.includes(name));
   if (stray) throw keyError(['promote', 'floor', stray], `there is no such target. ${suggest(stray, targets)}`);

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { isObject } from '../base/objects';
 import { readOptionsSchema } from '../data/read-options';
+import { outputShapeKeys } from '../data/sinks/output-shape';
 import { TASK_NAMES } from '../tasks';
 import { LIMITS } from './limits';
 import { nameSchema } from './name';
@@ -129,6 +130,7 @@ export const recipeSchema = keys({
   filter: word.optional().describe('A SQL condition that picks the rows to train on and to count in metrics.'),
   features: columns.optional().describe('The columns to learn from; by default, every usable one.'),
   exclude: columns.default([]).describe('Columns not to learn from.'),
+  key: columns.optional().describe('The columns that identify a row, for labels that come later; never features.'),
   categorical: columns.default([]).describe('Columns of numbers to treat as categories.'),
   text: columns.default([]).describe('Columns of free text, which become TF-IDF features.'),
   weightCol: word.optional().describe('The column of row weights, for fitting and for metrics.'),
@@ -155,6 +157,7 @@ export const recipeSchema = keys({
   targets: byName(target).describe('What to predict, by label column.'),
   scoreWith: z.enum(['best', 'all']).default('best').describe("Whether a result also gets every model's columns."),
   explain: z.int().min(0).max(100).default(0).describe('How many feature contributions each scored row gets.'),
+  output: keys(outputShapeKeys).optional().describe("The shape of a scoring's result."),
   maxErrorFraction: fraction.default(1).describe('The fraction of failed rows above which a scoring fails.'),
   promote: z
     .union([z.enum(['always', 'never']), z.number().transform((margin): z.output<typeof gate> => ({ margin })), gate])

@@ -1,11 +1,13 @@
 import { memo } from '../base/memo';
 import { batchFromRows, outputsToRows } from '../data';
 import { describeGuesses, GuessCounter } from '../data/schema/cells/guesses';
+import { mergeShapes, type OutputShape } from '../data/sinks/output-shape';
 import type { Batch, OutputColumn, OutputValues, ScoringRequest } from '../data/types';
 import { textColumn, type PipelineModel, type Prediction, type RowFailures } from '../mllib/core';
 import { hasLabel, taskOf } from '../tasks';
 import { predict, type Predicted } from '../tasks/prediction';
 import type { Listing, Output } from '../tasks/task';
+import { classProbabilities } from './class-probabilities';
 import { reasonColumns, reasonValues } from './reasons';
 import { countFarValues, tableWithSeen } from './seen';
 import { modelsAtThreshold } from './threshold';
@@ -68,6 +70,13 @@ export class Scorer {
     return new Scorer({ ...this.trained, models: modelsAtThreshold(this.trained, threshold) }, this.explain);
   }
 
+  /** The same version, with a request's keys of `output` in place of its recipe's. */
+  shaped(output: OutputShape | undefined): Scorer {
+    if (!output) return this;
+    const { spec } = this.trained;
+    return new Scorer({ ...this.trained, spec: { ...spec, output: mergeShapes(spec.output, output) } }, this.explain);
+  }
+
   score(batch: Batch): Scored {
     const failures = new Map(batch.failures);
     const input = batch.frame.keepingFailures(failures);
@@ -118,6 +127,7 @@ export class Scorer {
       const step = (prefix: string, model: PipelineModel, count: number): Step => {
         const listing = lists ? task.listing?.(target, model) : undefined;
         const outputs = listing?.outputs(prefix) ?? task.outputs(prefix, target, model);
+        if (this.spec.output?.probabilities === 'all') outputs.push(...classProbabilities(prefix, target, model));
         return { target, model, listing, outputs, reasons: reasonColumns(target, model, count) };
       };
       const others = this.spec.scoreWith === 'all' ? target.models : [];

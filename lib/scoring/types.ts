@@ -1,3 +1,4 @@
+import type { OutputShape } from '../data/sinks/output-shape';
 import type { ScoringRequest, TableSpec } from '../data/types';
 import type { PipelineModel } from '../mllib/core';
 import type { Target } from '../tasks/task';
@@ -25,6 +26,9 @@ export interface ScoringSpec {
   maxErrorFraction: number;
   /** Of a version that trained on partitions: its training rows are known only among the fingerprints below this. */
   trainedBelow?: number;
+  output?: OutputShape;
+  /** The columns that identify a row, for labels that come later. */
+  key?: string[];
 }
 
 export interface ScorerRequest extends ScoringRequest {

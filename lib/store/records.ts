@@ -1,5 +1,6 @@
 // What is stored of a piece of work: its API document, and what only the app needs.
 import type { Rescore, Run, Scoring } from '../api/resources';
+import type { OutputShape } from '../data/sinks/output-shape';
 import type { FileStat } from '../data/sources/source';
 
 export type RunRecord = Run;
@@ -9,6 +10,10 @@ export interface ScoringRecord extends Scoring {
   etag: string;
   /** Set where the request overrode the recipe's. */
   explain?: number;
+  /** The keys of `output` that the request overrode. */
+  shape?: OutputShape;
+  /** The format that the request or the recipe asks for, once the scoring is planned. */
+  format?: string;
   /** Set where another input has the result's usual path. */
   destination?: string;
   /** How often it has been started. */
@@ -49,6 +54,8 @@ export interface Receipt {
 export function toScoring({
   etag,
   explain,
+  shape,
+  format,
   destination,
   attempts,
   mayPass,

@@ -53,7 +53,7 @@ export function conclude(
   const concluded = plan.searches.map((searchPlan) =>
     concludeTarget({ recipe, plan, frame }, searchPlan, results, refits),
   );
-  const { scoreWith, explain, maxErrorFraction } = recipe;
+  const { scoreWith, explain, maxErrorFraction, output, key } = recipe;
   return {
     spec: {
       table: plan.table,
@@ -62,6 +62,8 @@ export function conclude(
       explain,
       maxErrorFraction,
       trainedBelow: plan.trainedBelow,
+      output,
+      key,
     },
     targets: Object.fromEntries(concluded.map(({ spec, outcome }) => [spec.name, outcome])),
     models: concluded.flatMap(({ models }) => models),

@@ -3,7 +3,7 @@ import type { Blocks } from '../../base/blocks';
 import type { OpenFile } from '../formats/format';
 import type { Cells } from '../schema/cells/cells';
 import type { Input, Origin } from '../sources/input';
-import type { OutputValues, Range, ScoringPlan, ShardNote } from '../types';
+import type { OutputValues, Range, ResultType, ScoringPlan, ShardNote } from '../types';
 
 type BatchOf<Of> = Of extends OpenFile<infer Batch> ? Batch : never;
 
@@ -41,12 +41,13 @@ export interface ResultShape {
   contentType: string;
   /** The upload's columns that the result has. */
   resultNames: string[];
+  resultTypes?: ResultType[];
   isOneShard: boolean;
 }
 
 export interface Sink {
-  /** Throws if these files cannot make one result. */
-  shape(input: Input): Promise<ResultShape>;
+  /** Throws if these files cannot make one result. `columns` are those to keep, where not all are. */
+  shape(input: Input, columns?: readonly string[]): Promise<ResultShape>;
   /** The upload's columns whose `cells` it will ask for. */
   reads?(plan: ScoringPlan): string[];
   /** The same shard always gives the same bytes. */
@@ -57,6 +58,8 @@ export interface Sink {
 
 /** Writes a result in its upload's own format. */
 export interface Mirror<Of extends OpenFile = OpenFile> {
+  /** Whether it can leave out some of this file's columns. */
+  canSelect?(source: Of): boolean;
   /** Throws if the files cannot make one result. Returns true if they can only in one shard. */
   checkJoin?(sources: readonly Of[]): boolean;
   write(job: ShardJob<Of>): Promise<Partial<ShardNote> | undefined>;

@@ -15,29 +15,34 @@ export interface PlanOptions {
   exact?: boolean;
   shardBytes?: number;
   sink?: string;
+  /** The upload's columns that the result keeps, where not all. */
+  columns?: readonly string[];
 }
 
 /** Checks that the upload can be scored, and cuts it into shards. The same files give the same plan. */
 export async function planScoring(
   files: readonly SourceFile[],
   offered: ScorerRequest,
-  { exact = false, sink, shardBytes = shardBytesFor(files) }: PlanOptions = {},
+  { exact = false, sink: asked, columns, shardBytes = shardBytesFor(files) }: PlanOptions = {},
 ): Promise<ScoringPlan> {
   const { request, notes } = await chooseRequest(files, offered);
   const input = await Input.open(files, uploadHints(request.spec, request.needed));
-  const { contentType, resultNames, isOneShard } = await (await loadSink(sink)).shape(input);
+  // Copying Parquet's own chunks keeps every type, and is faster.
+  const isParquet = input.members.every(({ format, source }) => format === 'parquet' && !source.content.packing);
+  const sink = asked === 'parquet' && isParquet ? undefined : asked;
+  const { isOneShard, ...shape } = await (await loadSink(sink)).shape(input, columns);
   const binding = await bindInput(input, request.spec, request.needed);
   const shards = await cutIntoShards(input, shardBytes, { exact, isOneShard });
   return {
     version: 1,
     shardCount: shards.length,
-    contentType,
+    ...shape,
+    isSelection: columns && true,
     notes: [...input.notes, ...notes],
     format: input.members[0].format,
     sink,
     request,
     names: [...input.names],
-    resultNames,
     binding,
     shards,
   };

@@ -28,10 +28,11 @@ export async function scoreShard(
     reopen(files, plan, plan.shards[0][0].file),
   ]);
   const used = [...new Set([...typer.used, ...(sink.reads?.(plan) ?? [])])];
+  const names = [...new Set([...plan.names, ...used])];
   let rows = 0;
 
   async function* scored(member: Member, range?: Range): AsyncGenerator<ScoredRows> {
-    for await (const batch of namedBatches(member, plan.names, used, range)) {
+    for await (const batch of namedBatches(member, names, used, range)) {
       rows += batch.rowCount;
       const values = batch.rowCount > 0 ? score(await typer.type(batch)) : outputs.map(() => new Float64Array());
       yield { raw: batch.raw, cells: batch.cells, values };

@@ -46,6 +46,7 @@ export function wantedColumns(recipe: Recipe): Wanted {
     ...under('targets', labelColumns(recipe)),
     ...under('features', recipe.features),
     ...under('exclude', recipe.exclude),
+    ...under('key', recipe.key),
     ...under('categorical', recipe.categorical),
     ...under('text', recipe.text),
     ...under('splitBy.time', [recipe.splitBy?.time]),
@@ -119,6 +120,7 @@ function leaveOut(recipe: Recipe, table: TableSpec, allStatistics: ColumnStatist
     if (labels.includes(name)) return 'a target';
     if (recipe.text.includes(name)) return undefined;
     if (recipe.exclude.includes(name)) return 'named by exclude';
+    if (recipe.key?.includes(name)) return 'named by key';
     const role = steering.find((column) => column.name === name);
     if (role) return `named by ${role.key}`;
     const inputs = inputsOf(table, name);

@@ -3,7 +3,7 @@ import { ByteWriter } from '../../../base/blocks';
 import type { Dialect } from '../../formats/delimited/dialect';
 import { afterLineEnd, columnOf, type Records } from '../../formats/delimited/scan';
 import type { DelimitedSource, TextBatch } from '../../formats/delimited/source';
-import { textAt } from '../../schema/cells/cells';
+import { textAt, verbatimTexts } from '../../schema/cells/cells';
 import { namesGivingWay } from '../../schema/names';
 import type { OutputColumn, OutputValues } from '../../types';
 import { ChosenCells, NumberCells, type CellWriter } from '../cell-writers';
@@ -15,10 +15,10 @@ export function defuse(text: string): string {
   return /^[=+\-@\t\r]/.test(text) && !/^[-+]+$|^[-+]?[\d.,]+(e[-+]?\d+)?%?$/i.test(text) ? `'${text}` : text;
 }
 
-export const delimitedMirror: Mirror<DelimitedSource> = { write: writeDelimited };
+export const delimitedMirror: Mirror<DelimitedSource> = { canSelect: () => true, write: writeDelimited };
 
 async function writeDelimited({ plan, isFirst, model, parts, blocks }: ShardJob<DelimitedSource>): Promise<undefined> {
-  const writer = new RowWriter(model.dialect, plan.request.outputs, plan.binding.decimal ?? '.');
+  const writer = new RowWriter(model.dialect, plan.request.outputs, plan.binding.decimal ?? '.', plan.isSelection);
   await model.content.writeAlike(blocks, isFirst, async (write) => {
     if (isFirst) await write(writer.header(plan.resultNames));
     for await (const part of parts) {
@@ -38,6 +38,7 @@ class RowWriter {
     private readonly dialect: Dialect,
     private readonly outputs: readonly OutputColumn[],
     private readonly decimal: string,
+    private readonly isSelection: boolean = false,
   ) {
     this.delimiter = Buffer.from(dialect.delimiter);
     this.separator = Buffer.from(dialect.isPadded ? `${dialect.delimiter} ` : dialect.delimiter);
@@ -52,7 +53,7 @@ class RowWriter {
     const renamed = namesGivingWay(names, added);
     const cells = [...names, ...added].map((name, at) => {
       const newName = at < names.length ? renamed.get(name) : undefined;
-      return at < header.length && !newName
+      return at < header.length && !newName && !this.isSelection
         ? Buffer.concat([this.delimiter, header[at]])
         : this.cell(defuse(newName ?? name));
     });
@@ -64,6 +65,7 @@ class RowWriter {
     const { bytes, from, to, count, width } = records;
     const { dialect } = part.source;
     const isAlike =
+      !this.isSelection &&
       dialect.delimiter === this.dialect.delimiter &&
       dialect.isAligned === this.dialect.isAligned &&
       dialect.codec.name === this.dialect.codec.name &&
@@ -106,9 +108,15 @@ class RowWriter {
   /** For a file whose layout is not the result's. */
   private rewriteRow(out: ByteWriter, records: Records, row: number, from: Dialect, writers: CellWriter[]): void {
     const { bytes, ends } = records;
-    for (const writer of writers) writer.write(out, row);
+    // With none of the upload's columns, an added cell is first, and its delimiter must go.
+    const first = this.isSelection && writers.length === this.outputs.length ? new ByteWriter(NUMBER_BYTES) : undefined;
+    if (first) {
+      writers[0].write(first, row);
+      out.copy(first.written(), 1);
+    }
+    for (let index = first ? 1 : 0; index < writers.length; index++) writers[index].write(out, row);
     const cut = endOfNamedCells(records, row);
-    if (cut < ends[row]) out.copy(this.cell(from.codec.decode(bytes, cut + 1, ends[row])));
+    if (cut < ends[row] && !this.isSelection) out.copy(this.cell(from.codec.decode(bytes, cut + 1, ends[row])));
     out.copy(this.lineEnd);
   }
 
@@ -143,7 +151,8 @@ class RowWriter {
       return { write: (out) => out.copy(cell, skipped) };
     }
     const cells = columnOf(records, origin, from.delimiter.charCodeAt(0), from.codec);
-    return { write: (out, row) => out.copy(this.cell(textAt(cells, row)), skipped) };
+    const texts = this.isSelection ? verbatimTexts(cells) : undefined;
+    return { write: (out, row) => out.copy(this.cell(texts ? (texts[row] ?? '') : textAt(cells, row)), skipped) };
   }
 
   private outputCell(output: OutputColumn, values: OutputValues): CellWriter {

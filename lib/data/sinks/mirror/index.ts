@@ -3,6 +3,8 @@ import { Blocks } from '../../../base/blocks';
 import { InputError } from '../../../base/errors';
 import type { Content } from '../../formats/content';
 import type { Packing } from '../../formats/packing/packing';
+import { allColumns } from '../convert/columns';
+import { keptColumns } from '../kept-columns';
 import type { Mirror, Sink } from '../sink';
 
 const MIRRORS: Record<string, () => Promise<Mirror>> = {
@@ -20,19 +22,26 @@ function resultPacking(writer: Mirror, { packing }: Content): Packing | undefine
 }
 
 export const mirror: Sink = {
-  async shape({ members, ownNames, path, fileCount }) {
+  async shape(input, columns) {
+    const { members, ownNames, path, fileCount } = input;
     const [{ format, source }] = members;
     const stranger = members.find((member) => member.format !== format);
     if (stranger)
       throw new InputError(
-        `${path} and ${stranger.source.content.file.path} are in different formats, so they cannot make one result. Score them apart.`,
+        `${path} and ${stranger.source.content.file.path} are in different formats, so they cannot make one result. Score them apart, or set output.format.`,
       );
     const writer = await MIRRORS[format]();
+    if (columns && !writer.canSelect?.(source))
+      throw new InputError(
+        `output.columns: columns cannot be left out of ${path} in its own format. Set output.format too (--format), such as csv.`,
+      );
     const mustJoin = members.length > 1 && writer.checkJoin?.(members.map((member) => member.source));
     const packing = resultPacking(writer, source.content);
     return {
       contentType: (packing ?? source).contentType,
-      resultNames: [...(fileCount > 1 ? ownNames : source.names)],
+      resultNames: columns
+        ? keptColumns(path, await allColumns(input), columns)
+        : [...(fileCount > 1 ? ownNames : source.names)],
       // Shards can neither make one zip nor be followed by a packed footer.
       isOneShard: Boolean(mustJoin || packing?.name === 'zip' || (packing && writer.finish)),
     };

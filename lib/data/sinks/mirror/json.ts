@@ -1,5 +1,6 @@
 // Each object goes out as it came, with the new keys before its closing brace.
 import { InputError } from '../../../base/errors';
+import type { JsonObject } from '../../../base/objects';
 import type { Codec } from '../../formats/encoding';
 import { JsonDocument } from '../../formats/json/document';
 import type { JsonSource } from '../../formats/json/source';
@@ -11,6 +12,7 @@ import type { Mirror, ShardJob } from '../sink';
 import { appendTypedValues, typedValueAt, type TypedValue } from '../typed-values';
 
 export const jsonMirror: Mirror<JsonSource | JsonDocument> = {
+  canSelect: (source) => !(source instanceof JsonDocument),
   checkJoin(sources) {
     const document = sources.find((source) => source instanceof JsonDocument);
     if (!document) return !(sources[0] as JsonSource).isLines;
@@ -33,6 +35,15 @@ function renameKeys(text: string, renamed: ReadonlyMap<string, string>, codec: C
   );
 }
 
+/** In ASCII, which every encoding of the upload can hold. */
+function selection(record: JsonObject, names: readonly string[]): string {
+  const members = names.filter((name) => Object.hasOwn(record, name)).map((name) => [name, record[name]]);
+  return JSON.stringify(Object.fromEntries(members)).replace(
+    /[^ -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 async function writeRecords({ plan, isFirst, model, parts, blocks }: ShardJob<JsonSource>): Promise<undefined> {
   const { outputs } = plan.request;
   const added = outputs.map(({ name }) => name);
@@ -50,6 +61,7 @@ async function writeRecords({ plan, isFirst, model, parts, blocks }: ShardJob<Js
         const extend = (bytes: Buffer, row: number): Buffer => {
           const record = raw.records[row];
           let text = record ? bytes.toString('latin1').trimEnd() : `{"unreadable":${literal(bytes.toString())}}`;
+          if (record && plan.isSelection) text = selection(record, plan.resultNames);
           if (record) text = renameKeys(text, keysGivingWay(Object.keys(record), added), model.codec);
           const members = [
             ...fromFolders

@@ -10,7 +10,16 @@
 //
 // So shards need not know each other's lengths, and their blocks are simply joined.
 import { InputError } from '../../../base/errors';
-import { chunksOf, ELEMENT, encodeFooter, FILE, MAGIC, readChunks, type Field, type RowGroup } from '../../formats/parquet/footer';
+import {
+  chunksOf,
+  ELEMENT,
+  encodeFooter,
+  FILE,
+  MAGIC,
+  readChunks,
+  type Field,
+  type RowGroup,
+} from '../../formats/parquet/footer';
 import { chunkMeta, encodePage, OPTIONAL, PageStore, schemaElement } from '../../formats/parquet/pages';
 import { carryOver, type ResultColumn } from '../../formats/parquet/schema-copies';
 import type { ParquetSource } from '../../formats/parquet/source';
@@ -24,6 +33,7 @@ import { storedTypeOf, typedValueAt, type StoredType } from '../typed-values';
 type Origin = Part<ParquetSource>['origins'][number];
 
 export const parquetMirror: Mirror<ParquetSource> = {
+  canSelect: () => true,
   checkJoin: checkParquetJoin,
   write: writeParquet,
   finish: finishParquet,
@@ -119,7 +129,9 @@ async function finishParquet(
       leaves.map(() => byType),
     );
   }
-  const keyValues = (await Promise.all(file.list(FILE.keyValues).map((pair) => carryOver(pair, fields)))).flat();
+  // Other programs' copies of the schema would name columns that are gone.
+  const pairs = plan.isSelection ? [] : file.list(FILE.keyValues);
+  const keyValues = (await Promise.all(pairs.map((pair) => carryOver(pair, fields)))).flat();
   return encodeFooter(file.withList(FILE.keyValues, Wire.Struct, keyValues), fields, groups);
 }
 
