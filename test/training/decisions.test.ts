@@ -53,6 +53,13 @@ describe('thresholds', () => {
     expect(() => new Scorer(run).atThreshold(0.3)).toThrow(/^threshold: .*calibrate: true/);
   });
 
+  test('a goal that the latest rows miss gets a warning', async () => {
+    const rows = churners(1200).map(({ x, churn }, day) => ({ day, x: Number(x) - (day < 900 ? 0 : 2), churn }));
+    const targets = { churn: { threshold: { recall: 0.8 }, ...using('LogisticRegression') } };
+    const { warnings } = await train({ targets, features: ['x'], splitBy: { time: 'day' } }, rows);
+    expect(warnings.join()).toContain('targets.churn.threshold: it was tuned for a recall of 80%, but reaches');
+  });
+
   test('the chosen one has the best F1 of all cuts', () => {
     const row = fc.tuple(fc.integer({ min: 0, max: 20 }), fc.integer({ min: 0, max: 1 }));
     fc.assert(

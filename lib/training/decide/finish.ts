@@ -1,4 +1,6 @@
 // Puts the decision's stages behind the winner, and measures what will be served.
+import { percent } from '../../base/format';
+import { keyName } from '../../base/key-errors';
 import { evenSample, type PipelineModel } from '../../mllib/core';
 import { allMetrics, taskOf } from '../../tasks';
 import { followedBy, predict, thresholdOf } from '../../tasks/prediction';
@@ -10,12 +12,15 @@ import { testSplit } from '../fit/rows';
 import { truthOf } from '../fit/truth';
 import { fitSeconds, workloadOf } from '../search/cost';
 import { inLabelUnits } from '../search/label-units';
-import type { ModelSearch, Refit, TargetPlan } from '../types';
+import type { ModelOutcome, ModelSearch, Refit, TargetPlan } from '../types';
 import { decide, type Decision, type Winner } from './decide';
 import type { Refitter } from './out-of-fold';
 
 /** For the report alone. Metrics are always of all the test rows. */
 const MOST_DESCRIBED_ROWS = 30_000;
+/** How far the test rows may fall short of a threshold's goal without a warning. */
+const LEAST_MISS = 0.02;
+const STANDARD_ERRORS = 3;
 
 export function refitterOf(
   run: PreparedRun,
@@ -62,5 +67,25 @@ export function finish(
       groups: describeGroups(run, target, rows, outcomes),
     },
   };
-  return { ...decision, fit: { ...fit, outcome } };
+  const warnings = decision.warnings.length > 0 ? decision.warnings : warnOfMissedGoal(run, target, outcome);
+  return { ...decision, warnings, fit: { ...fit, outcome } };
+}
+
+/** A finished model may score on another scale than its folds did, and the latest rows may differ from the others. */
+function warnOfMissedGoal(
+  { recipe }: PreparedRun,
+  { name }: TargetPlan,
+  { test, diagnostics }: ModelOutcome,
+): string[] {
+  const goal = recipe.targets[name].threshold;
+  if (typeof goal !== 'object' || !diagnostics?.confusion) return [];
+  const [[, falseAlarms], [missed, found]] = diagnostics.confusion.counts;
+  const [key, wanted = 0, reached, rows] =
+    goal.recall === undefined
+      ? ['precision', goal.precision, test.precisionByLabel, found + falseAlarms]
+      : ['recall', goal.recall, test.recallByLabel, found + missed];
+  if (!(wanted - reached > LEAST_MISS + STANDARD_ERRORS * Math.sqrt((wanted * (1 - wanted)) / rows))) return [];
+  return [
+    `${keyName(['targets', name, 'threshold'])}: it was tuned for a ${key} of ${percent(wanted)}, but reaches ${percent(reached)} on the test rows. Choose a number with the report's slider, or try another model.`,
+  ];
 }

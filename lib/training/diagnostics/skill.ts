@@ -39,7 +39,7 @@ export function warningsOn(
     classes?.length === 2 ? [1, 0].find((index) => confusion?.counts.every((row) => row[index] === 0)) : undefined;
   if (classes && never !== undefined)
     warnings.push(
-      `${model} never predicts the ${never ? 'positive' : 'negative'} class, "${classes[never].spelling}", on ${rows}. Rank rows by ${name}_probability instead, or give the target a threshold, such as threshold: f1.`,
+      `${model} never predicts the ${never ? 'positive' : 'negative'} class, "${classes[never].spelling}", on ${rows}. Rank rows by ${name}_probability instead, or change the target's threshold, such as to f1.`,
     );
   return warnings;
 }
