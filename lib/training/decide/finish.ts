@@ -58,7 +58,8 @@ export function finish(
   const { test, diagnostics } = winner.outcome;
   const outcome = {
     ...winner.outcome,
-    test: stages.length > 0 ? allMetrics(target, outcomes) : test,
+    // An interval changes no prediction, so the metrics that there are stand. They may be of more rows than the frame's.
+    test: stages.length > 0 ? { ...allMetrics(target, outcomes), ...(!target.classes && test) } : test,
     diagnostics: {
       ...diagnostics,
       ...(stages.length > 0 && task.describe(target, outcomes)),
@@ -68,7 +69,9 @@ export function finish(
     },
   };
   const warnings = decision.warnings.length > 0 ? decision.warnings : warnOfMissedGoal(run, target, outcome);
-  return { ...decision, warnings, fit: { ...fit, outcome } };
+  const onSample = `The ${target.classes ? 'threshold, calibration and test metrics' : 'intervals and their coverage'} of the best model of "${target.name}" come from the sample of the rows.`;
+  const notes = run.plan.partitions && stages.length > 0 ? [...decision.notes, onSample] : decision.notes;
+  return { stages, notes, warnings, fit: { ...fit, outcome } };
 }
 
 /** A finished model may score on another scale than its folds did, and the latest rows may differ from the others. */
