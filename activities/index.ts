@@ -26,6 +26,7 @@ export const activities = {
 /** The activities, and the other work that is too heavy for the thread that answers requests. */
 export const jobs = {
   ...activities,
+  addLabels: async () => (await import('../lib/app/late-labels.js')).addLabels,
   draftRecipe: async () => (await import('../lib/app/draft-recipe.js')).draftRecipe,
   importModel: async () => (await import('../lib/app/import-model.js')).importModel,
   predict: async () => (await import('../lib/app/predict.js')).predict,

@@ -14,6 +14,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   init: () => import('./commands/init.js'),
   train: () => import('./commands/train.js'),
   score: () => import('./commands/score.js'),
+  labels: () => import('./commands/labels.js'),
   import: () => import('./commands/import.js'),
   models: () => import('./commands/models.js'),
   promote: () => import('./commands/promote.js'),

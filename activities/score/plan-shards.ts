@@ -2,7 +2,9 @@ import { requireUnchanged } from '../../lib/app/datasets';
 import { openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
 import { loadScorer } from '../../lib/app/scorers';
 import { InputError } from '../../lib/base/errors';
+import { findColumns } from '../../lib/data/schema/scoring/binding';
 import { openDataset } from '../../lib/data/sources';
+import { noteOnMissingKey } from '../../lib/scoring/late-labels/keys';
 import { planScoring } from '../../lib/scoring/shards/plan';
 import type { Storage } from '../../lib/store';
 
@@ -24,6 +26,12 @@ export async function planShards(storage: Storage, { scoringId, pass }: Pass): P
   const plan = await planScoring(sources, request, { exact: pass > 0, shardBytes, sink: format, columns });
   if (probabilities === 'all' && !request.outputs.some(({ name }) => name.includes('_probability_')))
     plan.notes.push('output.probabilities adds nothing: no model of this version gives probabilities of classes.');
+  if (spec.key?.length) {
+    const found = findColumns(spec.table, plan.names);
+    const absent = spec.key.find((name) => !found.has(name));
+    if (absent === undefined) plan.key = spec.key.map((name) => found.get(name) as string);
+    else plan.notes.push(noteOnMissingKey(input, absent));
+  }
   if (format) await storage.scorings.update(scoringId, () => ({ format }));
   await scratchOf(storage, scoringId).put('plan', [pass], { plan, ...dataset });
   return plan.shardCount;

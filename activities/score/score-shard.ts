@@ -2,10 +2,15 @@ import { destinationOf } from '../../lib/app/claims';
 import { blockId, openScoring, scratchOf, type Pass } from '../../lib/app/open-scoring';
 import { loadScorer } from '../../lib/app/scorers';
 import type { Batch, OutputValues } from '../../lib/data';
+import type { Cells } from '../../lib/data/schema/cells/cells';
 import { openDataset } from '../../lib/data/sources';
 import { countBatch, RunningCounts } from '../../lib/scoring/counts';
+import { servedLines } from '../../lib/scoring/late-labels/served';
 import { scoreShard as readAndWrite } from '../../lib/scoring/shards/shard';
 import type { Storage } from '../../lib/store';
+import { LabelFiles } from '../../lib/store/label-files';
+
+const MOST_HELD_CHARACTERS = 8 * 2 ** 20;
 
 /** Scores one range of the input, and stages its part of the result. */
 export async function scoreShard(storage: Storage, { index, ...pass }: Pass & { index: number }): Promise<void> {
@@ -20,13 +25,22 @@ export async function scoreShard(storage: Storage, { index, ...pass }: Pass & { 
   const tallies = new RunningCounts();
   let blocks = 0;
 
-  const score = (batch: Batch): OutputValues[] => {
+  let [served, servedFiles] = ['', 0];
+  const keepServed = async (): Promise<void> => {
+    await new LabelFiles(blobs, scoring.model).addScored(scoring.id, [pass.pass, index, servedFiles++], served);
+    served = '';
+  };
+
+  const score = async (batch: Batch, key?: Cells[]): Promise<OutputValues[]> => {
     const scored = scorer.score(batch);
     tallies.add(countBatch(scorer, batch, scored));
+    if (key) served += servedLines(scorer.spec, batch, scored, key);
+    if (served.length > MOST_HELD_CHARACTERS) await keepServed();
     return scored.values;
   };
   const stage = (block: Uint8Array): Promise<void> =>
     blobs.stageBlock(destinationOf(scoring), blockId(pass, index, blocks++), block);
   const note = await readAndWrite(await openDataset(blobs, dataset), plan, index, score, stage);
+  if (served) await keepServed();
   await scratch.put('shard', [pass.pass, index], { note, blocks, tallies: tallies.total() });
 }

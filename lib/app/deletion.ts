@@ -7,6 +7,7 @@ import { findDataset } from '../data/sources';
 import type { FileStat } from '../data/sources/source';
 import type { Storage } from '../store';
 import { ConflictError } from '../store/conflict';
+import { LabelFiles } from '../store/label-files';
 import type { RunRecord, ScoringRecord } from '../store/records';
 import { requireNoAlias } from '../store/registry';
 import { destinationOf } from './claims';
@@ -42,6 +43,7 @@ export async function planScoringDeletion(storage: Storage, scoring: ScoringReco
       requireEnded('Scoring', marked);
       await pMap(files, ({ path, etag }) => blobs.delete(path, etag), { concurrency: PARALLEL_DELETES });
       await Promise.all([metrics.remove(model, { scoringId: id }), scratchOf(storage, id).remove()]);
+      if (model !== '') await new LabelFiles(blobs, model).removeScored(id);
       const path = destinationOf(scoring);
       if (scoring.output && !(await blobs.stat(path))) await resultOwners.remove(digest(path));
       await scorings.remove(id);

@@ -1,5 +1,11 @@
 import type { Predictions } from '../api/resources';
+import { memberOf } from '../base/objects';
+import { valueCells } from '../data/schema/cells/cells';
+import { findColumns } from '../data/schema/scoring/binding';
+import { noteOnMissingKey } from '../scoring/late-labels/keys';
+import { servedLines } from '../scoring/late-labels/served';
 import type { Storage } from '../store';
+import { LabelFiles } from '../store/label-files';
 import { loadScorer } from './scorers';
 
 interface LiveRequest {
@@ -16,6 +22,15 @@ export async function predict(
   { name, version, rows, explain, threshold }: LiveRequest,
 ): Promise<string> {
   const scorer = (await loadScorer(blobs, name, version)).explaining(explain).atThreshold(threshold);
-  const { predictions, notes } = await scorer.predict(rows);
+  const { table, key = [] } = scorer.spec;
+  const found = key.length > 0 ? findColumns(table, [...new Set(rows.flatMap(Object.keys))]) : undefined;
+  const absent = key.find((column) => !found?.has(column));
+  const { predictions, notes } = await scorer.predict(rows, async (batch, scored) => {
+    if (!found || absent !== undefined) return;
+    const cells = key.map((column) => valueCells(rows.map((row) => memberOf(row, found.get(column) as string))));
+    const lines = servedLines(scorer.spec, batch, scored, cells);
+    if (lines) await new LabelFiles(blobs, name).addLive(version, lines);
+  });
+  if (absent !== undefined && rows.length > 0) notes.push(noteOnMissingKey('the request', absent));
   return JSON.stringify({ version, predictions, ...(notes.length > 0 && { notes }) } satisfies Predictions);
 }

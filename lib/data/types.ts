@@ -224,6 +224,8 @@ export interface ScoringPlan {
   resultTypes?: ResultType[];
   /** Whether they are those that `output.columns` chose. */
   isSelection?: boolean;
+  /** The upload's names for the columns of the recipe's `key`, if it has them all. */
+  key?: string[];
   binding: Binding;
   shards: Piece[][];
 }

@@ -100,14 +100,19 @@ export class Scorer {
     };
   }
 
-  async predict(rows: Record<string, unknown>[]): Promise<{ predictions: Record<string, unknown>[]; notes: string[] }> {
+  async predict(
+    rows: Record<string, unknown>[],
+    onScored?: (batch: Batch, scored: Scored) => Promise<void>,
+  ): Promise<{ predictions: Record<string, unknown>[]; notes: string[] }> {
     if (rows.length === 0) return { predictions: [], notes: [] };
     const { listing, ...full } = this.request;
     const read = ({ spec, needed }: ScoringRequest, optional: string[] = []): Promise<Batch> =>
       batchFromRows(rows, spec, { required: needed.required, optional });
     const request = listing && !this.hasAllInputs(await read(listing, full.needed.required)) ? listing : full;
     const batch = await read(request);
-    const { values, best, failures } = this.score(batch);
+    const scored = this.score(batch);
+    await onScored?.(batch, scored);
+    const { values, best, failures } = scored;
     const guesses = countGuesses(
       this.spec,
       batch,

@@ -5,7 +5,7 @@ import { toKey } from './keys';
 import { deleteWhere, rowsOf, submit } from './table';
 
 export interface MetricRow {
-  kind: 'trial' | 'test' | 'scoring';
+  kind: 'trial' | 'test' | 'scoring' | 'labels';
   version: number;
   target: string;
   /** Which of the target's models. */
@@ -19,13 +19,15 @@ export interface MetricRow {
   fold?: number;
   /** For a scoring: container/path. */
   input?: string;
+  /** For later labels: when the predictions were served. Absent for all days together. */
+  day?: string;
 }
 
 /** The table `metrics`: one number a row, a partition for each model name. Writing the same rows again changes nothing. */
 export class MetricsTable {
   constructor(private readonly client: TableClient) {}
 
-  async write(name: string, source: { runId: string } | { scoringId: string }, rows: MetricRow[]): Promise<void> {
+  async write(name: string, source: { runId?: string; scoringId?: string }, rows: MetricRow[]): Promise<void> {
     const actions = rows
       .filter(({ value }) => Number.isFinite(value))
       .map(({ value, ...labels }): TransactionAction => {
@@ -59,6 +61,12 @@ export class MetricsTable {
     const kinds =
       'runId' in source ? [`trial.${source.runId}`, `test.${source.runId}`] : [`scoring.${source.scoringId}`];
     for (const kind of kinds) await deleteWhere(this.client, rowsOf(toKey(name), kind));
+  }
+
+  /** A key that was served again has moved to a later day, so the old rows go first. */
+  async replaceLabelled(name: string, rows: MetricRow[]): Promise<void> {
+    await deleteWhere(this.client, rowsOf(toKey(name), 'labels'));
+    await this.write(name, {}, rows);
   }
 
   removeModel(name: string): Promise<void> {

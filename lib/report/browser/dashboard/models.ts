@@ -1,4 +1,5 @@
 import { html, nothing } from 'lit-html';
+import type { LabelHistory } from '../../../api/labels';
 import type { ModelSummary, RegisteredModel, Rescore, Scoring, Version } from '../../../api/resources';
 import { dateTime, metricName, none, number, score } from '../../../base/format';
 import { counted } from '../../../base/text';
@@ -6,6 +7,7 @@ import { badge, facts, notice, section, table, type Column, type Content } from 
 import { json, path, request, type Listing } from './api';
 import { deleteButton } from './delete-button';
 import { dropZone } from './drop-zone';
+import { lateLabels } from './late-labels';
 import { isScoring, scoringTable } from './scorings';
 import { trends } from './trends';
 import { Action, empty, heading, Pager, trainLink, type Screen, type View } from './view';
@@ -63,7 +65,7 @@ function historySection({ history }: RegisteredModel): Content {
   return history.length ? section('Promotions', '', html`<div class="card flush stacked">${moves}</div>`) : nothing;
 }
 
-export function modelView(screen: Screen, name: string): View<[RegisteredModel, Listing<Scoring>]> {
+export function modelView(screen: Screen, name: string): View<[RegisteredModel, Listing<Scoring>, LabelHistory]> {
   const pager = new Pager<Scoring>(screen, 'scorings', { model: name });
   const [uploading, promoting, rescoring] = [new Action(screen), new Action(screen), new Action(screen)];
   const deleting = new Action(screen);
@@ -109,9 +111,14 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
 
   return {
     title: name,
-    load: () => Promise.all([json<RegisteredModel>(path`models/${name}`), pager.load()]),
+    load: () =>
+      Promise.all([
+        json<RegisteredModel>(path`models/${name}`),
+        pager.load(),
+        json<LabelHistory>(path`models/${name}/labels`),
+      ]),
     isLive: ([, scorings]) => isScoring(scorings),
-    draw([model, scorings]) {
+    draw([model, scorings, labels]) {
       const champion = model.versions.find(({ version }) => version === model.aliases.champion);
       const prompt = 'Drop a file to score';
       const hint = 'Every row comes back, in order, with its prediction';
@@ -141,6 +148,7 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
             : nothing,
           rescoring.failure,
         ]),
+        lateLabels(labels, model),
         section(
           'Scorings',
           scorings.items.length ? '' : 'No file has been scored yet.',
