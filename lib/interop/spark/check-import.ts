@@ -37,6 +37,8 @@ class Largest {
 
 export async function checkImport({ spec, model }: ImportedModel, files: SourceFile[]): Promise<CheckResult> {
   const [target] = spec.targets;
+  if (target.task === 'associations')
+    throw new InputError('check: the items that association rules predict cannot be compared. Import without it.');
   const scorer = new Scorer({ spec, models: [{ target: target.name, name: target.best, model }] });
   const comparison = new Comparison(target, model);
   const optional = [...comparison.predictionCols, ...comparison.probabilityCols];

@@ -18,6 +18,8 @@ export class Folder {
   private constructor(
     readonly path: string,
     private readonly files: readonly SourceFile[],
+    /** MLflow's description of the model, which lies beside it. */
+    readonly mlModel?: SourceFile,
   ) {}
 
   /** Finds the one saved model among the files, however deep MLflow or a zip put it. */
@@ -38,7 +40,12 @@ export class Folder {
     if (root.files.reduce((sum, file) => sum + file.size, 0) > MOST_MODEL_BYTES) {
       throw new InputError(`${root.path} holds more than ${describeBytes(MOST_MODEL_BYTES)}, too much for a model.`);
     }
-    return root;
+    const beside = posix.join(root.path, '../MLmodel');
+    return new Folder(
+      root.path,
+      root.files,
+      files.find(({ path }) => path === beside),
+    );
   }
 
   child(name: string): Folder {
@@ -112,11 +119,28 @@ export class Folder {
     return parts.sort((left, right) => (left.path < right.path ? -1 : 1));
   }
 
+  async bytesOf(name: string): Promise<Buffer> {
+    const file = this.files.find(({ path }) => path === this.path + name);
+    if (!file) throw this.damaged(`lacks ${name}`);
+    await this.verify(file);
+    return file.read(0, file.size);
+  }
+
+  /** One value, whose text was cut into the lines of the parts. */
+  async jsonOfLines(): Promise<unknown> {
+    const parts = await Promise.all((await this.parts()).map(({ path }) => this.bytesOf(posix.basename(path))));
+    try {
+      return parsePythonJson(Buffer.concat(parts).toString().replace(/\r?\n/g, ''));
+    } catch {
+      throw this.damaged('holds no JSON');
+    }
+  }
+
   private async readJson(file: SourceFile): Promise<unknown> {
     const bytes = await file.read(0, file.size);
     try {
       const plain = file.path.endsWith('.gz') ? gunzipSync(bytes, { maxOutputLength: MOST_MODEL_BYTES }) : bytes;
-      return JSON.parse(new TextDecoder().decode(plain));
+      return parsePythonJson(new TextDecoder().decode(plain));
     } catch {
       throw this.damaged(`has a ${posix.basename(file.path)} that is no JSON`);
     }
@@ -125,7 +149,7 @@ export class Folder {
   /** Hadoop's file of checksums holds a mark, the size of a chunk, and a CRC-32 for each chunk. */
   private async verify(part: SourceFile): Promise<void> {
     const name = posix.basename(part.path);
-    const beside = this.files.find(({ path }) => path === `${this.path}.${name}.crc`);
+    const beside = this.files.find(({ path }) => path === `${part.path.slice(0, -name.length)}.${name}.crc`);
     const sums = await beside?.read(0, beside.size);
     if (!sums || sums.length < 8 || sums.toString('latin1', 0, 4) !== HADOOP_CHECKSUMS) return;
     const chunk = sums.readUInt32BE(4);
@@ -138,10 +162,22 @@ export class Folder {
   }
 }
 
+/** Python writes NaN and the infinities bare, which JSON does not allow. */
+function parsePythonJson(text: string): unknown {
+  if (!/NaN|Infinity/.test(text)) return JSON.parse(text);
+  const tagged = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity)/g, (found, bare?: string) =>
+    bare ? `{"$bare":"${bare}"}` : found,
+  );
+  return JSON.parse(tagged, (_key, value: unknown) =>
+    typeof value === 'object' && value !== null && '$bare' in value ? Number(value.$bare) : value,
+  );
+}
+
 function isPartOfModel(path: string): boolean {
   return (
-    /(^|\/)(metadata|data(\/topicCounts)?|treesMetadata|userFactors|itemFactors)\/[^/]+$/.test(path) &&
-    !path.includes('__MACOSX/')
+    /(^|\/)(metadata|data(\/topicCounts)?|treesMetadata|userFactors|itemFactors|model|complexParams)\/[^/]+$|(^|\/)MLmodel$/.test(
+      path,
+    ) && !path.includes('__MACOSX/')
   );
 }
 

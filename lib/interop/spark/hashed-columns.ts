@@ -3,8 +3,8 @@
 import { FeatureHasher } from '../../mllib';
 import type { Step } from './step';
 
-/** Where that slot has none, the column holds categories, even if they are written in digits. */
-export function settleHashedColumns(steps: readonly Step[]): Step[] {
+/** For the columns of unknown type. Where that slot has none, the column holds categories, even if they are written in digits. */
+export function settleHashedColumns(steps: readonly Step[], types: ReadonlyMap<string, unknown>): Step[] {
   return steps.map((step) => {
     const hasher = step.stage;
     if (!(hasher instanceof FeatureHasher)) return step;
@@ -17,6 +17,9 @@ export function settleHashedColumns(steps: readonly Step[]): Step[] {
         if (coefficients[at] !== 0) return true;
       return false;
     };
-    return { ...step, stage: hasher.copy({ parsedCols: parsedCols?.filter(isWeighed) }) };
+    return {
+      ...step,
+      stage: hasher.copy({ parsedCols: parsedCols?.filter((name) => !types.has(name) && isWeighed(name)) }),
+    };
   });
 }

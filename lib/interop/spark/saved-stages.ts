@@ -13,7 +13,7 @@ const metadataSchema = z.looseObject({
 
 export interface SavedStage {
   readonly folder: Folder;
-  /** Without Spark's own packages, as in `ml.feature.IDFModel`; any other class keeps its whole name. */
+  /** Without Spark's own packages, as in `ml.feature.IDFModel`; the boosters are under `xgboost` and `lightgbm`. */
   readonly className: string;
   /** The major version of the Spark that saved it. The older format does not say, and gets 0. */
   readonly sparkVersion: number;
@@ -22,14 +22,18 @@ export interface SavedStage {
   readonly metadata: z.output<typeof metadataSchema>;
 }
 
-export const shortName = ({ className }: SavedStage): string => className.replace(/^ml\.(\w+\.)?/, '');
+export const shortName = ({ className }: SavedStage): string =>
+  className.replace(/^(ml\.(\w+\.)?|xgboost\.|lightgbm\.)/, '');
 
 /** The stages in the order in which they run. An RFormulaModel is listed, and then the stages that do its work. */
 export async function listStages(folder: Folder): Promise<SavedStage[]> {
   const metadata = await folder.metadata(metadataSchema);
   const stage: SavedStage = {
     folder,
-    className: metadata.class.replace(/^(org\.apache\.spark|pyspark)\./, ''),
+    className: metadata.class
+      .replace(/^(org\.apache\.spark|pyspark)\./, '')
+      .replace(/^xgboost\.spark\.\w+/, 'xgboost')
+      .replace(/^com\.microsoft\.(azure\.synapse\.ml|ml\.spark)\.(?=lightgbm)/, ''),
     sparkVersion: parseInt(metadata.sparkVersion ?? '0'),
     params: { ...metadata.defaultParamMap, ...metadata.paramMap },
     metadata,

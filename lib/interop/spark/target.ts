@@ -28,6 +28,7 @@ export async function targetOf(
   const { task, labelCol, classCount = 0 } = predicts;
   if (task === 'clustering') return { name: 'cluster', columns: [] };
   if (task === 'topics') return { name: 'topic', columns: [] };
+  if (task === 'associations') return { name: labelCol, columns: [] };
 
   const maker = labelCol === undefined ? undefined : makerOf(steps.slice(0, position), labelCol);
   const indexer = maker?.stage instanceof StringIndexerModel ? maker.stage : undefined;

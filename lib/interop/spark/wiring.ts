@@ -1,10 +1,9 @@
 // Which steps a prediction needs, and which columns of a file those read.
 import { InputError } from '../../base/errors';
-import { aliasesOf } from '../../data';
-import { tidy } from '../../data/schema/cells/cells';
 import type { ColumnSpec } from '../../data/types';
 import { Normalizer, StringIndexerModel } from '../../mllib';
 import { denseVectors, Frame, numberColumn, textColumn, vectorColumn, type Column } from '../../mllib/core';
+import { isWhole, type SqlType } from '../../mllib/sql/types';
 import type { Step } from './step';
 
 /**
@@ -23,7 +22,10 @@ export function neededSteps(steps: readonly Step[], labels: readonly string[]): 
   const needed = steps.toReversed().filter((step, position) => {
     const onlyChecks = step.outputs.length === 0;
     const feeds = (onlyChecks ? step.inputs : step.outputs).some((column) => wanted.has(column));
-    if (position > 0 && !feeds && !skipsByFeatures(step)) return false;
+    if (
+      step.filters ? step.inputs.some((input) => ofLabel.has(input)) : position > 0 && !feeds && !skipsByFeatures(step)
+    )
+      return false;
     step.outputs.forEach((output) => wanted.delete(output));
     step.inputs.forEach((input) => wanted.add(input));
     return true;
@@ -31,8 +33,8 @@ export function neededSteps(steps: readonly Step[], labels: readonly string[]): 
   return needed.reverse();
 }
 
-/** The columns that no step makes, each typed by how the steps use it. */
-export function inputColumns(steps: readonly Step[]): ColumnSpec[] {
+/** The columns that no step makes, each typed by how the steps use it and by the type that Spark saw. */
+export function inputColumns(steps: readonly Step[], types: ReadonlyMap<string, SqlType> = new Map()): ColumnSpec[] {
   const made = new Set<string>();
   const users = new Map<string, Step[]>();
   for (const step of steps) {
@@ -47,17 +49,15 @@ export function inputColumns(steps: readonly Step[]): ColumnSpec[] {
       );
     }
     if (kinds.has('vector')) return { name, type: 'vector', size: sizeOf(steps, name) };
-    if (kinds.has('number') || kinds.has('operand')) return { name, type: 'number' };
-    return { name, type: 'text', ...spellingOf(readers) };
+    const type = types.get(name) ?? 'string';
+    // An indexer matches text by value where its labels were values, which keeps the digits of a long id.
+    const byValue = readers.every(({ stage }) => stage instanceof StringIndexerModel && stage.state.matchesByValue);
+    if (byValue && type !== 'float') return { name, type: 'text' };
+    if (type === 'boolean' || type === 'date' || type === 'timestamp') return { name, type };
+    if (isWhole(type)) return { name, type: 'integer' };
+    if (type !== 'string' || kinds.has('number') || kinds.has('operand')) return { name, type: 'number' };
+    return { name, type: 'text', verbatim: true };
   });
-}
-
-/** Trimmed cells would change a tokenizer's words, or merge categories that differ only in their spaces. */
-function spellingOf(readers: readonly Step[]): Pick<ColumnSpec, 'aliases' | 'verbatim'> {
-  const indexers = readers.map(({ stage }) => stage).filter((stage) => stage instanceof StringIndexerModel);
-  const labels = [...new Set(indexers.flatMap((indexer) => indexer.labels))];
-  const staysDistinct = new Set(['', ...labels.map(tidy)]).size > labels.length;
-  return staysDistinct && indexers.length === readers.length ? { aliases: aliasesOf(labels) } : { verbatim: true };
 }
 
 function sizeOf(steps: readonly Step[], column: string): number | undefined {

@@ -115,7 +115,7 @@ describe('categories', () => {
     [
       [' Private', 'NA'],
       [' Private', 'Private', 'NA'],
-      [0, 0, 1],
+      [0, 2, 1],
     ],
   ])('with the labels %j, %j are indexed %j', async (labels, cells, expected) => {
     const model = pipeline(indexer('c', 'index', labels, 'keep'), assembler('index'), linear(1));

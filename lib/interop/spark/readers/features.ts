@@ -155,6 +155,8 @@ export const featureReaders: Record<string, StageReader> = {
     perColumn(saved, ml.OneHotEncoderModel, 'number', (_position, input) => {
       const count = makerOf(before, input)?.categoryCount;
       if (count !== undefined && saved.sparkVersion < 3) return { state: { categorySizes: [count] } };
+      if (saved.sparkVersion >= 3)
+        throw new InputError('This OneHotEncoder was never fitted. Save the model that its fit returns.');
       throw new InputError(
         `The OneHotEncoder of "${input}" did not save its size. Fit it as an estimator, and save again.`,
       );

@@ -3,11 +3,13 @@ import { readGaussianMixture, readKMeans } from './clustering';
 import { factorReaders } from './factors';
 import { featureReaders } from './features';
 import { readLinearRegression, readLinearSvc, readLogisticRegression, readNaiveBayes } from './linear';
-import { moreReaders } from './more';
+import { readLightGbm } from './lightgbm';
 import { otherPredictorReaders } from './other-predictors';
 import { readRddLogistic, readRddRegression, readRddSvm } from './rdd-linear';
 import { readRddEnsemble, readRddTree } from './rdd-trees';
+import { readSql } from './sql';
 import { treeReaders } from './trees';
+import { readXgboost } from './xgboost';
 
 const within = (prefix: string, readers: Record<string, StageReader>): [string, StageReader][] =>
   Object.entries(readers).map(([name, reader]) => [`${prefix}.${name}`, reader]);
@@ -26,7 +28,17 @@ export const readers: ReadonlyMap<string, StageReader> = new Map([
     'clustering.KMeansModel': readKMeans,
     'clustering.GaussianMixtureModel': readGaussianMixture,
   }),
-  ...within('ml', moreReaders),
+  ['ml.feature.SQLTransformer', readSql],
+  ...within('xgboost', {
+    SparkXGBClassifierModel: readXgboost,
+    SparkXGBRegressorModel: readXgboost,
+    SparkXGBRankerModel: readXgboost,
+  }),
+  ...within('lightgbm', {
+    LightGBMClassificationModel: readLightGbm,
+    LightGBMRegressionModel: readLightGbm,
+    LightGBMRankerModel: readLightGbm,
+  }),
   ...within('mllib', {
     'classification.LogisticRegressionModel': readRddLogistic,
     'classification.SVMModel': readRddSvm,

@@ -16,10 +16,14 @@ export const readLinearSvc: StageReader = async (saved) => {
 };
 
 export const readLogisticRegression: StageReader = async (saved) => {
-  const { coefficientMatrix, interceptVector } = await saved.folder.row({
-    coefficientMatrix: matrix,
-    interceptVector: vector,
-  });
+  // Spark 2.0 had only two classes, and saved one vector.
+  const isBinomialLayout = /^(1\.|2\.0)/.test(saved.metadata.sparkVersion ?? '');
+  const { coefficientMatrix, interceptVector } = isBinomialLayout
+    ? await saved.folder.row({ coefficients: vector, intercept: double }).then(({ coefficients, intercept }) => ({
+        coefficientMatrix: { rows: 1, columns: coefficients.length, byRow: coefficients },
+        interceptVector: Float64Array.of(intercept),
+      }))
+    : await saved.folder.row({ coefficientMatrix: matrix, interceptVector: vector });
   const { rows, columns, byRow } = coefficientMatrix;
   if (interceptVector.length !== rows) throw saved.folder.damaged('does not have an intercept for each class');
   // `thresholds` stands above `threshold`, whose default is saved beside it; a multinomial model never reads the latter.

@@ -1,4 +1,0 @@
-import type { StageReader } from '../step';
-
-/** More readers, by the name of the class under `ml.`. */
-export const moreReaders: Record<string, StageReader> = {};
