@@ -83,7 +83,10 @@ export const predictQuery = z.object({
 });
 
 export const importRequest = z.strictObject({
-  path: blobPath.describe('container/path of the folder that Spark saved, or of a zip of it.'),
+  path: z
+    .union([blobPath, z.array(blobPath).min(1).max(100)])
+    .describe('container/path of the folder that Spark saved, or of a zip of it; or a list of those, to run in turn.'),
+  types: z.record(z.string(), z.string()).optional().describe('The type that each input column had in Spark.'),
   features: z
     .array(z.string())
     .min(1)

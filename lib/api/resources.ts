@@ -134,6 +134,7 @@ export const importSchema = z.object({
   target: z.string(),
   inputs: z.array(z.string()),
   stages: z.array(z.string()),
+  warnings: z.array(z.string()).describe('Where the model may not do what Spark did.'),
   check: z.object({ rows: count, largestDifference: z.number(), tolerance: z.number() }).nullable(),
 });
 

@@ -1,4 +1,5 @@
 import { metricsOf } from '../mllib/evaluation/tally';
+import { associations } from './associations';
 import { classification } from './classification';
 import { clustering } from './clustering';
 import { recommendation } from './recommendation';
@@ -11,7 +12,7 @@ export const TASKS: readonly Task[] = [classification, regression, clustering, r
 export const TASK_NAMES = TASKS.map(({ name }) => name);
 
 export function taskNamed(name: string): Task {
-  const task = TASKS.find((each) => each.name === name);
+  const task = [...TASKS, associations].find((each) => each.name === name);
   if (!task) throw new TypeError(`There is no task "${name}". Upgrade Fanfold.`);
   return task;
 }
