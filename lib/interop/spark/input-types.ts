@@ -46,7 +46,7 @@ export async function parquetTypes(file?: SourceFile): Promise<Types> {
 function typeOfElement(element: Struct): SqlType | undefined {
   const precision = element.number(ELEMENT.precision);
   if (precision) return decimal(precision, element.number(ELEMENT.scale) ?? 0);
-  if (element.struct(LOGICAL_TYPE)?.struct(LOGICAL_TIMESTAMP)) return 'timestamp';
+  if (element.struct(LOGICAL_TYPE).struct(LOGICAL_TIMESTAMP).fields.size > 0) return 'timestamp';
   return CONVERTED_TYPES[element.number(ELEMENT.converted) ?? -1] ?? PHYSICAL_TYPES[element.number(ELEMENT.type) ?? -1];
 }
 

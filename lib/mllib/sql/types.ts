@@ -131,7 +131,7 @@ function spell(value: Value, type: SqlType): string {
   if (type === 'date' || type === 'timestamp') return labelOf(value, type);
   if (!isExact(type)) return javaDouble(type === 'float' ? floatDigits(value) : value);
   const [whole, fraction = ''] = value
-    .toLocaleString('en-US', { useGrouping: false, maximumFractionDigits: 38 })
+    .toLocaleString('en-US', { useGrouping: false, maximumFractionDigits: 20 })
     .split('.');
   const [, scale] = digitsOf(type);
   return scale > 0 ? `${whole}.${fraction.padEnd(scale, '0')}` : whole;
