@@ -1,4 +1,3 @@
-import pMap from 'p-map';
 import { bindInput, findColumns, inputsOf, uploadHints } from '../../data/schema/scoring/binding';
 import { loadSink } from '../../data/sinks';
 import { Input } from '../../data/sources/input';
