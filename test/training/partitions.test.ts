@@ -145,6 +145,16 @@ describe('a table in partitions', () => {
     expect(many.predictions[0].tip_linear_prediction).toBeCloseTo(one.predictions[0].tip_linear_prediction, 6);
   });
 
+  test('fits the logarithm of a label, with an interval', async () => {
+    const targets = { fare: { transform: 'log', interval: 0.9, models: { linear: model('LinearRegression') } } };
+    const [one, many] = await trainBoth(
+      { name: 'log', data, features: ['distance', 'zone'], folds: 2, targets },
+      rows.slice(0, 1),
+    );
+    const ratio = many.predictions[0].fare_linear_prediction / one.predictions[0].fare_linear_prediction;
+    expect(Math.abs(ratio - 1)).toBeLessThan(0.05);
+  });
+
   test('takes its types, classes and features from all its rows', async () => {
     const late = rows.map(({ id, hour, fare, zone }, index) => ({
       id,
@@ -237,7 +247,7 @@ async function boostBothWays(app: App, recipe: any, target: string, later: strin
   for (const [name, more] of Object.entries({ sampled: { sample }, every: {} })) {
     const run = await app.train({ ...recipe, name: `${recipe.name}-${name}`, targets, folds: 0, ...more });
     const scoring = await app.finish(`/scorings/${(await app.post('/scorings', { model: run.name, data: later })).id}`);
-    outcomes.push({ run, metrics: scoring.metrics[target].boosted });
+    outcomes.push({ run, metrics: scoring.metrics[target] });
   }
   expect(outcomes[1].run.notes).toContainEqual(expect.stringContaining('grew its trees in batches'));
   expect(outcomes[1].run.progress.passes).toBeLessThan(50);

@@ -67,28 +67,33 @@ export class GaussianMixture extends estimatorOf(spec) {
 
   fitRows(rows: Rows): GaussianMixtureModel {
     const { params } = this;
-    const { rowCount, size } = readPoints(rows.head, params).vectors;
+    const { size } = readPoints(rows.head, params).vectors;
     if (size > MOST_FEATURES) {
       throw new InputError(
         `GaussianMixture takes at most ${MOST_FEATURES} features, but there are ${size}. Use fewer, or use KMeans.`,
       );
     }
-    const random = new Random(params.seed);
     const key = `mixture ${JSON.stringify(params)}`;
-    let step = 0;
-    const sumAt = (mixture: Mixture): MixtureSums =>
-      rows.sum(`${key} step ${step++}`, {
-        accumulate: (frame) => sumMixture(readPoints(frame, params), mixture),
-        merge: mergeMixtureSums,
-        bytes: 8 * params.k * size ** 2,
-      });
-    const start = (): Mixture =>
-      fromSample(rows, key, [params.featuresCol, params.weightCol], STARTING_ROWS, (sample) =>
-        startingMixture(readPoints(sample, params), params.k, random),
+    const fitFrom = (start: number): ReturnType<typeof expectationMaximisation> => {
+      let step = 0;
+      const sumAt = (mixture: Mixture): MixtureSums =>
+        rows.sum(`${key} start ${start} step ${step++}`, {
+          accumulate: (frame) => sumMixture(readPoints(frame, params), mixture),
+          merge: mergeMixtureSums,
+          bytes: 8 * params.k * size ** 2,
+        });
+      const seeded = fromSample(
+        rows,
+        `${key} start ${start}`,
+        [params.featuresCol, params.weightCol],
+        STARTING_ROWS,
+        (sample) => startingMixture(readPoints(sample, params), params.k, new Random(params.seed + start)),
       );
+      return expectationMaximisation(sumAt, seeded, params);
+    };
     const { mixture, sizes, logLikelihoods } = bestOfStarts(
-      rows.isWhole ? params.k * (rowCount + size) * (size + 4) ** 2 : Infinity,
-      () => expectationMaximisation(sumAt, start(), params),
+      params.k * (rows.count() + size) * (size + 4) ** 2,
+      fitFrom,
       (fit) => -fit.logLikelihoods[fit.logLikelihoods.length - 1],
     );
     const training = { objectiveHistory: logLikelihoods, clusterSizes: sizes };

@@ -70,20 +70,28 @@ export class KMeans extends estimatorOf(spec) {
         return isCosine ? { ...given, vectors: unitRows(given.vectors) } : given;
       });
     const { values, size } = pointsOf(rows.head).vectors;
-    const random = new Random(params.seed);
     // Between rows of length 1, the squared distance is twice the cosine distance.
     const stop = { ...params, tol: isCosine ? Math.sqrt(2 * params.tol) : params.tol };
     const key = `k-means ${JSON.stringify(params)}`;
-    let step = 0;
-    const sumAt = (centres: Float64Array[]): ClusterSums =>
-      rows.sum(`${key} step ${step++}`, { accumulate: (frame) => sumClusters(pointsOf(frame), centres) });
-    const start = (): Float64Array[] =>
-      fromSample(rows, key, [params.featuresCol, params.weightCol], STARTING_ROWS, (sample) =>
-        seedCentres(pointsOf(sample), params.k, random, params.initMode !== 'random'),
+    const fitFrom = (start: number): ReturnType<typeof iterateCentres> => {
+      let step = 0;
+      const sumAt = (centres: Float64Array[]): ClusterSums =>
+        rows.sum(`${key} start ${start} step ${step++}`, {
+          accumulate: (frame) => sumClusters(pointsOf(frame), centres),
+        });
+      const seeded = fromSample(
+        rows,
+        `${key} start ${start}`,
+        [params.featuresCol, params.weightCol],
+        STARTING_ROWS,
+        (sample) =>
+          seedCentres(pointsOf(sample), params.k, new Random(params.seed + start), params.initMode !== 'random'),
       );
+      return iterateCentres(sumAt, seeded, stop, isCosine);
+    };
     const { centres, costs, sizes } = bestOfStarts(
-      rows.isWhole ? params.k * (values.length + size) : Infinity,
-      () => iterateCentres(sumAt, start(), stop, isCosine),
+      params.k * ((values.length / rows.head.rowCount) * rows.count() + size),
+      fitFrom,
       (fit) => fit.costs[fit.costs.length - 1],
     );
     const training = { objectiveHistory: costs.map((cost) => (isCosine ? cost / 2 : cost)), clusterSizes: sizes };

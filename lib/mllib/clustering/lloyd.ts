@@ -4,6 +4,7 @@ import { addScaled, dot, norm, scale, sum } from '../linalg/arrays';
 import { squaredDistanceTo } from '../linalg/distances';
 import { addRow } from '../linalg/rows';
 import type { Stop } from '../optim/objective';
+import { together } from '../core';
 
 export interface Points {
   readonly vectors: Vectors;
@@ -127,11 +128,11 @@ const MOST_STARTS = 20;
 const WORK_FOR_STARTS = 2e6;
 
 /** The best of several random starts: many while an iteration is cheap, and one once it takes millions of products. */
-export function bestOfStarts<Fit>(workPerIteration: number, fit: () => Fit, costOf: (fit: Fit) => number): Fit {
-  let best = fit();
-  for (let start = 1; start < Math.min(MOST_STARTS, Math.floor(WORK_FOR_STARTS / workPerIteration)); start++) {
-    const other = fit();
-    if (costOf(other) < costOf(best)) best = other;
-  }
-  return best;
+export function bestOfStarts<Fit>(
+  workPerIteration: number,
+  fit: (start: number) => Fit,
+  costOf: (fit: Fit) => number,
+): Fit {
+  const count = Math.max(1, Math.min(MOST_STARTS, Math.floor(WORK_FOR_STARTS / workPerIteration)));
+  return together([...Array(count).keys()], fit).reduce((best, other) => (costOf(other) < costOf(best) ? other : best));
 }

@@ -21,7 +21,7 @@ import { type ModelPipeline, type PipelineContext } from '../../recipe/pipeline'
 /** How much a worker keeps of encoded folds. Estimators hang their bins and Gram matrices on them. */
 const CACHE_BYTES = 48e6;
 /** Enough training rows to tell by how much a model of the logarithm falls short of the mean. */
-const ROWS_FOR_FACTOR = 2000;
+export const ROWS_FOR_FACTOR = 2000;
 
 export interface PreparedRun {
   recipe: Recipe;

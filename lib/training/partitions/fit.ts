@@ -12,7 +12,10 @@ import {
   rowsWhere,
   together,
   unpackFrame,
-  type Frame,
+  Frame,
+  concatArrays,
+  evenSample,
+  numberColumn,
   type PackedFrame,
   type ParamMap,
   type PipelineStage,
@@ -27,6 +30,11 @@ import { pipelineFor, type PreparedRun } from '../fit/fitting';
 import { partColumn } from '../prepare/folds';
 import type { ModelSearch, Params, TargetPlan } from '../types';
 import type { PartitionedRows, Pass } from './pass';
+import { ROWS_FOR_FACTOR } from '../fit/fitting';
+import { testSplit } from '../fit/rows';
+import { restoringStage, transformLabel } from '../fit/target-transform';
+import { keyError } from '../../base/key-errors';
+import type { PipelineContext } from '../../recipe/pipeline';
 
 const HEAD_ROWS = 200;
 const SHARE_SALT = 0x5a7e;
@@ -76,10 +84,16 @@ export function fitOnPartitions(
   candidates: Params[],
   rows: PartitionedRows,
 ): Fitted[] {
-  const { stages, paramMapOf } = pipelineFor(run, target, modelSearch);
+  const { stages, paramMapOf, context } = pipelineFor(run, target, modelSearch);
+  const { training, restored } = onLogarithms(run, target, context, rows) ?? {
+    training: rows,
+    restored: (model: PipelineModel) => model,
+  };
   const fit = (some: Params[]): Fitted[] => {
     try {
-      return fitStages(stages, rows, some.map(paramMapOf)).map((fitted) => new PipelineModel({}, { stages: fitted }));
+      return fitStages(stages, training, some.map(paramMapOf)).map((fitted) =>
+        restored(new PipelineModel({}, { stages: fitted })),
+      );
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       // One bad candidate spoils a shared fit.
@@ -87,6 +101,41 @@ export function fitOnPartitions(
     }
   };
   return fit(candidates);
+}
+
+/** For `transform: log`. The shift comes from the sample, and the bounds from the range of all the rows. */
+function onLogarithms(
+  { recipe, plan, frame }: PreparedRun,
+  target: TargetPlan,
+  context: PipelineContext,
+  rows: PartitionedRows,
+): { training: PartitionedRows; restored: (model: PipelineModel) => PipelineModel } | undefined {
+  const { name } = target;
+  if (recipe.targets[name].transform !== 'log') return undefined;
+  const sample = memo(frame, `training sample of ${name}`, () =>
+    frame.take(evenSample(testSplit(frame, target).train, ROWS_FOR_FACTOR)),
+  );
+  const range = [...plan.table.columns, ...plan.table.derive].find((column) => column.name === name)?.seen?.range ?? [];
+  if ((range[0] ?? 0) < 0)
+    throw keyError(
+      ['targets', name, 'transform'],
+      `log needs labels of 0 or more, and "${name}" goes down to ${range[0]}. Leave it out, or drop such rows with filter.`,
+    );
+  const labels = concatArrays(Float64Array, [sample.numbers(name).values, range]);
+  const { state } = transformLabel(
+    Frame.of(labels.length, [[name, numberColumn(labels)]]),
+    name,
+    { transform: 'log' },
+    context,
+  );
+  const shift = state.log?.shift ?? 0;
+  return {
+    training: rows.map('logarithms', (part) =>
+      part.with(name, numberColumn(part.numbers(name).values.map((label) => Math.log(label + shift)))),
+    ),
+    restored: (model) =>
+      new PipelineModel({}, { stages: [...model.stages, restoringStage(state, model, sample, target) as Transformer] }),
+  };
 }
 
 const keyOf = ({ spec, params }: PipelineStage): string =>

@@ -92,7 +92,7 @@ export function notesOnPartitions(
 ): string[] {
   const notes = [
     `The ${counted(rows.kept, 'row')} are more than one instance holds, and were trained on in ${counted(partitions?.partRows[0].length ?? 0, 'partition')}. ` +
-      `The metrics are those of all the rows. The report's charts, the drift baseline and any silhouette come from a sample of ${counted(sampleRows, 'row')}.`,
+      `The metrics are those of all the rows, except after a calibration, threshold or interval. Those, the report's charts, the drift baseline and any silhouette come from a sample of ${counted(sampleRows, 'row')}.`,
   ];
   for (const { target, modelSearches } of searches) {
     if (target.folds.length > 0 && !modelSearches.some(({ tunesOnPartitions }) => tunesOnPartitions))
