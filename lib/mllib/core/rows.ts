@@ -25,6 +25,8 @@ export interface Aggregator<Sum, Result = Sum> {
   finish?(sum: Sum): Result;
   /** About how large a sum is, if that is megabytes. */
   bytes?: number;
+  /** It is so cheap to start and to merge that a partition is best added up in blocks, which stay in the cache. */
+  inBlocks?: boolean;
   /** Other fits of the same rows are likely to ask for it too. */
   isShared?: boolean;
 }

@@ -20,6 +20,9 @@ export interface LossSums {
   interceptGradient: Float64Array;
 }
 
+/** A gradient this short costs less to merge than a block of rows does to add up. */
+const FEW_COEFFICIENTS = 10_000;
+
 /** The weighted mean loss of a linear model, as a function of its standardized coefficients. */
 export function meanLoss(
   space: Standardized,
@@ -44,6 +47,7 @@ export function meanLossOver(
     data.sum(`${key} step ${step++}`, {
       accumulate: (instances) => sumLoss(instances.features.vectors, raw, intercepts, lossOf(instances)),
       bytes: raw.byteLength,
+      inBlocks: raw.length < FEW_COEFFICIENTS,
     }),
   );
 }

@@ -54,7 +54,7 @@ export function rowsOfParts(
       const parts = frame.numbers(column).values;
       return frame.take(rowsWhere(parts.length, (row) => parts[row] >= TEST).slice(0, HEAD_ROWS));
     });
-  const select = (partition: PackedFrame, index: number): Frame => {
+  const choose = (partition: PackedFrame, index: number): Int32Array => {
     const parts = unpackFrame(partition).numbers(column).values;
     const rows = new Int32Array(parts.length);
     let count = 0;
@@ -63,15 +63,12 @@ export function rowsOfParts(
       if (parts[row] >= TEST) count += isTaken[(parts[row] - TEST) | 0];
     }
     const taken = rows.subarray(0, count);
-    return unpackFrame(
-      partition,
-      share < 1 ? taken.filter((row) => mixSeed(SHARE_SALT, recipe.seed, index, row) < share * 2 ** 32) : taken,
-    );
+    return share < 1 ? taken.filter((row) => mixSeed(SHARE_SALT, recipe.seed, index, row) < share * 2 ** 32) : taken;
   };
   const partRows =
     share < 1 ? undefined : plan.partitions?.partRows[plan.targets.findIndex(({ name }) => name === target.name)];
   const counts = partRows?.map((own) => own.reduce((sum, rows, at) => sum + isTaken[at] * rows, 0));
-  return pass.rows(JSON.stringify([column, [...isTaken], share]), head, select, counts).counted();
+  return pass.rows(JSON.stringify([column, [...isTaken], share]), head, choose, counts).counted();
 }
 
 /** A model, or why there is none. */

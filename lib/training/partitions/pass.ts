@@ -8,9 +8,12 @@ import { digest } from '../../base/digest';
 import { InputError } from '../../base/errors';
 import { addSums, SUSPENDED, type Aggregator, type Frame, type PackedFrame, type Rows } from '../../mllib/core';
 import { releaseKernels } from '../../mllib/tree/kernels';
+import { groupBy } from '../../base/collections';
+import { unpackFrame } from '../../mllib/core';
 
 /** Of the budget for rows: the most for one sum, and for all the sums of a pass. */
 const SHARES = { sum: 1 / 6, pass: 1 / 3 };
+const BLOCK_ROWS = 8192;
 const LEAST_PASS_BYTES = 128 * 2 ** 20;
 
 /** A sum, or what is wrong with the rows. Nothing where no partition had rows. */
@@ -18,6 +21,8 @@ export type Subtotal = { sum: unknown } | { error: string } | undefined;
 
 /** Each finished sum by its key. They are kept as bytes, so that a fit may change the one it is given. */
 export type Answers = Map<string, Uint8Array>;
+
+type Chooser = (partition: PackedFrame, index: number) => Int32Array;
 
 interface Wanted {
   key: string;
@@ -48,14 +53,9 @@ export class Pass {
     }
   }
 
-  /** The rows that `select` takes from each partition. `counts` saves a pass, where they are known. */
-  rows(
-    key: string,
-    head: () => Frame,
-    select: (partition: PackedFrame, index: number) => Frame,
-    counts?: number[],
-  ): PartitionedRows {
-    return new PartitionedRows(this, { path: [digest(key)], head, select, counts });
+  /** The rows that `choose` takes from each partition. `counts` saves a pass, where they are known. */
+  rows(key: string, head: () => Frame, choose: Chooser, counts?: number[]): PartitionedRows {
+    return new PartitionedRows(this, { path: [digest(key)], head, choose, counts });
   }
 
   answer(rows: PartitionedRows, name: string, aggregator: Aggregator<unknown, unknown>): unknown {
@@ -76,15 +76,30 @@ export class Pass {
 
   /** Adds one partition to `totals`. */
   accumulate(partition: PackedFrame, index: number, totals: Subtotal[] = []): Subtotal[] {
-    const visit: Visit = { partition, index, trail: [] };
-    return this.inOrder().map(({ rows, aggregator }, at) => {
-      const own = catchingInput(() => {
-        const frame = rows.frameOf(visit);
-        return frame.rowCount > 0 ? { sum: aggregator.accumulate(frame, rows.firstRowOf(index), index) } : undefined;
-      });
-      releaseKernels();
-      return mergeSubtotals(aggregator, totals[at], own);
-    });
+    const wanted = [...this.inOrder().entries()];
+    const merged = wanted.map(([at]) => totals[at]);
+    const inBlocks = ({ rows, aggregator }: Wanted): boolean => Boolean(aggregator.inBlocks) && rows.keepsRows;
+    for (const alike of groupBy(wanted, ([, each]) => [each.rows.path[0], inBlocks(each)])) {
+      const [[, first]] = alike;
+      const chosen = first.rows.choose(partition, index);
+      const step = inBlocks(first) ? BLOCK_ROWS : chosen.length;
+      for (let start = 0; start < chosen.length; start += step) {
+        const trail = [
+          { key: first.rows.path[0], frame: unpackFrame(partition, chosen.subarray(start, start + step)) },
+        ];
+        for (const [at, { rows, aggregator }] of alike) {
+          const own = catchingInput(() => {
+            const frame = rows.frameOf({ index, start, trail });
+            return frame.rowCount > 0
+              ? { sum: aggregator.accumulate(frame, rows.firstRowOf(index) + start, index) }
+              : undefined;
+          });
+          merged[at] = mergeSubtotals(aggregator, merged[at], own);
+        }
+      }
+    }
+    releaseKernels();
+    return merged;
   }
 
   merge(first: Subtotal[], second: Subtotal[]): Subtotal[] {
@@ -126,16 +141,16 @@ function catchingInput(work: () => Subtotal): Subtotal {
   }
 }
 
-/** One partition, and the frames that led from it to the rows that were summed last. */
+/** A partition's rows from `start` on, and the frames that led from them to those that were summed last. */
 interface Visit {
-  partition: PackedFrame;
   index: number;
+  start: number;
   trail: { key: string; frame: Frame }[];
 }
 
 type Lineage = { path: string[]; head: () => Frame; counts?: number[] } & (
-  | { select: (partition: PackedFrame, index: number) => Frame }
-  | { parent: PartitionedRows; change: (frame: Frame, firstRow: number) => Frame }
+  | { choose: Chooser }
+  | { parent: PartitionedRows; change: (frame: Frame, firstRow: number) => Frame; dropsRows: boolean }
 );
 
 export class PartitionedRows implements Rows {
@@ -175,6 +190,7 @@ export class PartitionedRows implements Rows {
       head: () => change(this.head, 0),
       parent: this,
       change,
+      dropsRows,
       counts,
     });
   }
@@ -191,15 +207,22 @@ export class PartitionedRows implements Rows {
     return this.starts?.[index] ?? 0;
   }
 
+  /** Whether they are, one for one, the rows that were chosen. */
+  get keepsRows(): boolean {
+    const { lineage } = this;
+    return 'choose' in lineage || (!lineage.dropsRows && lineage.parent.keepsRows);
+  }
+
+  choose(partition: PackedFrame, index: number): Int32Array {
+    return ('choose' in this.lineage ? this.lineage : this.lineage.parent).choose(partition, index);
+  }
+
   frameOf(visit: Visit): Frame {
     const [{ lineage }, depth] = [this, this.path.length - 1];
     const key = this.path.join();
-    if (visit.trail[depth]?.key === key) return visit.trail[depth].frame;
+    if ('choose' in lineage || visit.trail[depth]?.key === key) return visit.trail[depth].frame;
     visit.trail.length = Math.min(visit.trail.length, depth);
-    const frame =
-      'select' in lineage
-        ? lineage.select(visit.partition, visit.index)
-        : lineage.change(lineage.parent.frameOf(visit), lineage.parent.firstRowOf(visit.index));
+    const frame = lineage.change(lineage.parent.frameOf(visit), lineage.parent.firstRowOf(visit.index) + visit.start);
     visit.trail[depth] = { key, frame };
     return frame;
   }

@@ -29,12 +29,6 @@ export function requirePartitionedFits(recipe: Recipe, { finding, sample }: TooL
     );
   };
   for (const [name, target] of Object.entries(recipe.targets)) {
-    if (target.transform) {
-      throw keyError(
-        ['targets', name, 'transform'],
-        `it needs all its rows on one instance, and the data is too large for that: ${finding}. Set sample: ${sample}, or leave it out.`,
-      );
-    }
     for (const [modelName, { estimator, stages, params, grid }] of Object.entries(target.models)) {
       const path = ['targets', name, 'models', modelName];
       const lacking = [...stages.map(({ stage }) => stage), estimator].find(lacksPartitionedFit);

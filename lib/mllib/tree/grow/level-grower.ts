@@ -9,7 +9,6 @@
 import { groupBy } from '../../../base/collections';
 import { fromSample, type Frame, type Instances, type Rows } from '../../core';
 import type { InstanceRows } from '../../stat/instance-rows';
-import { memoWeighted } from '../../stat/moments';
 import { applyBinning, binningRows, chooseBinning, type Binning, type BinningOptions } from '../binning';
 import { loadKernels } from '../kernels';
 import type { TreeNode } from '../tree';
@@ -18,6 +17,7 @@ import { Grower } from './grower';
 import { canSplit, makeLeaf, NO_ROWS, splitLeaf, type GrowthRules, type Leaf } from './nodes';
 import type { RowRange } from './row-order';
 import type { RowSampler } from './sampling';
+import { memo } from '../../../base/memo';
 
 export interface LevelJob {
   /** Tells these trees from others of the same rows. */
@@ -144,9 +144,7 @@ class LevelPasses {
   private open(instances: Instances): Grower {
     const { vectors } = this.data.finite(instances);
     const writePairs = this.job.prepare(instances);
-    const binned = memoWeighted(vectors, undefined, `binned ${this.job.key}`, () =>
-      applyBinning(this.binning, vectors),
-    );
+    const binned = memo(vectors, `binned ${this.job.key}`, () => applyBinning(this.binning, vectors));
     const grower = new Grower(binned, this.job.rules, false);
     writePairs(grower.workspace.gradientPairs);
     return grower;
