@@ -13,6 +13,8 @@ import { benchBoosterScoring, benchLinearScoring, benchLivePredictions } from '.
 import { benchLargeScoring, benchLargeTraining, benchSparseTraining } from './size';
 import { benchTitanicSplits } from './splits';
 import { benchColdStart, benchDecember } from './training';
+import { benchManyPartitions, benchPartitions } from './partitions';
+import { benchFactors } from './factors';
 
 const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   december: benchDecember,
@@ -37,6 +39,9 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   splits: benchTitanicSplits,
   sparse: benchSparseTraining,
   'large-training': benchLargeTraining,
+  partitions: benchPartitions,
+  'many-partitions': benchManyPartitions,
+  factors: benchFactors,
   'large-scoring': benchLargeScoring,
 };
 

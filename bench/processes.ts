@@ -16,15 +16,18 @@ export interface Finished<Output> {
   peakMegabytes: number;
 }
 
-export function start([program, ...args]: string[]): ChildProcess & { pid: number; stdout: NodeJS.ReadableStream } {
-  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
+export function start(
+  [program, ...args]: string[],
+  settings: NodeJS.ProcessEnv = {},
+): ChildProcess & { pid: number; stdout: NodeJS.ReadableStream } {
+  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1', ...settings };
   return spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] }) as ReturnType<typeof start>;
 }
 
 /** Runs a command that prints one JSON document. */
-export async function run<Output>(command: string[]): Promise<Finished<Output>> {
+export async function run<Output>(command: string[], settings?: NodeJS.ProcessEnv): Promise<Finished<Output>> {
   const started = performance.now();
-  const child = start(command);
+  const child = start(command, settings);
   let peakMegabytes = 0;
   const watch = setInterval(() => (peakMegabytes = Math.max(peakMegabytes, peakOf(child.pid))), 100);
   const [printed, log, [code]] = await Promise.all([

@@ -13,10 +13,15 @@ import { FANFOLD, peakOf, run, start, type Finished } from './processes';
 export const newHome = ({ scratch }: Bench): string => mkdtempSync(path.join(scratch, 'home-'));
 
 /** `fanfold train`, from the command to its end; it starts a host unless one runs on `home`. */
-export function train(home: string, recipe: object | string, data: string): Promise<Finished<Run>> {
+export function train(
+  home: string,
+  recipe: object | string,
+  data: string,
+  settings?: NodeJS.ProcessEnv,
+): Promise<Finished<Run>> {
   const file = typeof recipe === 'string' ? recipe : `${home}.json`;
   if (file !== recipe) writeFileSync(file, JSON.stringify(recipe));
-  return run([...FANFOLD, 'train', file, '--data', data, '--home', home, '--json']);
+  return run([...FANFOLD, 'train', file, '--data', data, '--home', home, '--json'], settings);
 }
 
 export class Served {
@@ -60,14 +65,14 @@ export class Served {
   }
 
   /** From the first byte of the upload to the last of the downloaded result. */
-  async score(model: string, file: string): Promise<Finished<Scoring>> {
+  async score(model: string, file: string, folder = path.dirname(file)): Promise<Finished<Scoring>> {
     const started = performance.now();
     const data = `incoming/${model}/${path.basename(file)}`;
     await this.upload(file, data);
     let scoring = await this.send<Scoring>('scorings', { model, data });
     for (; scoring.status === 'running'; scoring = await this.send<Scoring>(`scorings/${scoring.id}`)) await sleep(100);
     if (!scoring.output) throw new Error(scoring.error ?? 'The scoring failed.');
-    await this.download(scoring.output, `${file}.scored`);
+    await this.download(scoring.output, path.join(folder, `${path.basename(file)}.scored`));
     return { output: scoring, seconds: (performance.now() - started) / 1000, peakMegabytes: this.peakMegabytes };
   }
 }

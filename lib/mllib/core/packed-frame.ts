@@ -1,12 +1,9 @@
 // A frame as plain data in few bytes, with no loss. Most numbers in a table are small multiples of 1, 0.1 or 0.01.
 import { takeColumn, type Column, type NumberColumn, type TextColumn } from './columns';
 import { Frame } from './frame';
-import { takeNumbers } from './vectors';
 
 const SCALES = [1, 10, 100, 1000, 1e4, 1e6];
 const KINDS = [Uint8Array, Uint16Array, Uint32Array];
-
-let widened = new Uint32Array(0);
 
 /** With a scale, a cell is 0 for NaN, and else `value * scale - offset`. */
 export interface PackedNumbers {
@@ -38,13 +35,13 @@ export function packFrame(frame: Frame): PackedFrame {
   return { rowCount: frame.rowCount, columns: frame.names.map((name) => [name, pack(frame.column(name))]) };
 }
 
-/** All the rows, or some in ascending order. A column is unpacked when it is first read. */
+/** All the rows, or some. A column is unpacked when it is first read. */
 export function unpackFrame({ rowCount, columns }: PackedFrame, rows?: Int32Array): Frame {
   const unpack = (column: PackedColumn): Column => {
     if (!('packed' in column)) return rows ? takeColumn(column, rows) : column;
     const { packed, ...rest } = column;
     if (rest.kind === 'number') return { ...rest, values: unpackNumbers(packed, rows) };
-    return { ...rest, codes: new Int32Array(unpackNumbers(packed, rows)) };
+    return { ...rest, codes: unpackCodes(packed, rows) };
   };
   return Frame.of(
     rows?.length ?? rowCount,
@@ -68,40 +65,30 @@ export function packNumbers(values: Float64Array): PackedNumbers {
 }
 
 export function unpackNumbers({ cells, scale, offset }: PackedNumbers, rows?: Int32Array): Float64Array {
-  const first = rows?.[0] ?? 0;
-  const span = cells.subarray(first, rows && (rows.at(-1) ?? 0) + 1);
-  if (scale === undefined)
-    return rows
-      ? takeNumbers(
-          new Float64Array(span),
-          rows.map((row) => row - first),
-        )
-      : new Float64Array(span);
   const values = new Float64Array(rows?.length ?? cells.length);
-  // Widened natively first, since a loop that meets several kinds of array is ten times as slow.
-  if (widened.length < span.length) widened = new Uint32Array(span.length);
-  widened.set(span);
-  if (rows) decodeRows(widened, rows, first, offset, scale, values);
-  else decode(widened, offset, scale, values);
+  if (scale !== undefined) decode(cells, rows, offset, scale, values);
+  else for (let at = 0; at < values.length; at++) values[at] = cells[rows ? rows[at] : at];
   return values;
 }
 
-function decode(cells: Uint32Array, offset: number, scale: number, values: Float64Array): void {
-  for (let at = 0; at < values.length; at++) values[at] = cells[at] === 0 ? NaN : (cells[at] + offset) / scale;
-}
-
-function decodeRows(
-  cells: Uint32Array,
-  rows: Int32Array,
-  first: number,
+function decode(
+  cells: PackedNumbers['cells'],
+  rows: Int32Array | undefined,
   offset: number,
   scale: number,
   values: Float64Array,
 ): void {
   for (let at = 0; at < values.length; at++) {
-    const cell = cells[rows[at] - first];
-    values[at] = cell === 0 ? NaN : (cell + offset) / scale;
+    const cell = cells[rows ? rows[at] : at];
+    if (cell === 0) values[at] = NaN;
+    else values[at] = scale === 1 ? cell + offset : (cell + offset) / scale;
   }
+}
+
+function unpackCodes({ cells, offset }: PackedNumbers, rows?: Int32Array): Int32Array {
+  const codes = new Int32Array(rows?.length ?? cells.length);
+  for (let at = 0; at < codes.length; at++) codes[at] = cells[rows ? rows[at] : at] + offset;
+  return codes;
 }
 
 /** Nothing if a value is no whole multiple. */
