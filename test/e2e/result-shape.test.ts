@@ -74,6 +74,8 @@ test("takes the recipe's shape for an upload, and any version for a request", as
   expect(scoring.output).toBe('scored/trips/v2/a.csv.jsonl');
   expect(Object.keys((await readBack(scoring, 'read_ndjson'))[0])).toEqual(['code', ...ADDED]);
   expect((await score('datasets/new.csv', { version: 1 })).output).toBe('scored/trips/v1/datasets/new.csv');
+  await app.send('PUT', '/models/trips/aliases/old', { version: 1 });
+  expect(await score('datasets/trips.csv', { alias: 'old' })).toMatchObject({ status: 'succeeded', version: 1 });
 });
 
 test('names the key of a bad value', async () => {
