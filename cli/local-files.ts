@@ -6,7 +6,7 @@ import path from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { InputError, messageOf, suggest } from '../lib/base/errors';
-import { refuseLocalDeltaTables } from '../lib/data/sources/local-files';
+import { isLocalDeltaTable, refuseLocalDeltaTables } from '../lib/data/sources/local-files';
 
 export interface LocalFile {
   location: string;
@@ -54,7 +54,7 @@ export async function findInput(location: string): Promise<LocalInput> {
   const files = await filesAt(location, name, new Set());
   if (files.length === 0) throw new InputError(`The folder ${location} has no files.`);
   // Only here can it be seen that a part or a partition belongs to a table.
-  await refuseLocalDeltaTables(files.map((file) => file.location));
+  if (!(await isLocalDeltaTable(location))) await refuseLocalDeltaTables(files.map((file) => file.location));
   return { location, name, isFolder: files[0].name !== name, files };
 }
 

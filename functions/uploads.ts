@@ -1,6 +1,7 @@
 // Uploads to `incoming`. The blob trigger is handed the whole blob, so in Azure large ones come by the Event Grid trigger.
 import { app, type InvocationContext } from '@azure/functions';
-import { claimScoring, modelOfUpload } from '../lib/app/claims';
+import { claimScoring } from '../lib/app/claims';
+import { askedByArrival } from '../lib/app/uploads';
 import { InputError } from '../lib/base/errors';
 import { log } from './log';
 import { openStorage } from './open-storage';
@@ -39,8 +40,8 @@ async function scoreUpload(context: InvocationContext, path: string): Promise<vo
     if (!(error instanceof InputError)) throw error;
     log(context, 'warn', 'upload.ignored', { path, reason: error.message });
   });
-  const model = upload && (await modelOfUpload(storage, upload));
-  if (!upload || model === undefined) return;
-  const version = (await storage.registry.champion(model)) ?? null;
-  await startScoring(context, await claimScoring(storage, { model, version, input: path, etag: upload.etag }));
+  const asked = upload && (await askedByArrival(storage, upload));
+  if (!asked) return;
+  const version = (await storage.registry.champion(asked.model)) ?? null;
+  await startScoring(context, await claimScoring(storage, { ...asked, version }));
 }

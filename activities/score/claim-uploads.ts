@@ -1,5 +1,6 @@
 import pMap from 'p-map';
-import { claimScoring, mayRetry, modelOfUpload, type Claim } from '../../lib/app/claims';
+import { claimScoring, mayRetry, type Claim } from '../../lib/app/claims';
+import { askedByListing } from '../../lib/app/uploads';
 import { digest } from '../../lib/base/digest';
 import type { FileStat } from '../../lib/data/sources/source';
 import type { Storage } from '../../lib/store';
@@ -24,10 +25,11 @@ export async function claimUploads(
   const champions = new Map<string, Promise<number | undefined>>();
 
   const claimOf = async (upload: FileStat): Promise<Claim[]> => {
-    const model = await modelOfUpload(storage, upload);
-    if (model === undefined) return [];
+    const asked = await askedByListing(storage, upload);
+    if (!asked) return [];
+    const { model, input, etag } = asked;
     if (!champions.has(model)) champions.set(model, registry.champion(model));
-    return [{ model, version: (await champions.get(model)) ?? null, input: upload.path, etag: upload.etag }];
+    return [{ model, version: (await champions.get(model)) ?? null, input, etag }];
   };
   const claims = (await pMap(listed.blobs, claimOf, { concurrency: PARALLEL_CLAIMS })).flat();
   const scoringIds = (await claimUnlessSettled(storage, claims, { rescoreId, page }))

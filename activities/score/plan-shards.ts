@@ -32,7 +32,8 @@ export async function planShards(storage: Storage, { scoringId, pass }: Pass): P
     if (absent === undefined) plan.key = spec.key.map((name) => found.get(name) as string);
     else plan.notes.push(noteOnMissingKey(input, absent));
   }
-  if (format) await storage.scorings.update(scoringId, () => ({ format }));
+  const written = format ?? plan.sink;
+  if (written) await storage.scorings.update(scoringId, () => ({ format: written }));
   await scratchOf(storage, scoringId).put('plan', [pass], { plan, ...dataset });
   return plan.shardCount;
 }

@@ -44,7 +44,7 @@ export async function registerVersion(
     runId,
     fanfoldVersion: FANFOLD_VERSION,
     seed: recipe.seed,
-    data: { path: recipe.data, etag: data.etag, rows: plan.rows.read },
+    data: { path: recipe.data, etag: data.etag, version: data.version, rows: plan.rows.read },
     targets: withoutDiagnostics(targets),
   };
   const spans = [prepareSpan, ...tuned.spans, ...fitted.map(({ span }) => span), endSpan('Register the version')];

@@ -108,6 +108,7 @@ export const versionSchema = z.object({
   data: z.object({
     path: z.string(),
     etag: z.string().describe("The file's ETag, or a digest of the ETags of several files."),
+    version: count.optional().describe('The version of a Delta table.'),
     rows: count.nullable(),
   }),
   targets: targetResults,

@@ -1,6 +1,7 @@
 // A scoring's id is made from its input's path and ETag and the model's version, so each is claimed once.
 import { digest } from '../base/digest';
 import type { OutputShape } from '../data/sinks/output-shape';
+import { versionOf } from '../data/sources/delta/names';
 import { isMarker } from '../data/sources/select-files';
 import type { FileStat } from '../data/sources/source';
 import type { Storage } from '../store';
@@ -106,9 +107,11 @@ export function destinationOf(scoring: ScoringRecord): string {
 }
 
 /** Where a scoring's result goes: under the version, at its path within the model's `incoming` folder or else its whole path. */
-function usualPathOf({ model, version, input, explain, threshold, destination }: ScoringRecord): string {
+function usualPathOf(scoring: ScoringRecord): string {
+  const { model, version, input, etag, explain, threshold, destination } = scoring;
   if (destination) return destination;
   const folder = `incoming/${model}/`;
   const path = input.startsWith(folder) && input !== folder ? input.slice(folder.length) : input;
-  return `scored/${model}/v${version}/${explain === undefined ? '' : `explain-${explain}/`}${thresholdFolder({ threshold }).join('')}${path.replace(/\/+$/, '')}`;
+  const snapshot = versionOf(etag) === undefined ? '' : `/version-${versionOf(etag)}`;
+  return `scored/${model}/v${version}/${explain === undefined ? '' : `explain-${explain}/`}${thresholdFolder({ threshold }).join('')}${path.replace(/\/+$/, '')}${snapshot}`;
 }

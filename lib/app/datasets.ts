@@ -23,7 +23,7 @@ export async function requireData(blobs: Blobs, pattern: string, key: string): P
 
 /** The dataset at a path, provided that it is still the one that had this `etag`. */
 export async function requireUnchanged(blobs: Blobs, pattern: string, etag: string): Promise<Dataset> {
-  const data = await findDataset(blobs, pattern);
+  const data = await findDataset(blobs, pattern, etag);
   if (data?.etag === etag) return data;
   throw new InputError(
     `${pattern} was ${data ? 'replaced' : 'deleted'} before it was scored to the end.${data ? ' Its new content needs a scoring of its own, which an upload gets by itself.' : ''}`,

@@ -4,6 +4,7 @@ import pMap from 'p-map';
 import { digest } from '../base/digest';
 import { counted } from '../base/text';
 import { findDataset } from '../data/sources';
+import { versionOf } from '../data/sources/delta/names';
 import type { FileStat } from '../data/sources/source';
 import type { Storage } from '../store';
 import { ConflictError } from '../store/conflict';
@@ -149,7 +150,8 @@ async function requireIdle({ runs, scorings }: Storage, model: string, version?:
 
 /** The very files that were scored, and not newer ones at their path. */
 async function uploadsOf({ blobs, runs, scorings }: Storage, { input, etag }: ScoringRecord): Promise<FileStat[]> {
-  const data = UPLOAD.test(input) ? await findDataset(blobs, input) : undefined;
+  // The files of a Delta table belong to its other versions too.
+  const data = UPLOAD.test(input) && versionOf(etag) === undefined ? await findDataset(blobs, input) : undefined;
   if (data?.etag !== etag) return [];
   const paths = new Set(data.files.map(({ path }) => path));
   const refuseIfRead = (reader: string, files: FileStat[] = []): void => {

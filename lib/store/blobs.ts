@@ -54,6 +54,11 @@ export class Blobs implements FileStore {
     return properties && !isFolder(properties) ? toStat(path, properties) : undefined;
   }
 
+  /** Epoch milliseconds. */
+  async modifiedAt(path: string): Promise<number | undefined> {
+    return (await unless([404], () => this.blob(path).getProperties()))?.lastModified?.getTime();
+  }
+
   /** Every blob whose path starts with `prefix`, in order. */
   async list(prefix: string): Promise<FileStat[]> {
     const blobs: FileStat[] = [];

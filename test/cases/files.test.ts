@@ -440,9 +440,9 @@ describe('packed tables', () => {
   });
 });
 
-describe('a Delta table', () => {
+describe('a part of a Delta table', () => {
   const paths = ['sales/_delta_log/0.json', 'sales/day=1/part-0.parquet', 'plain/part-0.parquet'];
-  const named = ['sales', 'sales/day=1', 'sales/day=1/part-0.parquet', 'sales/*/*.parquet'];
+  const named = ['sales/day=1', 'sales/day=1/part-0.parquet', 'sales/*/*.parquet'];
 
   test('is refused on disk, however it is named', async () => {
     const root = mkdtempSync(path.join(tmpdir(), 'delta-'));
@@ -453,7 +453,7 @@ describe('a Delta table', () => {
       }
       for (const name of [...named, '.'])
         await expect(localFiles(path.join(root, name))).rejects.toThrow('Delta table');
-      await expect(findInput(path.join(root, named[2]))).rejects.toThrow('Export its current rows');
+      await expect(findInput(path.join(root, named[2]))).rejects.toThrow("Name the table's own folder");
       expect(await localFiles(path.join(root, 'plain'))).toHaveLength(1);
     } finally {
       rmSync(root, { recursive: true });

@@ -2,7 +2,7 @@
 import type { Blocks } from '../../base/blocks';
 import { InputError } from '../../base/errors';
 import { DATA_LIMITS, describeBytes } from '../limits';
-import { memoryFile } from '../sources/local-files';
+import { memoryFile } from '../sources/memory-file';
 import type { SourceFile } from '../types';
 import { packingOf } from './packing';
 import type { Packing } from './packing/packing';

@@ -57,6 +57,10 @@ export interface OpenFile<Batch extends RawBatch = RawBatch> {
   /** Why a column cannot be used, by its position. Its cells are missing. */
   readonly unusable?: ReadonlyMap<number, string>;
   readonly contentType: string;
+  /** For a format that has no mirror: the sink that writes its result. */
+  readonly resultFormat?: 'csv' | 'parquet';
+  /** The columns that no result has. */
+  readonly inputOnly?: readonly string[];
   readonly delimiter?: string;
   readonly notes?: readonly string[];
   /** The first row was taken as the header, since nothing said otherwise, but it looks like data. */

@@ -18,14 +18,16 @@ export function withoutHeaderRows<Batch extends Rows<never>>(batch: Batch): Batc
   };
 }
 
-function takeCells(cells: Cells, rows: Int32Array): Cells {
+export function takeCells(cells: Cells, rows: Int32Array): Cells {
   if (cells.kind === 'values') return { ...cells, values: Array.from(rows, (row) => cells.values[row]) };
   if (cells.kind === 'numbers') return { ...cells, values: Float64Array.from(rows, (row) => cells.values[row]) };
   const { starts, ends, padded } = cells;
+  const nulls = cells.nulls && new Set(cells.nulls);
   return {
     ...cells,
     starts: rows.map((row) => starts[row]),
     ends: rows.map((row) => ends[row]),
+    nulls: nulls && [...rows.keys()].filter((at) => nulls.has(rows[at])),
     padded: padded && ((row) => padded(rows[row])),
   };
 }

@@ -1,13 +1,14 @@
 import type { SourceFile } from '../types';
+import { deltaTables } from './delta';
 import { plainFiles } from './files';
 import type { Dataset, DataSource, FileStore } from './source';
 
 /** The first that finds a table at a location reads it. */
-const SOURCES: readonly DataSource[] = [plainFiles];
+const SOURCES: readonly DataSource[] = [deltaTables, plainFiles];
 
-export async function findDataset(store: FileStore, location: string): Promise<Dataset | undefined> {
+export async function findDataset(store: FileStore, location: string, etag?: string): Promise<Dataset | undefined> {
   for (const source of SOURCES) {
-    const dataset = await source.find(store, location);
+    const dataset = await source.find(store, location, etag);
     if (dataset) return { source: source.name, ...dataset };
   }
   return undefined;

@@ -10,6 +10,7 @@ import { DATA_LIMITS } from '../limits';
 import { sameCells, type Cells } from '../schema/cells/cells';
 import { matchNames } from '../schema/names';
 import type { Piece, Range, SourceFile } from '../types';
+import { isTablePart } from './table-part';
 
 const MOST_NOTES = 5;
 
@@ -38,12 +39,14 @@ export async function openMember(
   index: number,
   hints: Hints,
 ): Promise<Member | undefined> {
-  if (files[index].size === 0) return undefined;
-  const content = await Content.open(files[index]);
+  const file = files[index];
+  if (isTablePart(file)) return { index, format: file.format, source: await file.open(hints), folders: new Map() };
+  if (file.size === 0) return undefined;
+  const content = await Content.open(file);
   const format = await detectFormat(content);
   if (!format) return undefined;
   const source = await (await format.load())(content, hints);
-  return { index, format: format.name, source, folders: folderValues(files[index].path) };
+  return { index, format: format.name, source, folders: folderValues(file.path) };
 }
 
 function folderValues(path: string): Map<string, string | null> {

@@ -1,17 +1,21 @@
 import { open, readdir, stat } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
+import pMap from 'p-map';
 import { InputError } from '../../base/errors';
 import type { SourceFile } from '../types';
+import { deltaTables } from './delta';
+import { DELTA_LOG } from './delta/names';
 import { listingPrefix, refuseDeltaTables, selectFiles } from './select-files';
+import type { FileStore } from './source';
 
-export function memoryFile(path: string, bytes: Uint8Array | string): SourceFile {
-  const held =
-    typeof bytes === 'string' ? Buffer.from(bytes) : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  return { path, size: held.length, read: (start, end) => Promise.resolve(held.subarray(start, end)) };
-}
+export { memoryFile } from './memory-file';
 
 /** The data files that a file name, a folder or a glob on this machine stands for. */
 export async function localFiles(pathOrGlob: string): Promise<SourceFile[]> {
+  if (await isLocalDeltaTable(pathOrGlob)) {
+    const dataset = await deltaTables.find(disk, withSlashes(resolve(pathOrGlob)));
+    if (dataset) return deltaTables.open(disk, dataset);
+  }
   const files = await findFiles(pathOrGlob);
   await refuseLocalDeltaTables(files.map(({ path }) => path));
   return files;
@@ -20,13 +24,30 @@ export async function localFiles(pathOrGlob: string): Promise<SourceFile[]> {
 export function refuseLocalDeltaTables(paths: readonly string[]): Promise<void> {
   return refuseDeltaTables(
     paths.map((path) => withSlashes(resolve(path))),
-    (folder) =>
-      stat(folder).then(
-        (found) => found.isDirectory(),
-        () => false,
-      ),
+    isFolder,
   );
 }
+
+export const isLocalDeltaTable = (path: string): Promise<boolean> => isFolder(resolve(path, DELTA_LOG));
+
+async function isFolder(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
+}
+
+/** This machine's files as a source sees storage. It lists whole folders only. */
+const disk: FileStore = {
+  async stat(path) {
+    const found = await stat(path).catch(() => undefined);
+    return found?.isFile() ? { path, size: found.size, etag: String(found.mtimeMs) } : undefined;
+  },
+  async list(folder) {
+    const entries = await readdir(folder, { recursive: true });
+    const files = await pMap(entries.sort(), (entry) => disk.stat(folder + withSlashes(entry)), { concurrency: 16 });
+    return files.filter((file) => file !== undefined);
+  },
+  listPage: async (folder, limit) => ({ blobs: (await disk.list(folder)).slice(0, limit) }),
+  openFile: ({ path, size }) => diskFile(path, size),
+};
 
 async function findFiles(pathOrGlob: string): Promise<SourceFile[]> {
   const pattern = withSlashes(pathOrGlob);

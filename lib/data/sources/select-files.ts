@@ -2,6 +2,7 @@
 import pMap from 'p-map';
 import picomatch from 'picomatch';
 import { InputError } from '../../base/errors';
+import { DELTA_LOG } from './delta/names';
 
 const BOOKKEEPING =
   /^(_SUCCESS|_(committed|started)_.*|_(common_)?metadata|\.DS_Store|\._.*|~\$.*)$|(\.crc|\._COPYING_|_\$folder\$)$/;
@@ -50,25 +51,25 @@ function matchGlob(pattern: string, paths: readonly string[]): string[] {
   return paths.filter((path) => matches(path));
 }
 
-const DELTA_LOG = '_delta_log';
-
-/**
- * Refuses Parquet files in a Delta table, whose log alone says which of their rows still count.
- * `hasFolder` is asked about the folders that these files lie in, at any depth.
- */
-export async function refuseDeltaTables(
+/** The folder of a Delta table that one of these Parquet files is in. `hasFolder` is asked about those around them. */
+export async function deltaTableOf(
   paths: readonly string[],
   hasFolder: (path: string) => Promise<boolean>,
-): Promise<void> {
+): Promise<string | undefined> {
   const folders = new Set<string>();
   for (const path of paths.filter((one) => /\.parquet$/i.test(one)))
     for (let end = path.indexOf('/'); end >= 0; end = path.indexOf('/', end + 1)) folders.add(path.slice(0, end + 1));
   // A partition has no log of its own, and there may be thousands of them.
   const roots = [...folders].filter((folder) => !/=[^/]*\/$/.test(folder));
   const hasLog = await pMap(roots, (folder) => hasFolder(folder + DELTA_LOG), { concurrency: 8 });
-  const table = roots.find((_, at) => hasLog[at]);
+  return roots.find((_, at) => hasLog[at]);
+}
+
+/** Refuses Parquet files in a Delta table, whose log alone says which of their rows still count. */
+export async function refuseDeltaTables(...where: Parameters<typeof deltaTableOf>): Promise<void> {
+  const table = await deltaTableOf(...where);
   if (table === undefined) return;
   throw new InputError(
-    `${table} is a Delta table (it has a ${DELTA_LOG} folder), which cannot be read: its Parquet files still hold rows that were deleted or replaced. Export its current rows to another folder, as with spark.read.format("delta").load(...).write.parquet(...), and use that.`,
+    `${table} is a Delta table, whose Parquet files cannot be read without its ${DELTA_LOG}: they still hold rows that were deleted or replaced. Name the table's own folder, not zipped. To train on a part of it, use filter.`,
   );
 }

@@ -23,14 +23,16 @@ export interface Dataset {
   source?: string;
   /** The id of the snapshot, which changes whenever the rows may have: one file's ETag, or a digest of several. */
   etag: string;
+  /** Where the table numbers its snapshots. */
+  version?: number;
   /** Its partitions. */
   files: FileStat[];
 }
 
 export interface DataSource {
   name: string;
-  /** Nothing if no table of this kind is there. */
-  find(store: FileStore, location: string): Promise<Dataset | undefined>;
+  /** Nothing if no table of this kind is there. A source that keeps older snapshots gives the one with this `etag`. */
+  find(store: FileStore, location: string, etag?: string): Promise<Dataset | undefined>;
   /** They give that snapshot's rows, or fail. */
   open(store: FileStore, dataset: Dataset): SourceFile[] | Promise<SourceFile[]>;
 }

@@ -28,7 +28,7 @@ export async function planScoring(
   const input = await Input.open(files, uploadHints(request.spec, request.needed));
   // Copying Parquet's own chunks keeps every type, and is faster.
   const isParquet = input.members.every(({ format, source }) => format === 'parquet' && !source.content.packing);
-  const sink = asked === 'parquet' && isParquet ? undefined : asked;
+  const sink = asked === 'parquet' && isParquet ? undefined : (asked ?? input.members[0].source.resultFormat);
   const { isOneShard, ...shape } = await (await loadSink(sink)).shape(input, columns);
   const binding = await bindInput(input, request.spec, request.needed);
   const shards = await cutIntoShards(input, shardBytes, { exact, isOneShard });

@@ -23,6 +23,7 @@ export async function allColumns({ members, ownNames, fileCount }: Input): Promi
     for await (const raw of source.batches([]))
       for (const record of recordsOf(raw) ?? []) for (const key in record) names.add(key);
   }
+  for (const name of members[0].source.inputOnly ?? []) names.delete(name);
   return [...names];
 }
 
