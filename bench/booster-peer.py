@@ -1,55 +1,35 @@
-"""XGBoost's side of booster.ts: takes a job as its argument and prints what it measured."""
-
+"""LightGBM and XGBoost on two threads, each from the Parquet file to its tested model. Prints the faster as JSON."""
 import json
-import os
-import re
-import resource
 import sys
 import time
 
+import lightgbm
 import numpy as np
+import polars as pl
 import xgboost
 
-job = json.loads(sys.argv[1])
-size = len(job["levelCounts"])
+
+def fit_lightgbm(features, labels, classes):
+    objective = dict(objective="multiclass", num_class=classes) if classes > 2 else dict(objective="binary")
+    params = dict(num_leaves=31, lambda_l2=1, num_threads=2, verbose=-1, **objective)
+    return lightgbm.train(params, lightgbm.Dataset(features, labels), 200).predict
 
 
-def read(file):
-    numbers = np.fromfile(file)
-    rows = len(numbers) // (size + 1)
-    return numbers[: rows * size].reshape(rows, size), numbers[rows * size :]
+def fit_xgboost(features, labels, classes):
+    objective = dict(objective="multi:softprob", num_class=classes) if classes > 2 else dict(objective="binary:logistic")
+    params = dict(grow_policy="lossguide", max_leaves=31, max_depth=0, max_bin=255, eta=0.1, nthread=2, **objective)
+    return xgboost.train(params, xgboost.QuantileDMatrix(features, labels, max_bin=255, nthread=2), 200).inplace_predict
 
 
-def peak_megabytes():
-    # On Linux, ru_maxrss starts from the parent's; the high-water mark in /proc does not. macOS counts in bytes.
-    if not os.path.exists("/proc/self/status"):
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    with open("/proc/self/status") as status:
-        return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) * 1024 / 1e6
+def measure(name, fit):
+    start = time.perf_counter()
+    table = pl.read_parquet(sys.argv[1])
+    features, labels = table.drop("label").to_numpy(), table["label"].to_numpy()
+    cut = len(labels) * 9 // 10
+    scores = fit(features[:cut], labels[:cut], int(labels.max()) + 1)(features[cut:])
+    scores = scores if scores.ndim > 1 else np.stack([1 - scores, scores], axis=1)
+    loss = -np.log(scores[np.arange(len(scores)), labels[cut:]]).mean()
+    return {"name": name, "seconds": time.perf_counter() - start, "logLoss": float(loss)}
 
 
-features, labels = read(job["train"])
-test_features, test_labels = read(job["test"])
-params = {
-    "objective": "binary:logistic" if job["classifies"] else "reg:squarederror",
-    "tree_method": "hist",
-    "grow_policy": "lossguide",
-    "max_leaves": job["leaves"],
-    "max_depth": 0,
-    "max_bin": 255,
-    "eta": 0.1,
-    "lambda": 1,
-    "nthread": 1,
-}
-
-start = time.process_time()
-model = xgboost.train(params, xgboost.DMatrix(features, labels, nthread=1), job["trees"])
-fitted = time.process_time()
-predictions = model.inplace_predict(test_features).astype(float)
-
-if job["classifies"]:
-    error = -np.log(np.where(test_labels == 1, predictions, 1 - predictions)).mean()
-else:
-    error = np.sqrt(((predictions - test_labels) ** 2).mean())
-
-print(json.dumps({"seconds": fitted - start, "error": error, "peakMegabytes": peak_megabytes()}))
+print(json.dumps(min(measure("LightGBM", fit_lightgbm), measure("XGBoost", fit_xgboost), key=lambda run: run["seconds"])))

@@ -1,55 +1,66 @@
-// The histogram booster beside XGBoost's `hist`: 200 trees of 31 leaves, on one thread, on the same numbers.
-import { writeFileSync } from 'node:fs';
+// One booster of 200 trees with 31 leaves, from a Parquet file to the registered version, beside the faster of
+// LightGBM and XGBoost on two threads.
 import path from 'node:path';
-import { numbersTable, taxiTable, type BenchTable } from './booster-tables';
-import { medianTurn, ratioFinding, type Bench, type Finding, type RatioFinding } from './finding';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { literal } from './files';
+import { medianTurn, memoryFinding, ratioFinding, type Bench, type Finding } from './finding';
 import { PROJECT, PYTHON, run } from './processes';
+import { newHome, Served, train } from './served';
 
-/** What both programs are told. Each file is raw 64-bit floats: the features row by row, then the labels. */
-export interface BoosterJob {
-  readonly train: string;
-  readonly test: string;
-  /** For each feature, its number of categories, or 0. */
-  readonly levelCounts: readonly number[];
-  readonly classifies: boolean;
-  readonly trees: number;
-  readonly leaves: number;
-}
+/** How much larger than the peer's an error may be and still count as equal. Each tests on its own tenth. */
+const QUALITY_MARGIN = 1.02;
 
-export interface BoosterRun {
-  /** CPU time from the numbers in memory to the model, binning included. */
-  readonly seconds: number;
-  /** On the test rows: the log loss or the RMSE. */
-  readonly error: number;
-  readonly peakMegabytes: number;
-}
+const TABLES = {
+  long: { rows: 1_000_000, features: 28, classes: 2 },
+  classes: { rows: 1_000_000, features: 28, classes: 7 },
+  wide: { rows: 50_000, features: 500, classes: 2 },
+};
 
-/** How much larger than the peer's an error may be and still count as equal. */
-const QUALITY_MARGIN = 1.01;
-
-export async function benchBooster({ data, scratch }: Bench): Promise<Finding[]> {
-  const taxi = path.join(data, 'taxi');
-  const measure = (work: string, { train, test, levelCounts, classifies }: BenchTable): Promise<Finding> => {
-    const files = { train: path.join(scratch, 'train'), test: path.join(scratch, 'test') };
-    writeFileSync(files.train, train);
-    writeFileSync(files.test, test);
-    return medianTurn(() => compare(work, { ...files, levelCounts, classifies, trees: 200, leaves: 31 }));
+export const benchBooster =
+  (shape: keyof typeof TABLES) =>
+  async (bench: Bench): Promise<Finding[]> => {
+    const { rows, features, classes } = TABLES[shape];
+    const file = await writeNumbers(bench, shape);
+    const params = { maxIter: 200, maxLeafNodes: 31, l2Regularization: 1, earlyStopping: false };
+    const label = {
+      task: 'classification',
+      metric: 'logLoss',
+      models: { boosted: { estimator: 'HistGradientBoostingClassifier', params } },
+    };
+    const work = `One booster on ${rows.toLocaleString('en-US')} rows of ${features} numbers, ${classes} classes`;
+    let largest = { seconds: 0, peakMegabytes: 0 };
+    const time = await medianTurn(async () => {
+      const home = newHome(bench);
+      const ours = await Served.using(home, async (served) => ({
+        ...(await train(home, { name: shape, folds: 0, testFraction: 0.1, targets: { label } }, file)),
+        peakMegabytes: served.peakMegabytes,
+      }));
+      if (ours.peakMegabytes > largest.peakMegabytes) largest = ours;
+      const { output: peer } = await run<{ name: string; seconds: number; logLoss: number }>([
+        PYTHON,
+        path.join(PROJECT, 'bench/booster-peer.py'),
+        file,
+      ]);
+      const { logLoss } = ours.output.targets.label.models.boosted.test;
+      return ratioFinding(work, ours, peer, 1, {
+        text: `logLoss ${logLoss.toFixed(4)} against ${peer.name}'s ${peer.logLoss.toFixed(4)}`,
+        holds: logLoss <= peer.logLoss * QUALITY_MARGIN,
+      });
+    });
+    return shape === 'long' ? [time, memoryFinding('The same', largest, 600)] : [time];
   };
-  return [
-    await measure('400,000 taxi rows, tip_amount', await taxiTable(taxi, 'tip_amount')),
-    await measure('400,000 taxi rows, tipped', await taxiTable(taxi, 'tipped')),
-    await measure('100,000 rows of 50 numbers, a number', numbersTable(false)),
-    await measure('100,000 rows of 50 numbers, two classes', numbersTable(true)),
-  ];
-}
 
-/** Each side gets a process of its own, so that its peak memory is its own and it starts cold. */
-async function compare(work: string, job: BoosterJob): Promise<RatioFinding> {
-  const told = JSON.stringify(job);
-  const { output: ours } = await run<BoosterRun>([process.execPath, path.join(__dirname, 'booster-run.js'), told]);
-  const { output: peer } = await run<BoosterRun>([PYTHON, path.join(PROJECT, 'bench/booster-peer.py'), told]);
-  return ratioFinding(`The booster on ${work}`, ours, peer, 1, {
-    text: `${job.classifies ? 'logLoss' : 'rmse'} ${ours.error.toFixed(4)} against ${peer.error.toFixed(4)}`,
-    holds: ours.error <= peer.error * QUALITY_MARGIN,
-  });
+/** Friedman's first benchmark function, with small effects of ten more features and noise, cut into classes. */
+async function writeNumbers({ scratch }: Bench, shape: keyof typeof TABLES): Promise<string> {
+  const { rows, features, classes } = TABLES[shape];
+  const uniform = (salt: number): string => `(hash(i * 1000 + ${salt}) % 1000003 / 1000003)::FLOAT`;
+  const columns = Array.from({ length: features }, (_, at) => `${uniform(at)} AS x${at}`);
+  const small = Array.from({ length: 10 }, (_, at) => `x${5 + at}`).join(' + ');
+  const value = `10 * sin(pi() * x0 * x1) + 20 * (x2 - 0.5) ** 2 + 10 * x3 + 5 * x4 + ${small} + 8 * ${uniform(999)}`;
+  const label = `least(${classes - 1}, greatest(0, floor((${value} - 13.4) / 20 * ${classes})))::INT AS label`;
+  const file = path.join(scratch, `${shape}.parquet`);
+  const connection = await (await DuckDBInstance.create()).connect();
+  await connection.run(`COPY (SELECT ${columns.join()}, ${label} FROM range(${rows}) AS rows(i)) TO ${literal(file)}`);
+  connection.closeSync();
+  return file;
 }

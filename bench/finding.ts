@@ -47,7 +47,7 @@ export function ratioFinding(
   };
 }
 
-const TURNS = 5;
+const TURNS = Number(process.env.FANFOLD_BENCH_TURNS ?? 5);
 
 /** Over a few seconds a shared machine's speed swings by a fifth, so the two sides take turns and the median counts. */
 export async function medianTurn(measure: () => Promise<RatioFinding>): Promise<Finding> {

@@ -9,7 +9,7 @@ import { benchBooster } from './booster';
 import { seconds, type Bench, type Finding } from './finding';
 import { benchHistory } from './history';
 import { PROJECT } from './processes';
-import { benchBoosterScoring, benchLinearScoring, benchLivePredictions } from './scoring';
+import { benchBoosterScoring, benchLinearScoring, benchLivePredictions, benchSmallUploads } from './scoring';
 import { benchLargeScoring, benchLargeTraining, benchSparseTraining } from './size';
 import { benchTitanicSplits } from './splits';
 import { benchColdStart, benchDecember } from './training';
@@ -18,7 +18,10 @@ import { benchFactors } from './factors';
 
 const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   december: benchDecember,
-  booster: benchBooster,
+  booster: benchBooster('long'),
+  'booster-classes': benchBooster('classes'),
+  'booster-wide': benchBooster('wide'),
+  'small-uploads': benchSmallUploads,
   'booster-scoring': benchBoosterScoring,
   'linear-scoring': benchLinearScoring,
   'cold-start': benchColdStart,

@@ -7,7 +7,8 @@ import { text } from 'node:stream/consumers';
 
 export const PROJECT = path.resolve(__dirname, '../..');
 export const FANFOLD = [process.execPath, path.join(PROJECT, 'dist/cli/main.js')];
-export const PYTHON = '/usr/bin/python3';
+/** With the peers: see docs/performance.md. */
+export const PYTHON = process.env.FANFOLD_BENCH_PYTHON ?? 'python3';
 
 export interface Finished<Output> {
   output: Output;
@@ -20,7 +21,7 @@ export function start(
   [program, ...args]: string[],
   settings: NodeJS.ProcessEnv = {},
 ): ChildProcess & { pid: number; stdout: NodeJS.ReadableStream } {
-  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1', ...settings };
+  const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', ...settings };
   return spawn(program, args, { env, stdio: ['ignore', 'pipe', 'pipe'] }) as ReturnType<typeof start>;
 }
 

@@ -1,29 +1,31 @@
-"""Scores a TSV with pandas and XGBoost, on every core. Fitting the booster is not timed."""
-
+"""Scores a TSV or Parquet file with Polars and XGBoost, on two threads. Fitting the booster is not timed."""
 import json
-import os
 import sys
 import time
 
-import pandas as pd
+import polars as pl
 import xgboost
 
 training, upload, *names = sys.argv[1:]
-table = pd.read_csv(training, sep="\t")
-categories = {name: table[name].unique() for name in names if table[name].dtype == object}
+is_parquet = upload.endswith(".parquet")
+table = pl.read_csv(training, separator="\t")
+levels = {name: pl.Enum(table[name].unique()) for name in names if table[name].dtype == pl.String}
 
 
 def matrix(frame):
-    codes = {name: pd.Categorical(frame[name], levels).codes for name, levels in categories.items()}
-    return frame[names].assign(**codes).to_numpy("float32")
+    codes = (pl.col(name).cast(kind, strict=False).to_physical() for name, kind in levels.items())
+    return frame.select(names).with_columns(codes).cast(pl.Float32).to_numpy()
 
 
-params = dict(tree_method="hist", grow_policy="lossguide", max_leaves=31, max_depth=0, eta=0.1, nthread=os.cpu_count())
-booster = xgboost.train(params, xgboost.DMatrix(matrix(table), table.tip_amount), 200)
+params = dict(grow_policy="lossguide", max_leaves=31, max_depth=0, eta=0.1, nthread=2)
+booster = xgboost.train(params, xgboost.DMatrix(matrix(table), table["tip_amount"].to_numpy()), 200)
 
 start = time.perf_counter()
-rows = pd.read_csv(upload, sep="\t")
-rows["tip_amount_prediction"] = booster.inplace_predict(matrix(rows))
-rows.to_csv(upload + ".peer", sep="\t", index=False)
+rows = pl.read_parquet(upload) if is_parquet else pl.read_csv(upload, separator="\t")
+rows = rows.with_columns(tip_amount_prediction=booster.inplace_predict(matrix(rows)))
+if is_parquet:
+    rows.write_parquet(upload + ".peer")
+else:
+    rows.write_csv(upload + ".peer", separator="\t")
 seconds = time.perf_counter() - start
-print(json.dumps({"seconds": seconds, "rmse": ((rows.tip_amount - rows.tip_amount_prediction) ** 2).mean() ** 0.5}))
+print(json.dumps({"seconds": seconds, "rmse": ((rows["tip_amount"] - rows["tip_amount_prediction"]) ** 2).mean() ** 0.5}))

@@ -1,4 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DuckDBInstance } from '@duckdb/node-api';
+import type { Scoring } from '../lib/api/resources';
 import { DECEMBER_FEATURES, JOINED_RECIPE, literal, repeated, taxiFile, tipRecipe, writeTsv } from './files';
 import { median, medianTurn, ratioFinding, type Bench, type Finding, type RatioFinding } from './finding';
 import { PROJECT, PYTHON, run, timed } from './processes';
@@ -16,14 +20,25 @@ export async function benchBoosterScoring(bench: Bench): Promise<Finding[]> {
     await repeated(bench, 'december-train.parquet', 1),
     await repeated(bench, 'december-test.parquet', 20),
   ];
-  return [await medianTurn(() => compareBoosterScoring(newHome(bench), training, upload))];
+  const parquet = `${upload}.parquet`;
+  const connection = await (await DuckDBInstance.create()).connect();
+  await connection.run(`COPY (FROM read_csv(${literal(upload)})) TO ${literal(parquet)}`);
+  connection.closeSync();
+  const compare = (file: string): Promise<Finding> =>
+    medianTurn(() => compareBoosterScoring(newHome(bench), training, file));
+  return [await compare(upload), await compare(parquet)];
 }
 
 async function compareBoosterScoring(home: string, training: string, upload: string): Promise<RatioFinding> {
   // Like its peer, it scores in the processes that trained, so that neither side's start is timed.
   const ours = await Served.using(home, async (served) => {
     await train(home, BOOSTER_RECIPE, training);
-    return served.score('booster', upload);
+    const scored = await served.score('booster', upload);
+    const transfer = await timed(async () => {
+      await served.upload(upload, 'datasets/copy');
+      await served.download('datasets/copy', `${upload}.copy`);
+    });
+    return { ...scored, transfer };
   });
   const peer = await run<{ seconds: number; rmse: number }>([
     PYTHON,
@@ -38,10 +53,10 @@ async function compareBoosterScoring(home: string, training: string, upload: str
     holds: rmse <= peer.output.rmse * RMSE_MARGIN,
   };
   return ratioFinding(
-    'Scoring 2,000,000 rows with the booster',
+    `Scoring 2,000,000 rows with the booster, as ${path.extname(upload)}`,
     ours,
-    { ...peer, seconds: peer.output.seconds },
-    0.5,
+    { ...peer, seconds: peer.output.seconds + ours.transfer },
+    0.7,
     quality,
   );
 }
@@ -102,4 +117,34 @@ export async function benchLivePredictions(bench: Bench): Promise<Finding[]> {
     ]);
     return [idle, busy];
   });
+}
+
+const SMALL_UPLOADS = 300;
+
+export async function benchSmallUploads(bench: Bench): Promise<Finding[]> {
+  const file = path.join(bench.scratch, 'small.csv');
+  writeFileSync(file, `trip_distance,fare_amount\n${'2.5,9.5\n'.repeat(20)}`);
+  const forAll = (work: (index: number) => Promise<unknown>): Promise<unknown> =>
+    Promise.all([...Array(SMALL_UPLOADS).keys()].map(work));
+  const measure = async (home: string, served: Served): Promise<RatioFinding> => {
+    await train(
+      home,
+      tipRecipe('small', ['trip_distance', 'fare_amount'], 'LinearRegression', {}),
+      taxiFile(bench, 'joined-train.tsv'),
+    );
+    const requests = await timed(async () => {
+      for (const folder of ['in', 'out'])
+        await forAll((index) => served.upload(file, `datasets/${folder}/${index}.csv`));
+    });
+    const seconds = await timed(async () => {
+      await forAll((index) => served.upload(file, `incoming/small/${index}.csv`));
+      const done = async (): Promise<number> =>
+        (await served.send<{ scorings: Scoring[] }>('scorings?model=small&limit=1000')).scorings.filter(
+          ({ status }) => status !== 'running',
+        ).length;
+      while ((await done()) < SMALL_UPLOADS) await sleep(1000);
+    });
+    return ratioFinding(`${SMALL_UPLOADS} small uploads at once`, { seconds }, { seconds: requests }, 10);
+  };
+  return [await medianTurn((home = newHome(bench)) => Served.using(home, (served) => measure(home, served)))];
 }

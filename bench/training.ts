@@ -28,7 +28,7 @@ export async function benchDecember(bench: Bench): Promise<Finding[]> {
     text: `best AUC ${auc.toFixed(4)} against ${tipped.toFixed(4)}, RMSE ${rmse.toFixed(3)} against ${tip.toFixed(3)}`,
     holds: auc >= tipped - AUC_MARGIN && rmse <= tip * RMSE_MARGIN,
   };
-  return [ratioFinding('taxi-december.yaml, whole', ours, { ...peer, seconds: peer.output.seconds }, 0.4, quality)];
+  return [ratioFinding('taxi-december.yaml, whole', ours, { ...peer, seconds: peer.output.seconds }, 0.2, quality)];
 }
 
 export async function benchColdStart(bench: Bench): Promise<Finding[]> {

@@ -5,6 +5,7 @@ import { PipelineModel, Stage, type Model, type ParamMap } from './core';
 import { averageUnseenCategories } from './migrations';
 import { loadGrid, saveGrid, type SavedGrid } from './tuning/saved-grid';
 import { refuseStrangers } from './tuning/validation';
+import { isWorthPacking, packTrees, unpackTrees, type PackedTrees } from './tree/packed-trees';
 
 const FORMAT = 'fanfold.mllib';
 const FORMAT_VERSION = 2;
@@ -23,6 +24,7 @@ const ARRAY_TYPES = {
 type Tagged =
   | { $stage: string; params: Record<string, unknown>; state?: unknown; grid?: SavedGrid }
   | { $array: keyof typeof ARRAY_TYPES; base64: string }
+  | { $trees: PackedTrees }
   | { $number: string };
 
 /** A model, or any other stage, as text. Equal models give equal text. */
@@ -49,7 +51,8 @@ export function loadModel<Loaded extends Stage = Model>(saved: string): Loaded {
   }
 }
 
-function tag(_key: string, value: unknown): unknown {
+function tag(key: string, value: unknown): unknown {
+  if (key === 'trees' && isWorthPacking(value)) return { $trees: packTrees(value) };
   if (typeof value === 'number') return Number.isFinite(value) ? value : { $number: String(value) };
   if (value instanceof Stage) {
     const { spec, params, state } = value as Model;
@@ -76,6 +79,7 @@ function untag(_key: string, value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   const tagged = value as Tagged;
   if ('$number' in tagged) return Number(tagged.$number);
+  if ('$trees' in tagged) return unpackTrees(tagged.$trees);
   if ('$array' in tagged)
     return new ARRAY_TYPES[tagged.$array](new Uint8Array(Buffer.from(tagged.base64, 'base64')).buffer);
   if (!('$stage' in tagged)) return value;

@@ -10,6 +10,8 @@ import { FairQueue } from './fair-queue';
 export interface ActivityRequest {
   name: string;
   input: unknown;
+  /** The cores that it may use. */
+  threads?: number;
 }
 
 export type WorkerMessage = { isReady: true } | { outcome: Outcome } | { log: Parameters<Log> };
@@ -50,7 +52,8 @@ export class WorkerPool {
   run(owner: string, request: ActivityRequest): Promise<Outcome> {
     return new Promise<Outcome>((settle) => {
       this.queue.add(owner, { request, settle });
-      this.dispatch();
+      // The rest of a fan-out comes first, so that none of it is taken for a lone activity.
+      setImmediate(() => this.dispatch());
     });
   }
 
@@ -66,8 +69,13 @@ export class WorkerPool {
       if (!worker.isReady || worker.job) continue;
       const job = (worker.job = this.queue.take());
       if (!job) continue;
+      const wanting = [...this.workers].filter((each) => each.job).length + this.queue.length;
+      const threads = Math.min(
+        Number(this.env.FANFOLD_THREADS) || Infinity,
+        Math.max(1, Math.floor(this.size / wanting)),
+      );
       // Sending fails only to a worker that has died, and its exit fails the job.
-      worker.process.send(job.request, () => undefined);
+      worker.process.send({ ...job.request, threads }, () => undefined);
       setTimeout(() => worker.job === job && this.warm(this.size), LONG_ACTIVITY_MS).unref();
     }
     this.warm([...this.workers].filter(({ job }) => job).length + this.queue.length);

@@ -14,7 +14,8 @@ process.on('SIGINT', () => undefined);
 
 const app = new App(process.argv[2], log);
 
-async function run({ name, input }: ActivityRequest): Promise<unknown> {
+async function run({ name, input, threads = 1 }: ActivityRequest): Promise<unknown> {
+  process.env.FANFOLD_THREADS = String(threads);
   // The Durable library has quoted a bare string already.
   return app.invoke(app.get('activity', name), {
     input: typeof input === 'string' ? { string: input } : asJson(input),

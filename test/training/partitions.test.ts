@@ -128,7 +128,7 @@ describe('a table in partitions', () => {
       data,
       features: ['driver', 'fare'],
       text: ['note'],
-      folds: 0,
+      folds: 2,
       targets: { tipped: { models } },
     };
     expectAlike(await trainBoth(recipe, rows.slice(0, 50)), /_tree_/);

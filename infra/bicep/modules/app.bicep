@@ -77,6 +77,8 @@ resource site 'Microsoft.Web/sites@2024-04-01' = {
       APPLICATIONINSIGHTS_AUTHENTICATION_STRING: 'ClientId=${identity.properties.clientId};Authorization=AAD'
       FANFOLD_UPLOAD_SOURCE: 'EventGrid'
       FANFOLD_MEMORY_MB: string(memoryMB)
+      // As in local/tuning.ts.
+      GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=9437184:glibc.malloc.trim_threshold=67108864'
       FANFOLD_RESCORE_SCHEDULE: rescoreSchedule
       FANFOLD_SHARD_BYTES: string(shardBytes)
       FANFOLD_RETENTION_DAYS: string(retentionDays)

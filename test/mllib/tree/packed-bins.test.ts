@@ -3,7 +3,7 @@ import { Random } from '../../../lib/mllib/core';
 import { binFeatures } from '../../../lib/mllib/tree/binning';
 import { LEAST_ROWS_FOR_PACKED_BINS } from '../../../lib/mllib/tree/binning/packed-bins';
 import { openWorkspace } from '../../../lib/mllib/tree/grow/workspace';
-import { loadKernels } from '../../../lib/mllib/tree/kernels';
+import { measure, quantize } from '../../../lib/mllib/tree/grow/teamwork';
 import { frameOf } from './tables';
 
 test('packed rows sum to the very histogram that the columns give', () => {
@@ -24,12 +24,12 @@ test('packed rows sum to the very histogram that the columns give', () => {
       const workspace = openWorkspace(binned, { classCount: 0, minCount: 1, minWeight: 0 }, 2);
       fc.pre(workspace.hasPackedBins);
 
-      const { gradientPairs, bagCounts, rows, spareRows, spareBins, report, allFeatures, histograms } = workspace;
+      const { gradientPairs, bagCounts, rows, spareRows, spareBins, allFeatures, histograms } = workspace;
       const [packed, plain] = histograms;
-      const kernels = loadKernels();
+      const kernels = workspace.team.kernels;
       gradientPairs.forEach((_, at) => (gradientPairs[at] = random.next() - (at % 2 ? 0 : 0.5)));
       bagCounts.forEach((_, row) => (bagCounts[row] = random.below(4)));
-      kernels.quantize(gradientPairs.byteOffset, bagCounts.byteOffset, spareBins.byteOffset, report.byteOffset);
+      quantize(workspace, measure(workspace));
       const end = rows.byteOffset + 4 * kernels.listRows(bagCounts.byteOffset, rows.byteOffset, spareRows.byteOffset);
       kernels.fillFromPackedBins(packed, rows.byteOffset, end);
       kernels.fillHistogram(

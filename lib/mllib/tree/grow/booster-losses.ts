@@ -1,6 +1,6 @@
 // What the histogram boosters minimise.
 
-import { loadKernels } from '../kernels';
+import type { Workspace } from './workspace';
 
 export interface Labelled {
   readonly labels: Float64Array;
@@ -15,7 +15,9 @@ export interface Loss {
   initialScores(rows: Int32Array, data: Labelled): number[];
   of(labels: Float64Array, scores: Scores, row: number): number;
   /** Called before each round with the workspace's arrays; gives what writes each row's negative gradient and hessian. */
-  derive(labels: Float64Array, scores: Scores): (output: number, gradientPairs: Float64Array) => void;
+  derive(
+    arrays: Pick<Workspace, 'team' | 'labels' | 'scores' | 'normalizers'>,
+  ): (output: number, gradientPairs: Float64Array) => void;
   /** Where the hessian says nothing, finds a leaf's value from its rows. */
   leafValue?(rows: Int32Array, data: Labelled, scores: Float64Array): number;
 }
@@ -23,13 +25,24 @@ export interface Loss {
 /** Keeps the logarithm of a share or mean of 0 finite. */
 const TINY = 1e-15;
 
+/** Threads get whole cache lines. */
+const ROWS_A_STEP = 8;
+
+function deriveIn(kernel: 'deriveSquared' | 'deriveLogistic'): Loss['derive'] {
+  return ({ team, labels, scores: [scores] }) =>
+    (_output, pairs) =>
+      team.share(kernel, labels.length, ROWS_A_STEP, (start, end) => [
+        labels.byteOffset + 8 * start,
+        scores.byteOffset + 8 * start,
+        end - start,
+        pairs.byteOffset + 16 * start,
+      ]);
+}
+
 export const squaredError: Loss = {
   initialScores: (rows, { labels, weights }) => [meanOver(rows, weights, (row) => labels[row])],
   of: (labels, [scores], row) => (labels[row] - scores[row]) ** 2 / 2,
-  derive:
-    (labels, [scores]) =>
-    (_output, gradientPairs) =>
-      loadKernels().deriveSquared(labels.byteOffset, scores.byteOffset, labels.length, gradientPairs.byteOffset),
+  derive: deriveIn('deriveSquared'),
 };
 
 export function pinball(quantile: number): Loss {
@@ -38,7 +51,7 @@ export function pinball(quantile: number): Loss {
     initialScores: (rows, { labels, weights }) => [quantileOver(rows, weights, (row) => labels[row], quantile)],
     of: (labels, [scores], row) => slope(labels[row] - scores[row]) * (labels[row] - scores[row]),
     derive:
-      (labels, [scores]) =>
+      ({ labels, scores: [scores] }) =>
       (_output, gradientPairs) => {
         for (let row = 0; row < labels.length; row++) {
           gradientPairs[2 * row] = slope(labels[row] - scores[row]);
@@ -61,7 +74,7 @@ export const poisson: Loss = {
   initialScores: logOfMean,
   of: (labels, [scores], row) => Math.exp(scores[row]) - labels[row] * scores[row],
   derive:
-    (labels, [scores]) =>
+    ({ labels, scores: [scores] }) =>
     (_output, gradientPairs) => {
       for (let row = 0; row < labels.length; row++) {
         const mean = Math.exp(scores[row]);
@@ -75,7 +88,7 @@ export const gamma: Loss = {
   initialScores: logOfMean,
   of: (labels, [scores], row) => scores[row] + labels[row] * Math.exp(-scores[row]),
   derive:
-    (labels, [scores]) =>
+    ({ labels, scores: [scores] }) =>
     (_output, gradientPairs) => {
       for (let row = 0; row < labels.length; row++) {
         const ratio = labels[row] * Math.exp(-scores[row]);
@@ -91,10 +104,7 @@ export const logistic: Loss = {
     return [positive - negative];
   },
   of: (labels, [scores], row) => softplus(scores[row]) - labels[row] * scores[row],
-  derive:
-    (labels, [scores]) =>
-    (_output, gradientPairs) =>
-      loadKernels().deriveLogistic(labels.byteOffset, scores.byteOffset, labels.length, gradientPairs.byteOffset),
+  derive: deriveIn('deriveLogistic'),
 };
 
 export function softmax(classCount: number): Loss {
@@ -103,15 +113,25 @@ export function softmax(classCount: number): Loss {
   return {
     initialScores: (rows, data) => logShares(rows, data, classCount),
     of: (labels, scores, row) => logSumExp(scores, row) - scores[labels[row]][row],
-    derive(labels, scores) {
-      const logTotals = labels.map((_, row) => logSumExp(scores, row));
-      return (output, gradientPairs) => {
-        for (let row = 0; row < labels.length; row++) {
-          const probability = Math.exp(scores[output][row] - logTotals[row]);
-          gradientPairs[2 * row] = (labels[row] === output ? 1 : 0) - probability;
-          gradientPairs[2 * row + 1] = overlap * probability * (1 - probability);
-        }
-      };
+    derive({ team, labels, scores, normalizers }) {
+      const stride = scores[1].byteOffset - scores[0].byteOffset;
+      team.share('normalizeScores', labels.length, ROWS_A_STEP, (start, end) => [
+        scores[0].byteOffset + 8 * start,
+        stride,
+        classCount,
+        end - start,
+        normalizers.byteOffset + 16 * start,
+      ]);
+      return (output, pairs) =>
+        team.share('deriveSoftmax', labels.length, ROWS_A_STEP, (start, end) => [
+          labels.byteOffset + 8 * start,
+          scores[output].byteOffset + 8 * start,
+          end - start,
+          pairs.byteOffset + 16 * start,
+          normalizers.byteOffset + 16 * start,
+          output,
+          overlap,
+        ]);
     },
   };
 }

@@ -53,7 +53,7 @@ export function boost(problem: Problem, params: BoosterParams, earlier?: Earlier
     if (heldOut.length > 0) errors.push(meanOver(heldOut, weights, (row) => loss.of(labels, scores, row)));
     if (hasStalled(errors, params)) break;
     sampler.draw(mixSeed(params.seed, firstRound + round, 0), bagCounts);
-    const writeGradients = loss.derive(labels, scores);
+    const writeGradients = loss.derive(grower.workspace);
     scores.forEach((outputScores, output) => {
       writeGradients(output, gradientPairs);
       if (weights) weigh(gradientPairs, weights);
@@ -65,6 +65,7 @@ export function boost(problem: Problem, params: BoosterParams, earlier?: Earlier
       trees.push(flattenTree(root));
     });
   }
+  grower.close();
   const treeWeights = trees.map(() => params.learningRate);
   return { numFeatures: problem.features.vectors.size, trees, treeWeights, baseline: initialScores };
 }

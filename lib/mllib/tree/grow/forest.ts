@@ -88,6 +88,7 @@ function growTrees(data: InstanceRows, params: Params, keep: (root: TreeNode, in
     sampler.draw(bagSeed, grower.workspace.bagCounts);
     keep(grower.grow(seed).root, index);
   });
+  grower.close();
 }
 
 function writeClasses(gradientPairs: Float64Array, labels: Float64Array, weights?: Float64Array): void {

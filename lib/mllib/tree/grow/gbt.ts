@@ -87,6 +87,7 @@ function boost(data: InstanceRows, params: Params): TreeState {
     loss.descend(labels, scores, targets);
     origin = 0;
   }
+  grower.close();
   return { ...stateOf(trees, numFeatures, params), seenLevels: findSeenLevels(data, params, weights) };
 }
 

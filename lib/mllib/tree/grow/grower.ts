@@ -11,8 +11,8 @@
 //
 // Most of the time goes into filling histograms, which is why step 4 never reads more than half of a node's rows.
 import type { BinnedFeature, BinnedFeatures } from '../binning';
-import { LEAST_ROWS_FOR_PACKED_BINS } from '../binning/packed-bins';
-import { loadKernels } from '../kernels';
+import { handBack, type Kernels } from '../kernels';
+import { fillHistogram, findSplit, measure, quantize } from './teamwork';
 import type { TreeNode } from '../tree';
 import type { Cut, Summary } from './cut';
 import { canSplit, makeLeaf, NO_SIDES, splitLeaf, type GrowthRules, type Leaf } from './nodes';
@@ -34,7 +34,7 @@ const MOST_HISTOGRAMS = 256;
 
 export class Grower {
   readonly workspace: Workspace;
-  private readonly kernels = loadKernels();
+  readonly kernels: Kernels;
   readonly order: RowOrder;
   private readonly features: readonly BinnedFeature[];
   readonly featuresPerNode: number;
@@ -43,7 +43,6 @@ export class Grower {
   private freeHistograms: number[] = [];
   private candidates: Candidate[] = [];
 
-  /** A grower holds the kernels' memory, so it is of no use once another is made or a model has predicted. */
   constructor(
     binned: BinnedFeatures,
     private readonly rules: GrowthRules,
@@ -56,14 +55,20 @@ export class Grower {
     this.leastRowsToSubtract = subtracts ? LEAST_ROWS_FOR_SUBTRACTION : Infinity;
     const waiting = rules.maxLeaves < Infinity ? rules.maxLeaves : rules.maxDepth;
     this.workspace = openWorkspace(binned, rules, subtracts ? Math.min(waiting + 1, MOST_HISTOGRAMS) : 1);
+    this.kernels = this.workspace.team.kernels;
     this.order = new RowOrder(this.workspace);
+  }
+
+  /** Leaves its memory to the next grower. */
+  close(): void {
+    handBack(this.workspace.team);
   }
 
   /** Grows a tree on the workspace's `gradientPairs` and `bagCounts`. The leaves' ranges hold until the next one. */
   grow(seed: number): { root: TreeNode; leaves: Leaf[] } {
-    const { gradientPairs, bagCounts, spareBins, report, histograms } = this.workspace;
+    const { histograms } = this.workspace;
     const { maxLeaves } = this.rules;
-    this.kernels.quantize(gradientPairs.byteOffset, bagCounts.byteOffset, spareBins.byteOffset, report.byteOffset);
+    quantize(this.workspace, measure(this.workspace));
     const root = makeLeaf(this.rules, this.readSummary(0), ...this.order.start(), 0, seed);
     const leaves = [root];
     this.freeHistograms = [...histograms];
@@ -84,7 +89,7 @@ export class Grower {
 
   /** Adds each leaf's value, times `factor`, to its rows' entries in one of the workspace's `scores`. */
   addToScores(leaves: readonly Leaf[], factor: number, scores: Float64Array): void {
-    const { marks, steps } = this.workspace;
+    const { team, marks, steps } = this.workspace;
     const { order, kernels } = this;
     // A mark is a byte, so a large tree takes several turns, in which 0 adds nothing. In a single turn, 0 can stand for
     // the rows that are not listed.
@@ -98,7 +103,12 @@ export class Grower {
         for (const range of [leaf.inBag, leaf.outOfBag])
           kernels.markRows(...order.addressesOf(range), index + 1, marks.byteOffset);
       });
-      kernels.addSteps(marks.byteOffset, steps.byteOffset, scores.length, scores.byteOffset);
+      team.share('addSteps', scores.length, 64, (start, end) => [
+        marks.byteOffset + start,
+        steps.byteOffset,
+        end - start,
+        scores.byteOffset + 8 * start,
+      ]);
     }
   }
 
@@ -172,25 +182,24 @@ export class Grower {
 
   private fill({ inBag }: Leaf, features: Int32Array, count: number): number {
     const histogram = this.freeHistograms.pop() as number;
-    const { spareBins, hasPackedBins } = this.workspace;
-    const [start, end] = this.order.addressesOf(inBag);
-    if (hasPackedBins && count === this.features.length && inBag[1] - inBag[0] >= LEAST_ROWS_FOR_PACKED_BINS)
-      this.kernels.fillFromPackedBins(histogram, start, end);
-    else this.kernels.fillHistogram(histogram, start, end, features.byteOffset, count, spareBins.byteOffset);
+    fillHistogram(this.workspace, histogram, ...this.order.addressesOf(inBag), features, count);
     return histogram;
   }
 
   findCut({ inBag, seed, summary }: Leaf, histogram: number, chosen: Int32Array): Cut | undefined {
     // The search reads the rows only of nodes far smaller than a bitset node, which are always listed.
-    const feature = this.kernels.findSplit(
-      histogram,
-      this.order.addressOf(inBag[0]),
-      this.order.addressOf(inBag[1]),
-      chosen.byteOffset,
-      this.featuresPerNode,
-      seed,
+    const [feature, { report, goesLeft }] = findSplit(
+      this.workspace,
+      [
+        histogram,
+        this.order.addressOf(inBag[0]),
+        this.order.addressOf(inBag[1]),
+        chosen.byteOffset,
+        this.featuresPerNode,
+        seed,
+      ],
+      this.rules.randomThresholds,
     );
-    const { report, goesLeft } = this.workspace;
     if (feature < 0 || report[0] / summary.weight < this.rules.minGain) return undefined;
     const { binCount, binOfLevel } = this.features[feature];
     return {
@@ -199,13 +208,12 @@ export class Grower {
       lastLeftBin: report[1],
       missingGoLeft: goesLeft[binCount - 1] === 1,
       goesLeft: binOfLevel && goesLeft.slice(0, binCount),
-      left: this.readSummary(2),
-      right: this.readSummary(1 + report.length / 2),
+      left: this.readSummary(2, report),
+      right: this.readSummary((report.length + 1) / 2, report),
     };
   }
 
-  readSummary(start: number): Summary {
-    const { report } = this.workspace;
+  readSummary(start: number, report: Float64Array = this.workspace.report): Summary {
     const sums = [report[start + 2]];
     for (let index = 1; index < this.rules.classCount; index++) sums.push(report[start + 2 + index]);
     return { count: report[start], weight: report[start + 1], sums };

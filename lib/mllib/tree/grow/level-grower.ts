@@ -10,7 +10,7 @@ import { groupBy } from '../../../base/collections';
 import { fromSample, type Frame, type Instances, type Rows } from '../../core';
 import type { InstanceRows } from '../../stat/instance-rows';
 import { applyBinning, binningRows, chooseBinning, type Binning, type BinningOptions } from '../binning';
-import { loadKernels } from '../kernels';
+import { fillHistogram, measure, mergeSizes, quantize, type Sizes } from './teamwork';
 import type { TreeNode } from '../tree';
 import type { Cut, Summary } from './cut';
 import { Grower } from './grower';
@@ -25,12 +25,9 @@ export interface LevelJob {
   rules: GrowthRules;
   sampler: RowSampler;
   trees: readonly { bagSeed: number; seed: number }[];
-  /** Called before the kernels' memory is taken, so it may predict. Gives what writes the rows' gradient pairs. */
+  /** Gives what writes the rows' gradient pairs. */
   prepare(instances: Instances): (gradientPairs: Float64Array) => void;
 }
-
-/** The totals of the rows' two numbers, the largest of each, and how many were drawn. */
-type Sizes = [number, number, number, number, number];
 
 interface OpenNode {
   tree: number;
@@ -124,20 +121,15 @@ class LevelPasses {
     const { data, job } = this;
     return data.sum<Sizes[]>(`${job.key} units`, {
       accumulate: (instances, firstRow) => {
-        const { gradientPairs, bagCounts, report } = this.open(instances).workspace;
-        return job.trees.map(({ bagSeed }) => {
-          job.sampler.drawPartition(bagSeed, firstRow, bagCounts);
-          loadKernels().measure(gradientPairs.byteOffset, bagCounts.byteOffset, report.byteOffset);
-          return [...report.subarray(0, 5)] as Sizes;
+        const grower = this.open(instances);
+        const sizes = job.trees.map(({ bagSeed }) => {
+          job.sampler.drawPartition(bagSeed, firstRow, grower.workspace.bagCounts);
+          return measure(grower.workspace);
         });
+        grower.close();
+        return sizes;
       },
-      merge: (first, second) =>
-        first.map(
-          (sizes, tree) =>
-            sizes.map((size, at) =>
-              at === 2 || at === 3 ? Math.max(size, second[tree][at]) : size + second[tree][at],
-            ) as Sizes,
-        ),
+      merge: (first, second) => first.map((sizes, tree) => mergeSizes(sizes, second[tree])),
     });
   }
 
@@ -154,13 +146,11 @@ class LevelPasses {
     const { job, binning } = this;
     const sums = new Uint32Array(nodes.length * this.nodeWords);
     const grower = this.open(instances);
-    const kernels = loadKernels();
+    const { kernels } = grower;
     const { order, workspace, featuresPerNode } = grower;
     const {
-      gradientPairs,
       bagCounts,
       spareBins,
-      report,
       histograms: [histogram],
     } = workspace;
     const words = new Uint32Array(kernels.memory.buffer);
@@ -168,8 +158,7 @@ class LevelPasses {
       const { tree } = nodes[members[0]];
       const places = new Map(members.map((at) => [nodes[at].id, at]));
       job.sampler.drawPartition(job.trees[tree].bagSeed, firstRow, bagCounts);
-      kernels.chooseUnits(...this.sizes[tree]);
-      kernels.quantizeInUnits(gradientPairs.byteOffset, bagCounts.byteOffset, spareBins.byteOffset, report.byteOffset);
+      quantize(workspace, this.sizes[tree]);
       if (places.has(0))
         sums.set(words.subarray(spareBins.byteOffset / 4).subarray(0, this.binWords), members[0] * this.nodeWords);
       const descend = (id: number, range: RowRange): void => {
@@ -181,33 +170,28 @@ class LevelPasses {
             .forEach((side, index) => descend(branch.left + index, side));
         if (at === undefined) return;
         const chosen = grower.chooseFeatures(nodes[at].leaf?.seed ?? job.trees[tree].seed);
-        kernels.fillHistogram(
-          histogram,
-          ...order.addressesOf(range),
-          chosen.byteOffset,
-          featuresPerNode,
-          spareBins.byteOffset,
-        );
+        fillHistogram(workspace, histogram, ...order.addressesOf(range), chosen, featuresPerNode);
         this.forEachFeature(chosen, featuresPerNode, at, histogram, (inSum, inKernel, length) =>
           sums.set(words.subarray(inKernel, inKernel + length), inSum),
         );
       };
       descend(0, order.start()[0]);
     }
+    grower.close();
     return sums;
   }
 
   private search(sums: Uint32Array, nodes: readonly OpenNode[]): { summary?: Summary; cut?: Cut }[] {
     const { rules, trees } = this.job;
     const grower = new Grower({ rowCount: 0, features: this.binning.features, codes: new Uint8Array() }, rules, false);
-    const kernels = loadKernels();
+    const { kernels } = grower;
     const {
       spareBins,
       report,
       histograms: [histogram],
     } = grower.workspace;
     const words = new Uint32Array(kernels.memory.buffer);
-    return nodes.map(({ tree, leaf: known }, at) => {
+    const found = nodes.map(({ tree, leaf: known }, at) => {
       kernels.chooseUnits(...this.sizes[tree]);
       words.set(sums.subarray(at * this.nodeWords).subarray(0, this.binWords), spareBins.byteOffset / 4);
       kernels.summarize(spareBins.byteOffset, report.byteOffset);
@@ -220,6 +204,8 @@ class LevelPasses {
       );
       return { summary, cut: grower.findCut({ ...leaf, inBag: MANY_ROWS }, histogram, chosen) };
     });
+    grower.close();
+    return found;
   }
 
   /** Where each chosen feature's bins lie, in words: in a sum, and in the kernels' histogram. */

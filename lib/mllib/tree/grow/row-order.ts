@@ -6,7 +6,8 @@
 //
 // From bits 1111 0111, a split that sends rows 1 and 6 left lists [1, 6], and leaves 1011 0101 as the right child.
 import type { BinnedFeature } from '../binning';
-import { loadKernels } from '../kernels';
+import type { Kernels } from '../kernels';
+import { partition } from './teamwork';
 import type { Cut } from './cut';
 import type { Workspace } from './workspace';
 
@@ -18,13 +19,14 @@ const LEAST_BITSET_SHARE = 0.4;
 export const LEAST_BITSET_ROWS = 2000;
 
 export class RowOrder {
-  private readonly kernels = loadKernels();
+  private readonly kernels: Kernels;
   private readonly leastBitsetRows: number;
   private bitsetNode?: RowRange;
   private isBitsetListed = true;
 
   constructor(private readonly workspace: Workspace) {
     const { rows, nodeBits } = workspace;
+    this.kernels = workspace.team.kernels;
     this.leastBitsetRows =
       nodeBits.length > 0 ? Math.max(LEAST_BITSET_ROWS, rows.length * LEAST_BITSET_SHARE) : Infinity;
   }
@@ -44,7 +46,7 @@ export class RowOrder {
   split(range: RowRange, cut: Cut, { binCount }: BinnedFeature): [left: RowRange, right: RowRange] {
     const [start, end] = range;
     if (start === end) return [range, range];
-    const { goesLeft, spareRows } = this.workspace;
+    const { goesLeft } = this.workspace;
     const missingBin = binCount - 1;
     if (cut.goesLeft) goesLeft.set(cut.goesLeft);
     else
@@ -52,13 +54,7 @@ export class RowOrder {
         cut.missingGoLeft,
       );
     if (range === this.bitsetNode) return this.splitBitsetNode(range, cut);
-    const leftCount = this.kernels.partition(
-      ...this.addressesOf(range),
-      cut.feature,
-      goesLeft.byteOffset,
-      spareRows.byteOffset,
-    );
-    return divide(range, start + leftCount);
+    return divide(range, start + partition(this.workspace, start, end, cut.feature));
   }
 
   isListed(range: RowRange): boolean {
@@ -87,13 +83,13 @@ export class RowOrder {
   }
 
   private splitBitsetNode(range: RowRange, cut: Cut): [left: RowRange, right: RowRange] {
-    const { rows, spareRows, goesLeft, nodeBits, spareBits } = this.workspace;
+    const { spareRows, goesLeft, nodeBits, spareBits } = this.workspace;
     const leftLeaves = cut.left.count <= cut.right.count;
     this.kernels.takeSide(nodeBits.byteOffset, cut.feature, goesLeft.byteOffset, leftLeaves, spareBits.byteOffset);
     const count = this.kernels.listBits(spareBits.byteOffset, spareRows.byteOffset);
     const [left, right] = divide(range, leftLeaves ? range[0] + count : range[1] - count);
     const [leaving, staying] = leftLeaves ? [left, right] : [right, left];
-    rows.set(spareRows.subarray(0, count), leaving[0]);
+    this.kernels.copyBytes(this.addressOf(leaving[0]), spareRows.byteOffset, count * Int32Array.BYTES_PER_ELEMENT);
     this.bitsetNode = staying;
     this.isBitsetListed = false;
     if (staying[1] - staying[0] < this.leastBitsetRows) {

@@ -27,7 +27,7 @@ import {
 import { sum } from '../../linalg/arrays';
 import type { InstanceRows } from '../../stat/instance-rows';
 import type { BoosterParams } from '../booster-params';
-import { layOut } from '../kernels';
+import { layOut, loadKernels, Team } from '../kernels';
 import { weightedSum } from '../predict/combinations';
 import { predictEnsemble } from '../predict/compiled-ensemble';
 import { walkEnsemble, type Ensemble } from '../predict/ensemble';
@@ -187,6 +187,7 @@ class SampledBooster {
       labels: [Float64Array, even],
       scores: [Float64Array, even * outputs],
       pairs: [Float64Array, 2 * even],
+      normalizers: [Float64Array, 2 * even],
     });
     const [labels, { pairs }] = [arrays.labels.subarray(0, rowCount), arrays];
     const scores = this.initialScores.map((_score, output) =>
@@ -199,7 +200,8 @@ class SampledBooster {
       chanceAt(heldSeed, firstRow + row) < this.heldOutShare ? 0 : (weights?.[row] ?? 1),
     );
 
-    let writePairs = loss.derive(labels, scores);
+    const derived = { team: new Team(loadKernels()), labels, scores, normalizers: arrays.normalizers };
+    let writePairs = loss.derive(derived);
     const leaves = latest.map((tree, index) => {
       const [own, sums] = [scores[index % outputs], new Float64Array(2 * tree.feature.length)];
       writePairs(index % outputs, pairs);
@@ -209,7 +211,7 @@ class SampledBooster {
         sums[2 * leaf + 1] += trained[row] * pairs[2 * row + 1];
         own[row] += learningRate * tree.value[leaf];
       }
-      if (index % outputs === outputs - 1) writePairs = loss.derive(labels, scores);
+      if (index % outputs === outputs - 1) writePairs = loss.derive(derived);
       return sums;
     });
 

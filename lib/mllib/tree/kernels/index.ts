@@ -1,99 +1,50 @@
-// The WebAssembly kernels of `assembly/`, where each is documented, and the memory that they work in.
+// The kernels' instances, and the memory that they work in.
+//
+// Predicting and binning are done within one call, and share one instance. A grower lives longer, so it takes a team
+// with a memory of its own, and hands that back for the next grower, since fresh memory is slow to touch.
 import { InputError } from '../../../base/errors';
+import type { Kernels } from './kernels';
 import { wasmBase64 } from './kernels.built';
+import { Team, threadedTeam } from './team';
 
-/** The `byteOffset` of an array that `layOut` made. */
-type Address = number;
+export type { Kernels };
+export { Team };
 
-export interface Kernels {
-  readonly memory: WebAssembly.Memory;
-  firstFreeByte(): Address;
-  useData(
-    codes: Address,
-    codeBytes: number,
-    rowStarts: Address,
-    rowCount: number,
-    featureTable: Address,
-    featureCount: number,
-    rowCells: Address,
-    classCount: number,
-  ): void;
-  useCriterion(entropy: boolean, minCount: number, minWeight: number, l2: number): void;
-  useSearch(
-    goesLeft: Address,
-    report: Address,
-    listing: Address,
-    mostBins: number,
-    spareBins: Address,
-    guardCategories: boolean,
-    mostForSubsets: number,
-    randomThresholds: boolean,
-    absentFollowMost: boolean,
-  ): void;
-  quantize(gradientPairs: Address, bagCounts: Address, spareBin: Address, summary: Address): void;
-  measure(gradientPairs: Address, bagCounts: Address, sizes: Address): void;
-  chooseUnits(totalSum: number, totalWeight: number, largestSum: number, largestWeight: number, count: number): void;
-  quantizeInUnits(gradientPairs: Address, bagCounts: Address, spareBin: Address, summary: Address): void;
-  summarize(bin: Address, summary: Address): Address;
-  listRows(bagCounts: Address, rows: Address, spare: Address): number;
-  deriveSquared(labels: Address, scores: Address, rowCount: number, gradientPairs: Address): void;
-  deriveLogistic(labels: Address, scores: Address, rowCount: number, gradientPairs: Address): void;
-  markRows(rows: Address, end: Address, mark: number, marks: Address): void;
-  addSteps(marks: Address, steps: Address, rowCount: number, scores: Address): void;
-  fillHistogram(
-    histogram: Address,
-    rows: Address,
-    end: Address,
-    features: Address,
-    count: number,
-    spare: Address,
-  ): void;
-  usePackedBins(digits: Address, groupCount: number, words: Address, sums: Address): void;
-  fillFromPackedBins(histogram: Address, rows: Address, end: Address): void;
-  encode(
-    values: Address,
-    stride: number,
-    count: number,
-    cuts: Address,
-    cutSlots: number,
-    exact: boolean,
-    missingCode: number,
-    codes: Address,
-    codeBytes: number,
-  ): void;
-  useBlock(codes: Address, sets: Address, places: Address, spare: Address, sums: Address, outputCount: number): void;
-  addTree(
-    rowCount: number,
-    records: Address,
-    recordsEnd: Address,
-    isSwept: boolean,
-    scores: Address,
-    width: number,
-    firstOutput: number,
-  ): void;
-  subtractHistogram(parent: Address, child: Address): void;
-  findSplit(histogram: Address, rows: Address, end: Address, features: Address, count: number, seed: number): number;
-  partition(rows: Address, end: Address, feature: number, goesLeft: Address, spare: Address): number;
-  markInBag(bagCounts: Address, bits: Address): void;
-  takeSide(bits: Address, feature: number, goesLeft: Address, takesLeft: boolean, taken: Address): void;
-  listBits(bits: Address, rows: Address): number;
-}
-
-/** More than this is worth giving back between jobs, though fresh memory is slow to touch. */
+/** More than this is worth giving back between jobs. */
 const MOST_KEPT_BYTES = 2 ** 26;
 
 let compiled: WebAssembly.Module | undefined;
 let loaded: Kernels | undefined;
+/** By their number of threads. */
+const idle = new Map<number, Team>();
 
-export function loadKernels(): Kernels {
+function instantiate(): Kernels {
   compiled ??= new WebAssembly.Module(Buffer.from(wasmBase64, 'base64'));
-  loaded ??= new WebAssembly.Instance(compiled).exports as unknown as Kernels;
-  return loaded;
+  return new WebAssembly.Instance(compiled).exports as unknown as Kernels;
 }
 
-/** WebAssembly's memory never shrinks, so a large one goes with its instance. Call this between jobs only. */
+export const loadKernels = (): Kernels => (loaded ??= instantiate());
+
+export function takeTeam(size: number): Team {
+  const team = idle.get(size) ?? (size > 1 ? threadedTeam(size) : undefined) ?? new Team(instantiate());
+  idle.delete(size);
+  return team;
+}
+
+export function handBack(team: Team): void {
+  idle.get(team.size)?.stop();
+  idle.set(team.size, team);
+}
+
+/** WebAssembly's memory never shrinks, so a large one goes with its instance. */
 export function releaseKernels(): void {
-  if (loaded && loaded.memory.buffer.byteLength > MOST_KEPT_BYTES) loaded = undefined;
+  const isLarge = ({ memory }: Kernels): boolean => memory.buffer.byteLength > MOST_KEPT_BYTES;
+  if (loaded && isLarge(loaded)) loaded = undefined;
+  for (const [size, team] of idle) {
+    if (!isLarge(team.kernels)) continue;
+    team.stop();
+    idle.delete(size);
+  }
 }
 
 interface ArrayType {
@@ -111,12 +62,11 @@ const CACHE_LINE_BYTES = 64;
 const SLACK_BYTES = 64;
 const MOST_BYTES = 2 ** 31;
 
-/**
- * Places arrays, not cleared, in the kernels' memory. Each call takes that memory over from the one before, so a process
- * holds no more than its largest job needed; a job must be done with its arrays before another begins.
- */
-export function layOut<Planned extends Plan>(plan: Planned): Arrays<Planned> {
-  const { memory, firstFreeByte } = loadKernels();
+/** Places arrays, not cleared, in the memory of some kernels. Each call takes that memory over from the one before. */
+export function layOut<Planned extends Plan>(
+  plan: Planned,
+  { memory, firstFreeByte }: Kernels = loadKernels(),
+): Arrays<Planned> {
   let end = firstFreeByte() + 1;
   const placed = Object.entries(plan).map(([name, [type, length]]) => {
     const start = Math.ceil(end / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;

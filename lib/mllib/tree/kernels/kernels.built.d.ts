@@ -1,2 +1,3 @@
 /** The compiled kernels of `assembly/`. `npm run build` writes the module that this describes. */
 export const wasmBase64: string;
+export const sharedWasmBase64: string;

@@ -19,6 +19,46 @@ export function deriveLogistic(labels: usize, scores: usize, rowCount: usize, gr
   } while ((at += 16) < rowCount * 8);
 }
 
+/** For each two rows, writes their largest scores, and then one over their sums of e^(score - largest). */
+export function normalizeScores(
+  scores: usize,
+  stride: usize,
+  classes: usize,
+  rowCount: usize,
+  normalizers: usize,
+): void {
+  const bytes = classes * stride;
+  for (let at: usize = 0; at < rowCount * 8; at += 16) {
+    let largest = v128.load(scores + at);
+    for (let own = stride; own < bytes; own += stride) largest = f64x2.pmax(largest, v128.load(scores + at + own));
+    let total = f64x2.splat(0);
+    for (let own: usize = 0; own < bytes; own += stride)
+      total = f64x2.add(total, inline.always(exp(f64x2.sub(v128.load(scores + at + own), largest))));
+    v128.store(normalizers + at * 2, largest);
+    v128.store(normalizers + at * 2, f64x2.div(f64x2.splat(1), total), 16);
+  }
+}
+
+/** Writes whether each row is of the class, less its probability p, with the hessian `overlap` p (1 - p). */
+export function deriveSoftmax(
+  labels: usize,
+  scores: usize,
+  rowCount: usize,
+  gradientPairs: usize,
+  normalizers: usize,
+  label: f64,
+  overlap: f64,
+): void {
+  const one = f64x2.splat(1);
+  for (let at: usize = 0; at < rowCount * 8; at += 16) {
+    const power = inline.always(exp(f64x2.sub(v128.load(scores + at), v128.load(normalizers + at * 2))));
+    const probability = f64x2.mul(power, v128.load(normalizers + at * 2, 16));
+    const isOwn = v128.and(f64x2.eq(v128.load(labels + at), f64x2.splat(label)), one);
+    const hessian = f64x2.mul(f64x2.mul(f64x2.splat(overlap), probability), f64x2.sub(one, probability));
+    storePair(gradientPairs + at * 2, f64x2.sub(isOwn, probability), hessian);
+  }
+}
+
 function storePair(gradientPairs: usize, descents: v128, curvatures: v128): void {
   v128.store(gradientPairs, v128.shuffle<f64>(descents, curvatures, 0, 2));
   v128.store(gradientPairs, v128.shuffle<f64>(descents, curvatures, 1, 3), 16);

@@ -3,7 +3,7 @@
 //   mass  their weight, in units of `weightUnit`, shifted above their count
 // Integer sums are exact. So a histogram is the same whatever the order of its rows, and whether it was added up or
 // found by subtraction. Where cells count classes, a row's `sum` is instead the offset of its class's cell in a bin.
-import { binBytes, classCount, rowCells, rowCount } from './data';
+import { binBytes, classCount, rowCells } from './data';
 
 export let sumUnit: f64 = 1;
 export let weightUnit: f64 = 1;
@@ -64,38 +64,32 @@ export function summarize(bin: usize, summary: usize): usize {
 }
 
 /**
- * Turns each row's two floats (weighted target or class, and weight) into its cell, counted as often as it was drawn,
- * and summarizes them all. The cells may lie where the floats do. `total` is room for one bin.
+ * Turns some rows' two floats (weighted target or class, and weight) into their cells, in the units last chosen and
+ * counted as often as each was drawn, and adds them up in the bin `total`. The cells may lie where the floats do.
  */
-export function quantize(gradientPairs: usize, bagCounts: usize, total: usize, summary: usize): void {
-  measure(gradientPairs, bagCounts, summary);
-  chooseUnits(
-    load<f64>(summary),
-    load<f64>(summary, 8),
-    load<f64>(summary, 16),
-    load<f64>(summary, 24),
-    load<f64>(summary, 32),
-  );
-  quantizeInUnits(gradientPairs, bagCounts, total, summary);
-}
-
-/** The same in the units last chosen, which for a partition are those of all the rows. */
-export function quantizeInUnits(gradientPairs: usize, bagCounts: usize, total: usize, summary: usize): void {
+export function quantize(gradientPairs: usize, bagCounts: usize, start: usize, end: usize, total: usize): void {
   clearBin(total);
-  if (classCount) inline.always(writeCells(gradientPairs, bagCounts, total, true));
-  else inline.always(writeCells(gradientPairs, bagCounts, total, false));
-  summarize(total, summary);
+  if (classCount) inline.always(writeCells(gradientPairs + start * 16, bagCounts + start, start, end, total, true));
+  else inline.always(writeCells(gradientPairs + start * 16, bagCounts + start, start, end, total, false));
 }
 
-function writeCells(gradientPairs: usize, bagCounts: usize, total: usize, byClass: bool): void {
+function writeCells(
+  gradientPairs: usize,
+  bagCounts: usize,
+  firstRow: usize,
+  endRow: usize,
+  total: usize,
+  byClass: bool,
+): void {
+  // Every thread writes the same numbers here.
   for (let times = 0; times < 256; times++) {
     const scale = f64x2(byClass ? 16 : f64(times) / sumUnit, f64(times) / weightUnit);
     v128.store(times << 4, scale, SCALES);
   }
   const rounder = f64x2.splat(ROUNDER);
   const shift = i32(countBits);
-  const end = bagCounts + rowCount;
-  let at = rowCells;
+  const end = bagCounts + endRow - firstRow;
+  let at = rowCells + firstRow * 16;
   let sum = i64x2.splat(0);
   do {
     const entry = usize(load<u8>(bagCounts)) << 4;
@@ -112,9 +106,10 @@ function writeCells(gradientPairs: usize, bagCounts: usize, total: usize, byClas
 }
 
 /** Writes the five numbers that `chooseUnits` takes. */
-export function measure(gradientPairs: usize, bagCounts: usize, sizes: usize): void {
-  const end = bagCounts + rowCount;
-  let at = gradientPairs;
+export function measure(gradientPairs: usize, bagCounts: usize, firstRow: usize, endRow: usize, sizes: usize): void {
+  const end = bagCounts + endRow;
+  let at = gradientPairs + firstRow * 16;
+  bagCounts += firstRow;
   let total = f64x2.splat(0);
   let largest = f64x2.splat(0);
   let count: i64 = 0;

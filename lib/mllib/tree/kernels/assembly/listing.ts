@@ -3,14 +3,14 @@ import { countBits, countMask, massAt, massOfBin, weightUnit } from './cells';
 import { binBytes, binCountOf, classCount, codeBytes, columnOf } from './data';
 import { purity } from './impurity';
 
-const BIN_BITS = memory.data(32, 8);
-
+let binBits: usize = 0;
 let list: usize = 0;
 let keys: usize = 0;
 
 export function useListing(room: usize, mostBins: usize): void {
-  keys = room;
-  list = room + mostBins * 8;
+  binBits = room;
+  keys = room + 32;
+  list = keys + mostBins * 8;
 }
 
 export function listedBin(index: i32): i32 {
@@ -38,16 +38,16 @@ export function listOccupied(bins: usize, feature: i32, rows: usize, rowsEnd: us
 
 /** Most nodes of a deep tree have far fewer rows than bins. */
 function listFromRows(column: usize, rows: usize, rowsEnd: usize): i32 {
-  v128.store(BIN_BITS, i64x2.splat(0));
-  v128.store(BIN_BITS, i64x2.splat(0), 16);
+  v128.store(binBits, i64x2.splat(0));
+  v128.store(binBits, i64x2.splat(0), 16);
   do {
     const bin = u32(load<u8>(column + load<u32>(rows)));
-    const word = BIN_BITS + (bin >> 6) * 8;
+    const word = binBits + (bin >> 6) * 8;
     store<u64>(word, load<u64>(word) | (u64(1) << u64(bin)));
   } while ((rows += 4) < rowsEnd);
   let count = 0;
   for (let first = 0; first < 256; first += 64) {
-    for (let bits = load<u64>(BIN_BITS + (first >> 3)); bits; bits &= bits - 1) {
+    for (let bits = load<u64>(binBits + (first >> 3)); bits; bits &= bits - 1) {
       store<i32>(list + count++ * 4, first + i32(ctz(bits)));
     }
   }

@@ -10,18 +10,22 @@ let groupCount: usize = 0;
 let words: usize = 0;
 let sums: usize = 0;
 
-/** Packs the rows into `wordsAt`. `sumsAt` is room for 256 cells a group. */
+/** `sumsAt` is room for 256 cells a group. */
 export function usePackedBins(digitsAt: usize, groups: usize, wordsAt: usize, sumsAt: usize): void {
   digits = digitsAt;
   groupCount = groups;
   words = wordsAt;
   sums = sumsAt;
-  memory.fill(words, 0, ((groups + 7) & ~7) * rowCount);
+}
+
+export function packRows(start: usize, end: usize): void {
+  for (let group: usize = 0; group < groupCount; group += 8)
+    memory.fill(wordsOf(group) + start * 8, 0, (end - start) * 8);
   for (let feature = 0; feature < featureCount; feature++) {
     const placeValue = placeValueOf(feature);
     const column = columnOf(feature);
     const bytes = wordsOf(groupOf(feature)) + (groupOf(feature) & 7);
-    for (let row: usize = 0, end = rowCount; row < end; row++) {
+    for (let row = start; row < end; row++) {
       store<u8>(bytes + row * 8, load<u8>(bytes + row * 8) + load<u8>(column + row) * placeValue);
     }
   }

@@ -3,7 +3,7 @@ import { addCells, clearBin, countMask, massOfBin, summarize } from './cells';
 import { binBytes, binCountOf, isCategorical, rowCount } from './data';
 import { binsOf } from './histogram';
 import { binAt, listOccupied, listedBin, rankCategories, reverseList, useListing } from './listing';
-import { beginNode, bestGain, sweep, tryLeft } from './sweep';
+import { beginNode, bestGain, bestScore, sweep, tryLeft } from './sweep';
 
 // A booster's guards against fitting the noise of small categories, after LightGBM's.
 const FEW_CATEGORIES = 4;
@@ -14,7 +14,7 @@ const MOST_CATEGORIES_SPLIT_OFF = 32;
 
 /** A mark for each bin of the best split's feature. */
 let goesLeft: usize = 0;
-/** The gain, the last bin on the left, then the summaries of both sides. */
+/** The gain, the last bin on the left, the summaries of both sides, then the score that the split won by. */
 let report: usize = 0;
 let total: usize = 0;
 let left: usize = 0;
@@ -25,7 +25,7 @@ let randomThresholds = false;
 let absentFollowMost = false;
 let randomState: u32 = 0;
 
-/** `listing` is room for 12 bytes for each bin of any feature, and `spareBins` for three bins. */
+/** `listing` is room for 32 bytes and 12 for each bin of any feature, and `spareBins` for three bins. */
 export function useSearch(
   goesLeftAt: usize,
   reportAt: usize,
@@ -164,7 +164,7 @@ function reportSides(feature: i32, bins: usize, rows: usize, rowsEnd: usize): vo
     }
   }
   store<f64>(report, bestGain());
-  summarize(right, summarize(left, report + 16));
+  store<f64>(summarize(right, summarize(left, report + 16)), bestScore);
 }
 
 function addListed(target: usize, bins: usize, count: i32): usize {

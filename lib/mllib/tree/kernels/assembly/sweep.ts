@@ -16,7 +16,7 @@ let total: usize = 0;
 let totalMass: i64 = 0;
 let minWeightUnits: i64 = 1;
 let wholeScore: f64 = 0;
-let bestScore: f64 = 0;
+export let bestScore: f64 = 0;
 
 export function useCriterion(entropy: bool, leastCount: f64, leastWeight: f64, penalty: f64): void {
   useImpurity(entropy);
