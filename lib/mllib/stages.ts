@@ -7,6 +7,7 @@ export * from './ensemble';
 export * from './evaluation';
 export * from './feature';
 export { MissingMarkerModel } from './feature/missing-marker';
+export * from './neural';
 export * from './recommendation';
 export * from './regression';
 export { SQLExpressionModel } from './sql/expression-model';

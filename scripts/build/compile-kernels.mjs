@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const folders = ['lib/mllib/tree/kernels', 'lib/mllib/embedding'];
+const folders = ['lib/mllib/tree/kernels', 'lib/mllib/embedding', 'lib/mllib/neural'];
 const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--use', 'abort='];
 // 112 warns of SIMD values passed between files, and 201 of 64-bit addresses; neither applies here.
 flags.push('--disableWarning', '112', '--disableWarning', '201');

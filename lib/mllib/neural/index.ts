@@ -1,0 +1,2 @@
+export * from './kernel-ridge';
+export * from './neural-network';
