@@ -5,6 +5,7 @@ import path from 'node:path';
 import { InputError, messageOf, suggest } from '../lib/base/errors';
 import { isLargerBetter } from '../lib/mllib/evaluation/metric-names';
 import { measureAccuracy } from './accuracy';
+import { benchSuite } from './accuracy-suite';
 import { benchBooster } from './booster';
 import { seconds, type Bench, type Finding } from './finding';
 import { benchHistory } from './history';
@@ -26,8 +27,9 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   'linear-scoring': benchLinearScoring,
   'cold-start': benchColdStart,
   live: benchLivePredictions,
-  accuracy: async ({ data }) =>
-    (await measureAccuracy(data)).map(({ name, metric, value, best, cpuSeconds, peers }) => {
+  accuracy: async (bench) => [
+ ...(await benchSuite(bench)),
+    ...(await measureAccuracy(bench.data)).map(({ name, metric, value, best, cpuSeconds, peers }) => {
       const goal = peers?.lightGbm ?? NaN;
       const holds = isLargerBetter(metric) ? value >= goal : value <= goal;
       return {
@@ -37,7 +39,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
         goal: String(goal),
         holds,
       };
-    }),
+    })],
   history: benchHistory,
   splits: benchTitanicSplits,
   sparse: benchSparseTraining,

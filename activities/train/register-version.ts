@@ -48,7 +48,7 @@ export async function registerVersion(
     targets: withoutDiagnostics(targets),
   };
   const spans = [prepareSpan, ...tuned.spans, ...fitted.map(({ span }) => span), endSpan('Register the version')];
-  const details: RunDetails = { targets, trials: tuned.trials, spans };
+  const details: RunDetails = { targets, trials: tuned.trials.map(({ predictions, ...trial }) => trial), spans };
   await Promise.all([
     new VersionFolder(blobs, recipe.name, version).write(lineage, {
       spec,

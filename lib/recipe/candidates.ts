@@ -18,7 +18,10 @@ export function locateGridKey(model: ModelRecipe, key: string): { stage: number;
 
 /** The nearest `search` key: the model's, its target's or the recipe's. */
 export function searchOf(recipe: Recipe, target: string, model: ModelRecipe): Search | undefined {
-  return model.search ?? recipe.targets[target].search ?? recipe.search;
+  // A budget alone is the default search's, and leaves the grids of listed models whole.
+  const draws = (search?: Search): boolean =>
+    search !== undefined && (search.seconds === undefined || search.trials !== undefined || search.strategy !== 'random');
+  return [model.search, recipe.targets[target].search, recipe.search].find(draws);
 }
 
 function gridSize({ grid }: ModelRecipe): number {

@@ -42,13 +42,20 @@ const word = asText(z.string().min(1, 'This cannot be empty'));
 const columns = z.array(word).transform((names) => [...new Set(names)]);
 const params = byName(z.unknown()).default({});
 
-const search = keys({
+const drawing = {
   strategy: z
     .enum(['random', 'halving'])
     .default('random')
     .describe('random tries each candidate on all rows; halving drops the weak ones after a try on fewer rows.'),
   trials: z.int().min(1).max(LIMITS.trials).optional().describe('How many candidates to draw for a model.'),
-}).describe('Draws candidates from a grid, in place of trying every point.');
+};
+
+const modelSearch = keys(drawing).describe('Draws candidates from a grid, in place of trying every point.');
+
+const search = keys({
+  ...drawing,
+  seconds: z.number().min(1).max(3600).optional().describe("The default search's budget, in seconds of one core by the cost model."),
+}).describe("Draws candidates from a grid, in place of trying every point, or sets the default search's budget.");
 
 export const rangeSchema = keys({
   min: z.number(),
@@ -69,7 +76,7 @@ const model = keys({
     .default({})
     .describe("The values to try for each parameter, or a range to draw from. A stage's is written stage.parameter."),
   stages: z.array(stage).default([]).describe('Feature stages to run before the estimator.'),
-  search: search.optional(),
+  search: modelSearch.optional(),
 });
 
 const share = z.number().gt(0).max(1);

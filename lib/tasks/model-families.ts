@@ -7,6 +7,9 @@ import type { Allowance, ModelFamily, Params } from './task';
 const suffix = ({ classifies }: Workload): string => (classifies ? 'Classifier' : 'Regressor');
 const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
+/** What one model may take to predict a row, so that a blend of three can still be served. */
+const ROW_SECONDS = 16e-6;
+
 type BoosterSetting = [
   maxLeafNodes: number,
   minSamplesLeaf: number,
@@ -65,15 +68,16 @@ interface Boosting {
 }
 
 function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): ModelFamily['settings'] {
-  return ({ workload: { rows }, seconds, secondsOf, seesAllRows }) =>
+  return ({ workload: { rows }, seconds, secondsOf, rowSecondsOf, seesAllRows }) =>
     (rows < SMALL_TABLE ? smallTableKinds : kinds)
       .filter(({ setting: [, minSamplesLeaf] }, position) => position === 0 || minSamplesLeaf * 20 <= rows)
       .map(({ setting: [maxLeafNodes, leafRows, maxFeatures, subsample, l2Regularization], splitter }) => {
         const minSamplesLeaf = clamp(Math.floor(rows / 20), 1, leafRows);
         const shape = { maxLeafNodes, minSamplesLeaf, maxFeatures, subsample, l2Regularization, splitter };
         const scale = rows < SMALL_TABLE ? 0.5 : 1;
-        const affordable = (100 * seconds) / secondsOf({ ...shape, maxIter: 100 });
-        const rounds = clamp(Math.floor(affordable / 40) * 40, FEWEST_ROUNDS, scale * mostRounds);
+        const hundred = { ...shape, maxIter: 100 };
+ const affordable = 100 * Math.min(seconds / secondsOf(hundred), ROW_SECONDS / rowSecondsOf(hundred));
+        const rounds = clamp(Math.floor(affordable / 40) * 40, FEWEST_ROUNDS, scale * mostRounds * (seesAllRows ? 1 : 2));
         const learningRate = Number(
           Math.min(FASTEST_RATE, (scale * distance) / Math.sqrt(rounds * scale * mostRounds)).toPrecision(2),
         );
@@ -103,11 +107,11 @@ const FORESTS: ForestSetting[] = [
   [15, 0.4, 'best'],
 ];
 
-/** The numbers that a forest may hold, which keeps its saved form to some 20 MB. */
-const FOREST_SIZE = 2_000_000;
+/** The numbers that a forest may hold, which keeps its saved form to some 14 MB. */
+const FOREST_SIZE = 1_400_000;
 const FEWEST_TREES = 30;
 const ENOUGH_TREES = 80;
-const MOST_TREES = 200;
+const MOST_TREES = 150;
 const ROWS_OF_A_TREE = 120_000;
 
 function forests({ workload: { rows, outputs, hasText, treeSlots }, seconds, secondsOf }: Allowance): Params[][] {
@@ -157,12 +161,50 @@ function linearModels({ workload: { linearSlots, treeSlots, hasText } }: Allowan
   return candidates.map((params) => [params]);
 }
 
+type NetworkSetting = [numBins: number, dropout: number, weightDecay: number, numLayers: number];
+
+/** Ramps let a network follow steps and sharp bends. Without them it is smoother, and wants fewer rows. */
+const NETWORKS: NetworkSetting[] = [
+  [8, 0.1, 0.1, 2],
+  [0, 0.1, 0.05, 2],
+  [24, 0.25, 0.5, 2],
+  [0, 0, 0.01, 3],
+  [4, 0.4, 1, 2],
+  [48, 0.1, 0.1, 3],
+];
+
+/** Beyond these, a row has too many slots to be worth a network's time, or a kernel's. */
+const MOST_NETWORK_SLOTS = 3000;
+const MOST_KERNEL_SLOTS = 300;
+/** A kernel keeps a few thousand rows at most, and cannot keep up with models that learn from many more. */
+const MOST_KERNEL_ROWS = 12_000;
+const USUAL_EPOCHS = 60;
+
+function networks({ workload: { rows, linearEntries }, seconds, secondsOf, rowSecondsOf }: Allowance): Params[][] {
+  // Time is left to try the second setting, unless the rows are so many that ramps are all but sure to win.
+  const fitTime = seconds / (rows < 20_000 ? 2 : 1);
+  return NETWORKS.map(([bins, dropout, weightDecay, numLayers]) => {
+    const numBins = Math.min(rows < 20_000 ? bins : 3 * bins, Math.floor(1000 / linearEntries));
+    const shape = { hiddenUnits: rows < SMALL_TABLE ? 64 : 128, numLayers, numBins, dropout, weightDecay };
+    const one = { ...shape, numNetworks: 1, maxIter: USUAL_EPOCHS };
+    const epochs = (USUAL_EPOCHS * fitTime) / secondsOf(one);
+    const enough = clamp(3e5 / rows, 15, USUAL_EPOCHS);
+    const numNetworks = clamp(Math.floor(Math.min(epochs / enough, ROW_SECONDS / rowSecondsOf(one))), 1, 6);
+    return [{ ...shape, numNetworks, maxIter: clamp(Math.floor(epochs / numNetworks), 4, 2 * USUAL_EPOCHS) }];
+  });
+}
+
+function kernels({ seconds, secondsOf, rowSecondsOf }: Allowance): Params[][] {
+  const fits = (maxRows: number): boolean => secondsOf({ maxRows }) <= 1.5 * seconds && rowSecondsOf({ maxRows }) <= 1.5 * ROW_SECONDS;
+  return [[{ maxRows: [5000, 4000, 3000, 2500, 2000, 1500, 1000].find(fits) ?? 700 }]];
+}
+
 export const MODEL_FAMILIES: readonly ModelFamily[] = [
   {
     name: 'boosted',
     favoursLog: (position) => position > 0,
     essential: true,
-    part: ({ hasText }) => (hasText ? 0.3 : 0.4),
+    part: ({ hasText }) => (hasText ? 0.3 : 0.28),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
     settings: boosters({
       kinds: splitting('best', DEEP),
@@ -174,7 +216,7 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
   {
     name: 'shallow',
     favoursLog: () => true,
-    part: ({ hasText }) => (hasText ? 0.15 : 0.24),
+    part: ({ hasText }) => (hasText ? 0.15 : 0.15),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
     settings: boosters({
       kinds: [...splitting('best', SHALLOW), ...splitting('random', SMOOTH)],
@@ -185,7 +227,7 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
   },
   {
     name: 'forest',
-    part: ({ hasText }) => (hasText ? 0.1 : 0.3),
+    part: ({ hasText }) => (hasText ? 0.1 : 0.1),
     estimator: (workload) => `RandomForest${suffix(workload)}`,
     settings: forests,
   },
@@ -193,8 +235,22 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
     name: 'linear',
     extrapolates: true,
     essential: true,
-    part: ({ hasText }) => (hasText ? 0.45 : 0.06),
+    part: ({ hasText }) => (hasText ? 0.45 : 0.04),
     estimator: ({ classifies }) => (classifies ? 'LogisticRegression' : 'LinearRegression'),
     settings: linearModels,
+  },
+  {
+    name: 'neural',
+    favoursLog: () => true,
+    part: ({ hasText, linearSlots }) => (hasText || linearSlots > MOST_NETWORK_SLOTS ? 0 : 0.3),
+    estimator: (workload) => `NeuralNetwork${suffix(workload)}`,
+    settings: networks,
+  },
+  {
+    name: 'kernel',
+    favoursLog: () => true,
+    part: ({ hasText, linearSlots, rows }) => (hasText || linearSlots > MOST_KERNEL_SLOTS || rows > MOST_KERNEL_ROWS ? 0 : 0.15),
+    estimator: (workload) => `KernelRidge${suffix(workload)}`,
+    settings: kernels,
   },
 ];

@@ -146,9 +146,11 @@ export interface Task {
 
 export interface Allowance {
   workload: Workload;
-  /** For one fit on all training rows. */
+  /** For one fit on all training rows, if the family is to try only one setting. */
   seconds: number;
   secondsOf(params: Params): number;
+  /** To predict one row. */
+  rowSecondsOf(params: Params): number;
   /** Whether the folds are fitted on all their rows. */
   seesAllRows: boolean;
 }
@@ -161,7 +163,7 @@ export interface ModelFamily {
   extrapolates?: boolean;
   /** The settings, beside every other one, that learn a skewed label's logarithm. Boosters chase its few large values. */
   favoursLog?(position: number): boolean;
-  /** Its part of the budget. */
+  /** Its part of the budget, beside the others' parts. With 0 it sits out. */
   part(workload: Workload): number;
   estimator(workload: Workload): string;
   /** The likeliest first. Each is one candidate, or the steps of one booster from the shortest to the longest. */

@@ -15,10 +15,11 @@ import { asNewRows, fitCandidates, inputsOf, type PreparedRun } from './fit/fitt
 import type { FinalFit } from './fit/refit';
 import { testSplit } from './fit/rows';
 import { truthOf } from './fit/truth';
-import { blendPipeline, membersOf } from './search/blending';
+import { blendPipeline, chooseBlend } from './search/blending';
 import { notesOnGrids } from './search/grid-notes';
 import { compareMetric, rankCandidates } from './search/ranking';
-import { BLEND } from './search/search-plan';
+import { BLEND, named } from './search/search-plan';
+import { costOfAll, isServable } from './search/serving';
 import type { ModelOutcome, Refit, SearchPlan, TargetOutcome, TargetPlan, TrainingPlan, TrialResult } from './types';
 
 const TRAINING_ROWS_CHECKED = 20_000;
@@ -94,9 +95,10 @@ function concludeTarget(
     const reasons = finishers.map((each) => ` ${each.name}: ${each.outcome.error}`);
     throw keyError(['targets', name], `no model could be fitted.${reasons.join('')}`);
   }
-  if (searchPlan.blendRound !== undefined) finishers.push(...favouredBlend(run, target, results, finishers));
+  const isBounded = searchPlan.blendShare !== undefined;
+  if (isBounded) finishers.push(...favouredBlend(run, searchPlan, results, inOrder(metric, finishers, true)));
   const inputs = [...new Set(modelSearches.flatMap(({ model }) => inputsOf(run.plan, target, model)))];
-  const chosen = bestOf(metric, finishers);
+  const [chosen] = inOrder(metric, finishers, isBounded);
   const decision = finish(run, target, { ...chosen, model: chosen.model as PipelineModel, inputs });
   const winner = { ...chosen, ...decision.fit };
   finishers[finishers.indexOf(chosen)] = winner;
@@ -131,6 +133,7 @@ function concludeTarget(
     models: tested ? [...models, tested] : models,
     notes: [
       ...notesOnGrids(searchPlan),
+      ...noteOnBounds(target, inOrder(metric, finishers, false)[0].name, best),
       ...finishers.flatMap((each) => notesOn(target, each, results)),
       ...(decision.stages.length > 0 ? decision.notes : noteOnThreshold(target, winner)),
       ...(tested
@@ -170,62 +173,53 @@ function warnOfWinner(
   );
 }
 
-/** Of equals, the one listed first. A model that no fold judged comes last. */
-function bestOf(metric: string, finishers: Finisher[]): Finisher {
+/** Best first, and of equals the one listed first. Last come those that no fold judged, or that cost too much to serve. */
+function inOrder(metric: string, finishers: Finisher[], isBounded: boolean): Finisher[] {
+  const excess = ({ outcome }: Finisher): number => Number(isBounded && !isServable(outcome.serving));
   const compare = ({ cv: left }: ModelOutcome, { cv: right }: ModelOutcome): number =>
     left === null || right === null
       ? Number(left === null) - Number(right === null)
       : compareMetric(metric, left, right);
-  return finishers.filter(({ model }) => model).sort((left, right) => compare(left.outcome, right.outcome))[0];
+  return finishers.filter(({ model }) => model).sort((left, right) => excess(left) - excess(right) || compare(left.outcome, right.outcome));
 }
 
-/** The best blend of refitted members, if cross-validation puts it ahead of every single model. */
-function favouredBlend(
-  { plan, frame }: PreparedRun,
-  target: TargetPlan,
-  results: TrialResult[],
-  singles: Finisher[],
-): Finisher[] {
-  const fitted = new Map(singles.flatMap(({ name, model, ...fit }) => (model ? [[name, { model, ...fit }]] : [])));
-  const toBeat = bestOf(target.metric, singles).outcome.cv;
-  for (const { params, cv, folds, tuned } of rankCandidates(target, BLEND, results)) {
-    if (toBeat !== null && compareMetric(target.metric, cv, toBeat) >= 0) break;
-    const blend = membersOf(params, fitted);
-    if (!blend) continue;
-    const blendOf = (members: PipelineModel[]): PipelineModel =>
-      blendPipeline({ members, weights: blend.weights }, tuned?.params);
-    const model = blendOf(blend.members.map((member) => member.model));
-    const served = blend.members.flatMap((member) => member.served ?? []);
-    const { heldOut } = testSplit(frame, target);
-    const truth = truthOf(frame, target, heldOut);
-    const scores = predict(model, asNewRows(frame, plan.features, heldOut));
-    const importances = blendImportances(
-      blend.members.map((member) => member.outcome),
-      blend.weights,
-    );
-    const diagnostics = { ...taskOf(target).describe(target, { ...truth, ...scores }), importances };
-    return [
-      {
-        name: BLEND,
-        model,
-        served: served.length > 0 ? blendOf(served) : undefined,
-        refitter: {
-          seconds: blend.members.reduce((sum, { refitter }) => sum + refitter.seconds, 0),
-          fitOn: (split, key) => blendOf(blend.members.map(({ refitter }) => refitter.fitOn(split, key))),
-        },
-        outcome: {
-          estimator: 'Blend',
-          params,
-          cv,
-          folds,
-          test: allMetrics(target, { ...truth, ...scores }),
-          diagnostics,
-        },
-        threshold: tuned?.threshold,
+function noteOnBounds({ name }: TargetPlan, leader: string, best: string): string[] {
+  return leader === best ? [] : [`The model "${leader}" of "${name}" validated best, but is too large or too slow for the default search to serve. To use it all the same, list it under models.`];
+}
+
+/** A blend of the refitted models, if cross-validation puts it ahead of the first of them. */
+function favouredBlend(run: PreparedRun, searchPlan: SearchPlan, results: TrialResult[], singles: Finisher[]): Finisher[] {
+  const [{ plan, frame }, { target }] = [run, searchPlan];
+  const blend = chooseBlend(run, searchPlan, results, singles.map(({ name, outcome }) => ({ name, serving: outcome.serving })));
+  if (!blend) return [];
+  const members = Object.keys(blend.weights).map((name) => named(singles, name));
+  const outcomes = members.map(({ outcome }) => outcome);
+  const model = blendPipeline(members.flatMap((member) => member.model ?? []), blend);
+  const served = members.flatMap((member) => member.served ?? []);
+  const { heldOut } = testSplit(frame, target);
+  const tested = { ...truthOf(frame, target, heldOut), ...predict(model, asNewRows(frame, plan.features, heldOut)) };
+  const importances = blendImportances(outcomes, Object.values(blend.weights));
+  return [
+    {
+      name: BLEND,
+      model,
+      served: served.length > 0 ? blendPipeline(served, blend) : undefined,
+      refitter: {
+        seconds: members.reduce((sum, { refitter }) => sum + refitter.seconds, 0),
+        fitOn: (split, key) => blendPipeline(members.map(({ refitter }) => refitter.fitOn(split, key)), blend),
       },
-    ];
-  }
-  return [];
+      outcome: {
+        estimator: 'Blend',
+        params: blend.weights,
+        cv: blend.cv,
+        folds: blend.folds,
+        test: allMetrics(target, tested),
+        serving: costOfAll(outcomes.map(({ serving }) => serving)),
+        diagnostics: { ...taskOf(target).describe(target, tested), importances },
+      },
+      threshold: blend.tuned?.threshold,
+    },
+  ];
 }
 
 function baselineOf(run: PreparedRun, target: TargetPlan, split: Split): Record<string, number> {

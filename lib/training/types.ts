@@ -43,7 +43,7 @@ export interface ModelSearch {
   /** The first is the one to use where there is no tuning. */
   candidates: Params[];
   rounds: Round[];
-  /** Candidates that differ only in this parameter count as one, and go on together until the last round. */
+  /** Candidates that differ only in this parameter count as one, and go on together. */
   stepsOf?: string;
   /** Its trials are fitted by passes over the partitions, and not on the prepared frame. */
   tunesOnPartitions?: true;
@@ -52,8 +52,8 @@ export interface ModelSearch {
 export interface SearchPlan {
   target: TargetPlan;
   modelSearches: ModelSearch[];
-  /** The round, if any, in which each model search's best are also tried as blends. It is the last of them all. */
-  blendRound?: number;
+  /** Where the models are blended: trials on this share of their fold's rows keep their predictions for that. */
+  blendShare?: number;
 }
 
 /** What `prepare` learnt of the data. */
@@ -87,6 +87,21 @@ export interface ScoreCounts {
   positives: number[];
 }
 
+/** Out-of-fold predictions, or the classes' probabilities, as float32 numbers to add to `origin`. */
+export interface KeptPredictions {
+  /** How many a row has. */
+  size: number;
+  origin: number;
+  base64: string;
+}
+
+export interface ServingCost {
+  /** Of the saved model. */
+  bytes: number;
+  /** On one core, by the cost model. */
+  rowsPerSecond: number;
+}
+
 /** One fit of one candidate on one fold. */
 export interface TrialResult {
   target: string;
@@ -103,10 +118,12 @@ export interface TrialResult {
   value?: number;
   /** Where the threshold is tuned. `value` is then at this fold's own, and `cv` at the one for all folds. */
   scoreCounts?: ScoreCounts;
+  /** Only while the run lasts. */
+  predictions?: KeptPredictions;
   error?: string;
 }
 
-export type Trial = Omit<TrialResult, 'value' | 'scoreCounts' | 'error'>;
+export type Trial = Omit<TrialResult, 'value' | 'scoreCounts' | 'predictions' | 'error'>;
 
 /** The trials of one activity. */
 export interface TrialBatch {
@@ -137,6 +154,7 @@ export interface ModelOutcome {
   folds: number[];
   /** Every metric of the task on the test rows; empty without any. */
   test: Record<string, number>;
+  serving?: ServingCost;
   /** Why there is no such model in the version. */
   error?: string;
   diagnostics?: Diagnostics;

@@ -2,6 +2,9 @@
 import {
   describeSlot,
   evenSample,
+  isExplainable,
+  rowsWhere,
+  type Explainable,
   PipelineModel,
   type Frame,
   type SlotGroup,
@@ -19,6 +22,7 @@ import { sketchTree } from './sketch-tree';
 
 const MOST_COEFFICIENTS = 40;
 const MOST_IMPORTANCES = 100;
+const EXPLAINED_ROWS = 60;
 const HISTORY_POINTS = 200;
 
 /** What the linear models have in common. */
@@ -42,10 +46,21 @@ export function describeModel(target: TargetPlan, model: PipelineModel, sample: 
     .transformFrame(sample)
     .vectors(String(columnsOf(model).featuresCol));
   if (isLinear(predictor)) return describeLinear(target, predictor, features);
-  if (!isTreeModel(predictor)) return {};
+  if (!isTreeModel(predictor)) return isExplainable(predictor) ? describeByReasons(target, predictor, features) : {};
   const { featureImportances, numFeatures, state } = predictor;
   const importances = asShares(sumBySource(features.groups, featureImportances, numFeatures));
   return { importances, tree: sketchTree(state.trees[0], features.groups, target) };
+}
+
+/** A column's importance is the mean size of its contributions. */
+function describeByReasons({ classes }: TargetPlan, model: Explainable, { vectors, groups }: VectorColumn): Diagnostics {
+  const [sizes, terms] = [new Float64Array(vectors.size), new Float64Array(vectors.size)];
+  evenSample(rowsWhere(vectors.rowCount, () => true), EXPLAINED_ROWS).forEach((row, at) => {
+    terms.fill(0);
+    model.contributions(vectors, row, at % (classes?.length ?? 1), (slot, term) => (terms[slot] += term));
+    terms.forEach((term, slot) => (sizes[slot] += Math.abs(term) || 0));
+  });
+  return { importances: asShares(sumBySource(groups, sizes, vectors.size)) };
 }
 
 function describeLinear({ classes }: TargetPlan, model: Linear, { vectors, groups }: VectorColumn): Diagnostics {

@@ -1,10 +1,11 @@
 import { InputError } from '../../base/errors';
 import { evenSample, type Frame, type PipelineModel } from '../../mllib/core';
+import { saveModel } from '../../mllib/persistence';
 import type { Split } from '../../mllib/tuning/folds';
 import type { Recipe } from '../../recipe/schema';
 import { allMetrics, taskOf } from '../../tasks';
 import { describeModel } from '../diagnostics/describe-model';
-import { fitSeconds, workloadOf } from '../search/cost';
+import { fitSeconds, rowSeconds, workloadOf } from '../search/cost';
 import { inLabelUnits } from '../search/label-units';
 import { rankCandidates } from '../search/ranking';
 import { named, searchPlanOf } from '../search/search-plan';
@@ -105,11 +106,15 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
     };
     const learnsLatest = recipe.splitBy?.time !== undefined && split.heldOut.length > 0;
     const served = learnsLatest ? fitOn(allRows(frame, target), 'all').model : undefined;
+    const serving = {
+      bytes: saveModel(served ?? fit.model).length,
+      rowsPerSecond: Math.round(1 / rowSeconds(modelSearch.model, params, workloadOf(plan.shape, target, target.trainRows))),
+    };
     return {
       model: fit.model,
       served,
       baseline: given?.baseline,
-      outcome: { ...outcome, test: given?.test ?? allMetrics(target, { ...truth, ...scores }), diagnostics },
+      outcome: { ...outcome, test: given?.test ?? allMetrics(target, { ...truth, ...scores }), serving, diagnostics },
     };
   } catch (error) {
     if (error instanceof InputError) return { outcome: { ...outcome, error: error.message } };

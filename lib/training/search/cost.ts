@@ -12,6 +12,8 @@ const NANOSECOND = 1e-9;
 const OVERHEAD = 0.002;
 /** Nanoseconds for a row to count in a metric. */
 const METRIC_COST = 100;
+/** Nanoseconds to encode one of a row's values. */
+const ENTRY_COST = 25;
 
 export function workloadOf(shape: FeatureShape, { classes = [] }: TargetPlan, rows: number): Workload {
   return { ...shape, rows, classifies: classes.length > 0, outputs: classes.length > 2 ? classes.length : 1 };
@@ -24,6 +26,11 @@ export function foldRows({ trainRows, folds }: TargetPlan): number {
 
 export function fitSeconds(model: ModelRecipe, candidate: Params, workload: Workload): number {
   return OVERHEAD + NANOSECOND * costOf(model, candidate, workload).fit;
+}
+
+/** To encode one row and predict it. */
+export function rowSeconds(model: ModelRecipe, candidate: Params, workload: Workload): number {
+  return NANOSECOND * (costOf(model, candidate, workload).row + METRIC_COST + ENTRY_COST * workload.linearEntries);
 }
 
 /** To fit candidates that share a fit on a share of one fold, and to judge each. */

@@ -1,4 +1,4 @@
-// The search that runs when a target lists no models: the model families, sized to the data, then their blends.
+// The search that runs when a target lists no models: the model families, sized to the data and to the budget.
 import { everyPoint } from '../../base/collections';
 import type { Workload } from '../../mllib/core';
 import type { ModelRecipe, Recipe } from '../../recipe/schema';
@@ -6,17 +6,15 @@ import { taskOf } from '../../tasks';
 import type { ModelFamily } from '../../tasks/task';
 import type { LabelOptions } from '../fit/target-transform';
 import type { DataPlan, ModelSearch, Params, Round, SearchPlan, TargetPlan } from '../types';
-import { fitSeconds, foldRows, trialSeconds, workloadOf } from './cost';
+import { fitSeconds, foldRows, rowSeconds, trialSeconds, workloadOf } from './cost';
 
 /** The seconds of one core that all default searches of a run may take, by the cost model. */
 const BUDGET = 55;
 /** A small table has less to gain from a long search, and gets a second for this many cells. */
 const CELLS_A_SECOND = 1500;
 const LEAST_BUDGET = 8;
-/** The part of a family's budget for its refit. The rest is for tuning. */
-const REFIT_PART = 0.35;
 /** The part of the budget that one plain booster may take over all folds; beyond it, folds use fewer rows. */
-const FINAL_PART = 0.07;
+const FINAL_PART = 0.1;
 const FACTOR = 3;
 const FEWEST_TO_SCREEN = 3000;
 
@@ -63,28 +61,24 @@ export function planDefaultSearch(recipe: Recipe, plan: DataPlan, target: Target
 
   const searches = plan.targets.filter(({ name }) => Object.keys(recipe.targets[name].models).length === 0).length;
   const cells = workload.rows * workload.treeSlots * workload.outputs;
-  const budget = Math.min(BUDGET / searches, LEAST_BUDGET + cells / CELLS_A_SECOND);
+  const own = recipe.targets[target.name].search;
+  const shared = recipe.search?.seconds;
+  const budget = own?.seconds ?? (shared ? shared / searches : Math.min(BUDGET / searches, LEAST_BUDGET + cells / CELLS_A_SECOND));
   const affordable = (FINAL_PART * budget) / (target.folds.length * trialSeconds(plain, [{}], workload, target, 1));
   const finalShare =
     affordable > 0.7 ? 1 : Math.min(1, twoDigits(Math.max(affordable, FEWEST_TO_SCREEN / foldRows(target))));
-  const trials = (recipe.targets[target.name].search ?? recipe.search)?.trials;
+  const trials = (own ?? recipe.search)?.trials;
   const sizing = { target, workload, finalShare, mostSettings: trials ?? Infinity, forecasts };
-  const modelSearches = families.flatMap(
-    (family) => modelSearchOf(family, budget * family.part(workload), sizing) ?? [],
-  );
-
-  // All meet in the last round, so those that need fewer rounds sit some out.
-  const blendRound = Math.max(...modelSearches.map(({ rounds }) => rounds.length));
-  for (const { rounds } of modelSearches) {
-    while (rounds.length < blendRound) rounds.push({ candidates: 0, share: 1 });
-    rounds.push({ candidates: 1, share: finalShare });
-  }
-  return { target, modelSearches, blendRound };
+  const parts = families.reduce((sum, family) => sum + family.part(workload), 0);
+  const modelSearches = families
+    .filter((family) => family.part(workload) > 0)
+    .flatMap((family) => modelSearchOf(family, (budget * family.part(workload)) / parts, sizing) ?? []);
+  return { target, modelSearches, blendShare: finalShare };
 }
 
 const twoDigits = (value: number): number => Number(value.toPrecision(2));
 
-/** A family with the rounds that come before the last, or nothing if it is not worth its time on this table. */
+/** A family with its rounds, or nothing if it is not worth its time on this table. */
 function modelSearchOf(
   family: ModelFamily,
   seconds: number,
@@ -92,7 +86,7 @@ function modelSearchOf(
 ): ModelSearch | undefined {
   const model = modelOf(family.estimator(workload));
   const refitSeconds = (params: Params): number => fitSeconds(model, params, workload);
-  const allowance = { workload, seconds: REFIT_PART * seconds, secondsOf: refitSeconds, seesAllRows: finalShare === 1 };
+  const allowance = { workload, seconds: seconds / (1 + (target.folds.length * finalShare * foldRows(target)) / target.trainRows), secondsOf: refitSeconds, rowSecondsOf: (params: Params): number => rowSeconds(model, params, workload), seesAllRows: finalShare === 1 };
   const settings = family
     .settings(allowance)
     .flatMap((steps, position) =>
@@ -108,23 +102,12 @@ function modelSearchOf(
     settings
       .slice(0, count)
       .reduce((sum, steps) => sum + target.folds.length * trialSeconds(model, steps, workload, target, share), 0);
-  const spare =
-    seconds -
-    refitSeconds(longest) -
-    target.folds.length * trialSeconds(model, [longest], workload, target, finalShare);
-  const rounds = screening(
-    settings.length,
-    settings[0].length > 1,
-    cost,
-    spare,
-    finalShare,
-    FEWEST_TO_SCREEN / foldRows(target),
-  );
+  const rounds = screening(settings.length, cost, seconds - refitSeconds(longest), finalShare, FEWEST_TO_SCREEN / foldRows(target));
   return {
     name: family.name,
     model,
     isDefault: true,
-    candidates: settings.slice(0, rounds.at(0)?.candidates ?? 1).flat(),
+    candidates: settings.slice(0, rounds[0].candidates).flat(),
     rounds,
     stepsOf: 'maxIter',
   };
@@ -148,10 +131,9 @@ function labelOptionsOf(
   return essential ? both : both.reverse();
 }
 
-/** The most thorough screening that fits: every setting on all rows, else halving, else fewer settings on fewer rows. */
+/** The most thorough screening that fits: every setting on all rows, else halving, else fewer settings. All end on `finalShare`. */
 function screening(
   settings: number,
-  hasSteps: boolean,
   cost: (count: number, share: number) => number,
   seconds: number,
   finalShare: number,
@@ -162,12 +144,9 @@ function screening(
   for (let candidates = settings; candidates > 1; candidates--) {
     const survivors = { candidates: Math.ceil(candidates / FACTOR), share: finalShare };
     plans.push([{ candidates, share: finalShare }]);
-    // Only a round on all rows can tell how many steps to take, even for a single survivor.
-    for (const share of shares)
-      plans.push([{ candidates, share }, ...(hasSteps || survivors.candidates > 1 ? [survivors] : [])]);
-    if (!hasSteps) for (const share of shares) plans.push([{ candidates, share }]);
+    for (const share of shares) plans.push([{ candidates, share }, survivors]);
   }
   const fits = (rounds: Round[]): boolean =>
     rounds.reduce((sum, { candidates, share }) => sum + cost(candidates, share), 0) <= seconds;
-  return plans.find(fits) ?? (hasSteps ? [{ candidates: 1, share: finalShare }] : []);
+  return plans.find(fits) ?? [{ candidates: 1, share: finalShare }];
 }

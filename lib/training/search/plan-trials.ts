@@ -1,10 +1,9 @@
 import { groupBy } from '../../base/collections';
 import { styleOf } from '../../recipe/pipeline';
 import type { ModelSearch, SearchPlan, TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
-import { blendCandidates } from './blending';
 import { sharedFitsOf, trialSeconds, workloadOf } from './cost';
 import { rankCandidates } from './ranking';
-import { BLEND, named } from './search-plan';
+import { named } from './search-plan';
 
 /** Work that shares a fold and its encoding stays together up to this many seconds, and fans out above. */
 const SHARED_SECONDS = 3;
@@ -35,7 +34,7 @@ export function planTrials(plan: TrainingPlan, round: number, earlier: TrialResu
 }
 
 function workOfRound(plan: TrainingPlan, searchPlan: SearchPlan, round: number, earlier: TrialResult[]): Work[] {
-  const { target, modelSearches, blendRound } = searchPlan;
+  const { target, modelSearches } = searchPlan;
   const before = earlier.filter((result) => result.round < round);
   const inRound = modelSearches.map((modelSearch) => ({
     modelSearch,
@@ -67,21 +66,8 @@ function workOfRound(plan: TrainingPlan, searchPlan: SearchPlan, round: number, 
       }));
       return pack(sharedFits, SHARED_SECONDS);
     });
-    if (round !== blendRound || work.length < 2)
-      return groupBy(work, ({ trials }) => encodingOf(named(modelSearches, trials[0].model))).flatMap((alike) =>
-        pack(alike, SHARED_SECONDS),
-      );
-    // A blend is judged on its members' predictions, so they all run in one activity.
-    const members = work.map(({ trials }) => trials[0].model);
-    const blends = blendCandidates(members).map((params, candidate) => ({
-      target: target.name,
-      model: BLEND,
-      candidate,
-      params,
-      round,
-      fold,
-    }));
-    return [join([...work, { trials: blends, seconds: 0 }])];
+    return groupBy(work, ({ trials }) => encodingOf(named(modelSearches, trials[0].model))).flatMap((alike) =>
+ pack(alike, SHARED_SECONDS));
   });
 }
 
@@ -101,8 +87,9 @@ function survivorsOf(
   const ranked = isFirst
     ? candidates.map((params, candidate) => ({ candidate, params }))
     : rankCandidates(target, name, before).map(({ candidate }) => ({ candidate, params: candidates[candidate] }));
-  const together = stepsOf !== undefined && round < rounds.length - 1;
-  return groupBy(ranked, ({ candidate, params }) => (together ? { ...params, [stepsOf]: null } : candidate))
+  // A run that format 1 began is planned anew, and may have judged candidates that this plan lacks.
+  const known = ranked.filter(({ candidate }) => candidate < candidates.length);
+  return groupBy(known, ({ candidate, params }) => (stepsOf ? { ...params, [stepsOf]: null } : candidate))
     .slice(0, rounds[round].candidates)
     .flatMap((steps) => steps.map(({ candidate, params }) => ({ candidate, params })));
 }

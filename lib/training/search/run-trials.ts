@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../base/collections';
 import { InputError } from '../../base/errors';
 import type { Frame, Model, Prediction } from '../../mllib/core';
-import { blendPredictions } from '../../mllib/ensemble/blend';
 import type { Recipe } from '../../recipe/schema';
 import { taskOf } from '../../tasks';
 import { predictorOf } from '../../tasks/prediction';
@@ -10,9 +9,9 @@ import { fitCandidates, type Fit, type PreparedRun } from '../fit/fitting';
 import { foldSplit } from '../fit/rows';
 import { truthOf } from '../fit/truth';
 import type { SearchPlan, TrainingPlan, Trial, TrialBatch, TrialResult } from '../types';
-import { membersOf } from './blending';
+import { keepPredictions } from './kept-predictions';
 import { inLabelUnits } from './label-units';
-import { BLEND, named, searchPlanOf } from './search-plan';
+import { searchPlanOf } from './search-plan';
 import { countScores, tunesThreshold, tuneThreshold } from './thresholds';
 
 /** Runs a batch. A candidate that cannot be fitted to these rows gets an `error`, and the others go on. A fault is thrown. */
@@ -22,19 +21,14 @@ export function runTrials(recipe: Recipe, plan: TrainingPlan, frame: Frame, batc
   );
 }
 
-function runFold(run: PreparedRun, { target, modelSearches, blendRound }: SearchPlan, trials: Trial[]): TrialResult[] {
-  const blending = trials[0].round === blendRound;
-  const finalists = new Map<string, Prediction>();
-  const models = groupBy(trials, ({ model }) => model);
-  return models.flatMap((planned) => {
+function runFold(run: PreparedRun, { target, modelSearches, blendShare }: SearchPlan, trials: Trial[]): TrialResult[] {
+  return groupBy(trials, ({ model }) => model).flatMap((planned) => {
     const [{ model, fold, share }] = planned;
-    // Blends come last, and are judged on the rows that their members were.
-    const isBlend = blending && model === BLEND;
-    const modelSearch = isBlend ? modelSearches[0] : named(modelSearches, model);
-    const group = isBlend
-      ? planned
-      : planned.map((trial) => ({ ...trial, params: inLabelUnits(run, target, modelSearch, trial.params) }));
-    const split = foldSplit(run.recipe, run.frame, target, isBlend ? trials[0] : group[0]);
+    const modelSearch = modelSearches.find(({ name }) => name === model);
+    // Format 1 also planned trials of blends.
+    if (!modelSearch) return [];
+    const group = planned.map((trial) => ({ ...trial, params: inLabelUnits(run, target, modelSearch, trial.params) }));
+    const split = foldSplit(run.recipe, run.frame, target, group[0]);
     const truth = truthOf(run.frame, target, split.heldOut);
     const judge = (trial: Trial, score: () => Prediction): TrialResult => {
       try {
@@ -43,15 +37,15 @@ function runFold(run: PreparedRun, { target, modelSearches, blendRound }: Search
         const value = scoreCounts
           ? tuneThreshold(target, [scoreCounts]).values[0]
           : taskOf(target).metric(target, { ...truth, ...scores });
+        const predictions = (share ?? 1) === blendShare ? keepPredictions(target, scores) : undefined;
         return Number.isFinite(value)
-          ? { ...trial, value, ...(scoreCounts && { scoreCounts }) }
+          ? { ...trial, value, ...(scoreCounts && { scoreCounts }), ...(predictions && { predictions }) }
           : { ...trial, error: `${target.metric} is not defined for its predictions on this fold.` };
       } catch (error) {
         if (error instanceof InputError) return { ...trial, error: error.message };
         throw error;
       }
     };
-    if (isBlend) return group.map((trial) => judge(trial, () => blendScores(trial, finalists)));
 
     const fit = (some: Trial[]): Fit[] =>
       fitCandidates(
@@ -67,11 +61,7 @@ function runFold(run: PreparedRun, { target, modelSearches, blendRound }: Search
     for (const [at, trial] of group.entries()) {
       const twin =
         together && results.find((other, earlier) => areTwins(other, together[earlier], trial, together[at]));
-      const score = (): Prediction => {
-        const scores = (together?.[at] ?? fit([trial])[0]).scores();
-        if (blending) finalists.set(model, scores);
-        return scores;
-      };
+      const score = (): Prediction => (together?.[at] ?? fit([trial])[0]).scores();
       results.push(twin ? { ...twin, ...trial } : judge(trial, score));
     }
     return results;
@@ -95,10 +85,4 @@ function fitTogether(fit: () => Fit[]): Fit[] | undefined {
     if (error instanceof InputError) return undefined;
     throw error;
   }
-}
-
-function blendScores({ params }: Trial, finalists: ReadonlyMap<string, Prediction>): Prediction {
-  const blend = membersOf(params, finalists);
-  if (!blend) throw new InputError('One of its members failed.');
-  return blendPredictions(blend.members, blend.weights);
 }

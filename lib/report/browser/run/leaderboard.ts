@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { metricName, none, paramValue, score } from '../../../base/format';
-import type { ModelOutcome, TargetOutcome } from '../../../training/types';
+import { metricName, none, number, paramValue, score } from '../../../base/format';
+import type { ModelOutcome, ServingCost, TargetOutcome } from '../../../training/types';
 import { chart, ink } from '../shared/chart';
 import { badge, table, type Column, type Content } from '../shared/parts';
 
@@ -47,6 +47,11 @@ function describe([name, model]: Entry, best: boolean): TemplateResult {
     ${model.error ? html`<small class="error">${model.error}</small>` : nothing}`;
 }
 
+function costText({ bytes, rowsPerSecond }: ServingCost): TemplateResult {
+  const short = (value: number): string => number(Number(value.toPrecision(2)));
+  return html`${short(bytes / 1e6)}&nbsp;MB <small class="minor">about&nbsp;${short(rowsPerSecond)}&nbsp;rows/s</small>`;
+}
+
 export function leaderboard(name: string, target: TargetOutcome): TemplateResult {
   const entries = ranked(target);
   const folds = entries.flatMap(([, model]) => model.folds);
@@ -78,6 +83,9 @@ export function leaderboard(name: string, target: TargetOutcome): TemplateResult
       cell: ([, model]) =>
         main && model !== baseline[1] ? html`<strong>${score(model.test[metric])}</strong>` : score(model.test[metric]),
     });
+  }
+  if (entries.some(([, { serving }]) => serving)) {
+    columns.push({ title: 'To serve', kind: 'number minor', cell: ([, { serving }]) => (serving ? costText(serving) : '') });
   }
   const rows = target.metric in target.baseline ? [...entries, baseline] : entries;
   return html`<div class="card flush">${table(`Leaderboard for ${name}`, rows, columns)}</div>`;
