@@ -28,7 +28,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   'cold-start': benchColdStart,
   live: benchLivePredictions,
   accuracy: async (bench) => [
- ...(await benchSuite(bench)),
+    ...(await benchSuite(bench)),
     ...(await measureAccuracy(bench.data)).map(({ name, metric, value, best, cpuSeconds, peers }) => {
       const goal = peers?.lightGbm ?? NaN;
       const holds = isLargerBetter(metric) ? value >= goal : value <= goal;
@@ -39,7 +39,8 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
         goal: String(goal),
         holds,
       };
-    })],
+    }),
+  ],
   history: benchHistory,
   splits: benchTitanicSplits,
   sparse: benchSparseTraining,

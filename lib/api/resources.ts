@@ -21,7 +21,10 @@ const modelResult = z.object({
   cv: z.number().nullable().describe("The mean of the target's metric over the folds; null without tuning."),
   folds: z.array(z.number()),
   test: metrics,
-  serving: z.object({ bytes: z.number(), rowsPerSecond: z.number() }).optional().describe('Its saved size, and its speed on one core by the cost model.'),
+  serving: z
+    .object({ bytes: z.number(), rowsPerSecond: z.number() })
+    .optional()
+    .describe('Its saved size, and its speed on one core by the cost model.'),
   error: z.string().optional(),
 });
 

@@ -20,7 +20,8 @@ export function locateGridKey(model: ModelRecipe, key: string): { stage: number;
 export function searchOf(recipe: Recipe, target: string, model: ModelRecipe): Search | undefined {
   // A budget alone is the default search's, and leaves the grids of listed models whole.
   const draws = (search?: Search): boolean =>
-    search !== undefined && (search.seconds === undefined || search.trials !== undefined || search.strategy !== 'random');
+    search !== undefined &&
+    (search.seconds === undefined || search.trials !== undefined || search.strategy !== 'random');
   return [model.search, recipe.targets[target].search, recipe.search].find(draws);
 }
 

@@ -54,7 +54,12 @@ const modelSearch = keys(drawing).describe('Draws candidates from a grid, in pla
 
 const search = keys({
   ...drawing,
-  seconds: z.number().min(1).max(3600).optional().describe("The default search's budget, in seconds of one core by the cost model."),
+  seconds: z
+    .number()
+    .min(1)
+    .max(3600)
+    .optional()
+    .describe("The default search's budget, in seconds of one core by the cost model."),
 }).describe("Draws candidates from a grid, in place of trying every point, or sets the default search's budget.");
 
 export const rangeSchema = keys({

@@ -18,6 +18,11 @@ export function notesOnUnusedKeys(recipe: Recipe, features: readonly string[]): 
     .map((name) => `categorical: "${name}" is not a feature, so no model learns from it.`);
   if (recipe.trainRatio !== DEFAULT_TRAIN_RATIO && recipe.folds !== 1)
     notes.push('trainRatio only counts with folds: 1. To hold out more or fewer test rows, set testFraction.');
+  const listing = Object.entries(recipe.targets).filter(([, target]) => Object.keys(target.models).length > 0);
+  const budgets = listing.flatMap(([name, { search }]) => (search?.seconds ? [['targets', name, 'search']] : []));
+  if (recipe.search?.seconds && listing.length === Object.keys(recipe.targets).length) budgets.push(['search']);
+  for (const path of budgets)
+    notes.push(`${keyName(path)}.seconds only sizes the default search, and not listed models.`);
   for (const { key, model, weightCol } of models) {
     if (weightCol !== undefined && !declares(specOf(model.estimator), 'weightCol'))
       notes.push(`${key}: ${model.estimator} takes no weights, so "${weightCol}" counts in its metrics only.`);

@@ -76,8 +76,12 @@ function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): M
         const shape = { maxLeafNodes, minSamplesLeaf, maxFeatures, subsample, l2Regularization, splitter };
         const scale = rows < SMALL_TABLE ? 0.5 : 1;
         const hundred = { ...shape, maxIter: 100 };
- const affordable = 100 * Math.min(seconds / secondsOf(hundred), ROW_SECONDS / rowSecondsOf(hundred));
-        const rounds = clamp(Math.floor(affordable / 40) * 40, FEWEST_ROUNDS, scale * mostRounds * (seesAllRows ? 1 : 2));
+        const affordable = 100 * Math.min(seconds / secondsOf(hundred), ROW_SECONDS / rowSecondsOf(hundred));
+        const rounds = clamp(
+          Math.floor(affordable / 40) * 40,
+          FEWEST_ROUNDS,
+          scale * mostRounds * (seesAllRows ? 1 : 2),
+        );
         const learningRate = Number(
           Math.min(FASTEST_RATE, (scale * distance) / Math.sqrt(rounds * scale * mostRounds)).toPrecision(2),
         );
@@ -195,7 +199,8 @@ function networks({ workload: { rows, linearEntries }, seconds, secondsOf, rowSe
 }
 
 function kernels({ seconds, secondsOf, rowSecondsOf }: Allowance): Params[][] {
-  const fits = (maxRows: number): boolean => secondsOf({ maxRows }) <= 1.5 * seconds && rowSecondsOf({ maxRows }) <= 1.5 * ROW_SECONDS;
+  const fits = (maxRows: number): boolean =>
+    secondsOf({ maxRows }) <= 1.5 * seconds && rowSecondsOf({ maxRows }) <= 1.5 * ROW_SECONDS;
   return [[{ maxRows: [5000, 4000, 3000, 2500, 2000, 1500, 1000].find(fits) ?? 700 }]];
 }
 
@@ -249,7 +254,8 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
   {
     name: 'kernel',
     favoursLog: () => true,
-    part: ({ hasText, linearSlots, rows }) => (hasText || linearSlots > MOST_KERNEL_SLOTS || rows > MOST_KERNEL_ROWS ? 0 : 0.15),
+    part: ({ hasText, linearSlots, rows }) =>
+      hasText || linearSlots > MOST_KERNEL_SLOTS || rows > MOST_KERNEL_ROWS ? 0 : 0.15,
     estimator: (workload) => `KernelRidge${suffix(workload)}`,
     settings: kernels,
   },

@@ -180,21 +180,40 @@ function inOrder(metric: string, finishers: Finisher[], isBounded: boolean): Fin
     left === null || right === null
       ? Number(left === null) - Number(right === null)
       : compareMetric(metric, left, right);
-  return finishers.filter(({ model }) => model).sort((left, right) => excess(left) - excess(right) || compare(left.outcome, right.outcome));
+  return finishers
+    .filter(({ model }) => model)
+    .sort((left, right) => excess(left) - excess(right) || compare(left.outcome, right.outcome));
 }
 
 function noteOnBounds({ name }: TargetPlan, leader: string, best: string): string[] {
-  return leader === best ? [] : [`The model "${leader}" of "${name}" validated best, but is too large or too slow for the default search to serve. To use it all the same, list it under models.`];
+  return leader === best
+    ? []
+    : [
+        `The model "${leader}" of "${name}" validated best, but is too large or too slow for the default search to serve. To use it all the same, list it under models.`,
+      ];
 }
 
 /** A blend of the refitted models, if cross-validation puts it ahead of the first of them. */
-function favouredBlend(run: PreparedRun, searchPlan: SearchPlan, results: TrialResult[], singles: Finisher[]): Finisher[] {
+function favouredBlend(
+  run: PreparedRun,
+  searchPlan: SearchPlan,
+  results: TrialResult[],
+  singles: Finisher[],
+): Finisher[] {
   const [{ plan, frame }, { target }] = [run, searchPlan];
-  const blend = chooseBlend(run, searchPlan, results, singles.map(({ name, outcome }) => ({ name, serving: outcome.serving })));
+  const blend = chooseBlend(
+    run,
+    searchPlan,
+    results,
+    singles.map(({ name, outcome }) => ({ name, serving: outcome.serving })),
+  );
   if (!blend) return [];
   const members = Object.keys(blend.weights).map((name) => named(singles, name));
   const outcomes = members.map(({ outcome }) => outcome);
-  const model = blendPipeline(members.flatMap((member) => member.model ?? []), blend);
+  const model = blendPipeline(
+    members.flatMap((member) => member.model ?? []),
+    blend,
+  );
   const served = members.flatMap((member) => member.served ?? []);
   const { heldOut } = testSplit(frame, target);
   const tested = { ...truthOf(frame, target, heldOut), ...predict(model, asNewRows(frame, plan.features, heldOut)) };
@@ -206,7 +225,11 @@ function favouredBlend(run: PreparedRun, searchPlan: SearchPlan, results: TrialR
       served: served.length > 0 ? blendPipeline(served, blend) : undefined,
       refitter: {
         seconds: members.reduce((sum, { refitter }) => sum + refitter.seconds, 0),
-        fitOn: (split, key) => blendPipeline(members.map(({ refitter }) => refitter.fitOn(split, key)), blend),
+        fitOn: (split, key) =>
+          blendPipeline(
+            members.map(({ refitter }) => refitter.fitOn(split, key)),
+            blend,
+          ),
       },
       outcome: {
         estimator: 'Blend',

@@ -41,7 +41,9 @@ export function fitKernel(problem: Problem, { maxRows, maxIter, seed }: KernelOp
   const random = new Random(seed);
   const rows = random.shuffle(problem.rows.slice()).subarray(0, maxRows);
   const weights = Float64Array.from(rows, (row) => problem.weights[row]);
-  const targets = Array.from({ length: outputs }, (_, output) => Float64Array.from(rows, (row) => (outputs > 1 ? Number(labels[row] === output) : labels[row])));
+  const targets = Array.from({ length: outputs }, (_, output) =>
+    Float64Array.from(rows, (row) => (outputs > 1 ? Number(labels[row] === output) : labels[row])),
+  );
   const means = targets.map((values) => sum(values.map((value, at) => value * weights[at])) / sum(weights));
   const centred = targets.map((values, output) => values.map((value) => value - means[output]));
   const pointsOf = (inputs: Inputs): Float32Array[] => {
@@ -55,7 +57,9 @@ export function fitKernel(problem: Problem, { maxRows, maxIter, seed }: KernelOp
 
   const plain = fitInputs(features.vectors, 0);
   // The slots of one column's categories share a scale.
-  const groupOfSlot = features.groups.flatMap(({ size, slotNames }, group) => Array.from({ length: size }, (_, slot) => `${group} ${slotNames ? '' : slot}`));
+  const groupOfSlot = features.groups.flatMap(({ size, slotNames }, group) =>
+    Array.from({ length: size }, (_, slot) => `${group} ${slotNames ? '' : slot}`),
+  );
   const names = Array.from(plain.slots, (slot) => groupOfSlot[slot]);
   const groups = names.map((name) => names.indexOf(name));
   const { scales, noise } = learnScales(pointsOf(plain), centred, weights, groups, maxIter, random);
@@ -65,17 +69,38 @@ export function fitKernel(problem: Problem, { maxRows, maxIter, seed }: KernelOp
   const points = pointsOf(inputs);
   const factor = factorize(gramOf(points), noise, weights);
   const innovations = centred.map((values) => forward(factor, values.slice()));
-  const unseen = targets.map((values, output) => values.map((value, at) => value - innovations[output][at] * factor[at][at]));
-  const { slope, shifts } = classifies ? fitTemperature(unseen, Float64Array.from(rows, (row) => labels[row]), weights, means) : { slope: problem.deviation, shifts: [problem.mean] };
+  const unseen = targets.map((values, output) =>
+    values.map((value, at) => value - innovations[output][at] * factor[at][at]),
+  );
+  const { slope, shifts } = classifies
+    ? fitTemperature(
+        unseen,
+        Float64Array.from(rows, (row) => labels[row]),
+        weights,
+        means,
+      )
+    : { slope: problem.deviation, shifts: [problem.mean] };
   const coefficients = innovations.map((values) => {
     const padded = new Float32Array(roundUp(rows.length, BLOCK));
     padded.set(backward(factor, values).map((value) => slope * value));
     return padded;
   });
-  return { inputs, centers: inBlocks(points), coefficients, intercepts: means.map((mean, output) => slope * mean + shifts[output]) };
+  return {
+    inputs,
+    centers: inBlocks(points),
+    coefficients,
+    intercepts: means.map((mean, output) => slope * mean + shifts[output]),
+  };
 }
 
-function learnScales(points: Float32Array[], targets: Float64Array[], weights: Float64Array, groups: number[], steps: number, random: Random): { scales: Float64Array; noise: number } {
+function learnScales(
+  points: Float32Array[],
+  targets: Float64Array[],
+  weights: Float64Array,
+  groups: number[],
+  steps: number,
+  random: Random,
+): { scales: Float64Array; noise: number } {
   const size = groups.length;
   // The logarithms of each group's own scale, of the common one, and of the noise.
   const [logs, means, squares] = [0, 1, 2].map(() => new Float64Array(size + 2));
@@ -91,21 +116,30 @@ function learnScales(points: Float32Array[], targets: Float64Array[], weights: F
     const take = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
     const sample = Array.from(rows, (row) => points[row].map((value, at) => value * scales[at]));
     const slopes = likelihoodSlopes(sample, targets.map(take), noise, take(weights));
-    const gradient = logs.map((log, at) => (at < size ? (-PRIOR * log * rows.length) / points.length / targets.length : 0));
+    const gradient = logs.map((log, at) =>
+      at < size ? (-PRIOR * log * rows.length) / points.length / targets.length : 0,
+    );
     groups.forEach((group, at) => (gradient[group] += slopes[at]));
     gradient.set([sum(slopes.subarray(0, size)), slopes[size]], size);
     const rate = RATE * Math.min(1, 2 - (2 * (step - 1)) / steps);
     gradient.forEach((slope, at) => {
       means[at] += 0.3 * (slope - means[at]);
       squares[at] += 0.1 * (slope ** 2 - squares[at]);
-      logs[at] += ((at > size ? 2 : 1) * rate * (means[at] / (1 - 0.7 ** step))) / (Math.sqrt(squares[at] / (1 - 0.9 ** step)) + 1e-3);
+      logs[at] +=
+        ((at > size ? 2 : 1) * rate * (means[at] / (1 - 0.7 ** step))) /
+        (Math.sqrt(squares[at] / (1 - 0.9 ** step)) + 1e-3);
     });
   }
   return current();
 }
 
 /** Of the log-likelihood, with the signal's variance at its best: by the logarithm of each scale, and then of the noise. */
-function likelihoodSlopes(points: Float32Array[], targets: Float64Array[], noise: number, weights: Float64Array): Float64Array {
+function likelihoodSlopes(
+  points: Float32Array[],
+  targets: Float64Array[],
+  noise: number,
+  weights: Float64Array,
+): Float64Array {
   const [count, size] = [points.length, points[0].length];
   const factor = factorize(gramOf(points), noise, weights);
   const innovations = targets.map((values) => forward(factor, values));
@@ -113,7 +147,9 @@ function likelihoodSlopes(points: Float32Array[], targets: Float64Array[], noise
   const slopes = new Float64Array(size + 1);
   if (!(energy > 1e-12)) return slopes;
   const solved = innovations.map((values) => backward(factor, values));
-  const byRow = points.map((_point, row) => Float64Array.from(solved, (values) => values[row] * Math.sqrt(count / energy)));
+  const byRow = points.map((_point, row) =>
+    Float64Array.from(solved, (values) => values[row] * Math.sqrt(count / energy)),
+  );
   const inverse = points.map((_point, row) => forward(factor, new Float64Array(count).fill(1, row, row + 1), row));
   const differences = new Float64Array(size);
   for (let row = 0; row < count; row++) {
@@ -131,7 +167,12 @@ function likelihoodSlopes(points: Float32Array[], targets: Float64Array[], noise
 }
 
 /** The margins are `slope` × the fitted indicators + `shifts`, which leave a row that is near no other at the classes' shares. */
-function fitTemperature(unseen: Float64Array[], labels: Float64Array, weights: Float64Array, shares: number[]): { slope: number; shifts: number[] } {
+function fitTemperature(
+  unseen: Float64Array[],
+  labels: Float64Array,
+  weights: Float64Array,
+  shares: number[],
+): { slope: number; shifts: number[] } {
   const logOf = (share: number): number => Math.log(share + 0.5 / labels.length);
   const priors = shares.map((share) => logOf(share) - (shares.length === 1 ? logOf(1 - share) : 0));
   const margins = new Float64Array(Math.max(2, shares.length));
@@ -142,7 +183,8 @@ function fitTemperature(unseen: Float64Array[], labels: Float64Array, weights: F
       let loss = 0.05 * slope;
       for (let row = Math.floor(labels.length / 2); row < labels.length; row++) {
         margins[0] = 0;
-        for (let output = 0; output < shares.length; output++) margins[first + output] = slope * unseen[output][row] + shifts[output];
+        for (let output = 0; output < shares.length; output++)
+          margins[first + output] = slope * unseen[output][row] + shifts[output];
         const own = margins[labels[row]];
         loss += weights[row] * (softmax(margins, 0, margins.length) - own);
       }
@@ -197,7 +239,8 @@ function factorize(gram: Float64Array[], noise: number, weights: Float64Array): 
 
 /** L⁻¹ × values, in place. The values before `first` are 0. */
 function forward(factor: Float64Array[], values: Float64Array, first: number = 0): Float64Array {
-  for (let row = first; row < values.length; row++) values[row] = (values[row] - dot(factor[row], values, first, row)) / factor[row][row];
+  for (let row = first; row < values.length; row++)
+    values[row] = (values[row] - dot(factor[row], values, first, row)) / factor[row][row];
   return values;
 }
 
@@ -211,9 +254,17 @@ function backward(factor: Float64Array[], values: Float64Array): Float64Array {
   return values;
 }
 
-export function kernelMargins({ inputs, centers, coefficients, intercepts }: KernelMachine, vectors: Vectors): DenseVectors {
+export function kernelMargins(
+  { inputs, centers, coefficients, intercepts }: KernelMachine,
+  vectors: Vectors,
+): DenseVectors {
   const [{ similarities, dot: sumOfProducts }, size, count] = [kernels(), inputs.slots.length, coefficients[0].length];
-  const [blocks, point, similar, ...columns] = allocate([centers.length, size, count, ...coefficients.map(() => count)]);
+  const [blocks, point, similar, ...columns] = allocate([
+    centers.length,
+    size,
+    count,
+    ...coefficients.map(() => count),
+  ]);
   blocks.set(centers);
   columns.forEach((column, output) => column.set(coefficients[output]));
   const write = inputWriter(inputs, vectors);

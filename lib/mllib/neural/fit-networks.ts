@@ -55,8 +55,13 @@ class Batch {
   private readonly starts: number[] = [0];
   private readonly scratch: Record<'list' | 'zeros' | 'one' | 'transposed', number>;
 
-  constructor(private readonly layers: readonly number[], readonly rows: number, spares: number) {
-    for (let layer = 1; layer < layers.length; layer++) this.starts.push(this.starts[layer - 1] + (layers[layer - 1] + 1) * layers[layer]);
+  constructor(
+    private readonly layers: readonly number[],
+    readonly rows: number,
+    spares: number,
+  ) {
+    for (let layer = 1; layer < layers.length; layer++)
+      this.starts.push(this.starts[layer - 1] + (layers[layer - 1] + 1) * layers[layer]);
     const [count, widest] = [this.starts[layers.length - 1], Math.max(rows, ...layers)];
     const sizes = layers.map((size) => rows * size);
     const [list, zeros, one, transposed, weights, ...others] = allocate([
@@ -65,7 +70,12 @@ class Batch {
       ...sizes.map((size, layer) => (spares > 0 && layer > 0 ? size : 0)),
       ...new Array<number>(spares).fill(count),
     ]);
-    this.scratch = { list: list.byteOffset, zeros: zeros.byteOffset, one: one.fill(1).byteOffset, transposed: transposed.byteOffset };
+    this.scratch = {
+      list: list.byteOffset,
+      zeros: zeros.byteOffset,
+      one: one.fill(1).byteOffset,
+      transposed: transposed.byteOffset,
+    };
     this.weights = weights;
     this.values = others.splice(0, layers.length);
     this.slopes = others.splice(0, layers.length);
@@ -88,7 +98,18 @@ class Batch {
     for (let layer = 0; layer < layers.length - 1; layer++) {
       const [depth, width, target] = [layers[layer], layers[layer + 1], values[layer + 1].byteOffset];
       const matrix = weights.byteOffset + 4 * this.starts[layer];
-      multiply(target, count, width, depth, values[layer].byteOffset, depth, 1, matrix, matrix + 4 * depth * width, this.scratch.list);
+      multiply(
+        target,
+        count,
+        width,
+        depth,
+        values[layer].byteOffset,
+        depth,
+        1,
+        matrix,
+        matrix + 4 * depth * width,
+        this.scratch.list,
+      );
       if (layer < layers.length - 2) activate(target, count * width, dropout, random?.below(2 ** 31) ?? 0);
     }
     return values[layers.length - 1];
@@ -99,7 +120,11 @@ class Batch {
     const [{ multiply, transpose, gate }, { list, zeros, one, transposed }] = [kernels(), this.scratch];
     for (let layer = this.layers.length - 2; layer >= 0; layer--) {
       const [depth, width] = [this.layers[layer], this.layers[layer + 1]];
-      const [input, before, after] = [this.values[layer].byteOffset, this.slopes[layer].byteOffset, this.slopes[layer + 1].byteOffset];
+      const [input, before, after] = [
+        this.values[layer].byteOffset,
+        this.slopes[layer].byteOffset,
+        this.slopes[layer + 1].byteOffset,
+      ];
       const sums = gradient.byteOffset + 4 * this.starts[layer];
       multiply(sums, depth, width, count, input, 1, depth, after, zeros, list);
       multiply(sums + 4 * depth * width, 1, width, count, one, 0, 0, after, zeros, list);
@@ -114,22 +139,45 @@ class Batch {
 export function fitNetworks(problem: Problem, options: NetworkOptions): Networks {
   const { features, outputs, mean, deviation } = problem;
   const inputs = fitInputs(features.vectors, options.numBins);
-  const layers = [inputs.slots.length, ...[...new Array<number>(options.numLayers).fill(options.hiddenUnits), outputs].map((size) => roundUp(size, 4))];
+  const layers = [
+    inputs.slots.length,
+    ...[...new Array<number>(options.numLayers).fill(options.hiddenUnits), outputs].map((size) => roundUp(size, 4)),
+  ];
   const rows = new Random(options.seed).shuffle(problem.rows.slice());
   const parts = Math.max(rows.length < 2000 ? 6 : 10, Math.floor(rows.length / MOST_HELD_OUT));
   const write = inputWriter(inputs, features.vectors);
   const weights = Array.from({ length: options.numNetworks }, (_, network) => {
     const isHeldOut = (at: number): boolean => at % parts === network % parts;
-    const [train, heldOut] = rows.length < FEWEST_TO_HOLD_OUT ? [rows, rows] : [false, true].map((side) => rows.filter((_row, at) => isHeldOut(at) === side));
-    return fitNetwork(problem, options, layers, write, [train.slice(), evenSample(heldOut, MOST_HELD_OUT)], new Random(options.seed, network));
+    const [train, heldOut] =
+      rows.length < FEWEST_TO_HOLD_OUT
+        ? [rows, rows]
+        : [false, true].map((side) => rows.filter((_row, at) => isHeldOut(at) === side));
+    return fitNetwork(
+      problem,
+      options,
+      layers,
+      write,
+      [train.slice(), evenSample(heldOut, MOST_HELD_OUT)],
+      new Random(options.seed, network),
+    );
   });
   return { inputs, layers, outputs, weights, mean, deviation };
 }
 
-function fitNetwork(problem: Problem, { maxIter, learningRate, weightDecay, dropout }: NetworkOptions, layers: number[], write: InputWriter, [train, heldOut]: Int32Array[], random: Random): Float32Array {
+function fitNetwork(
+  problem: Problem,
+  { maxIter, learningRate, weightDecay, dropout }: NetworkOptions,
+  layers: number[],
+  write: InputWriter,
+  [train, heldOut]: Int32Array[],
+  random: Random,
+): Float32Array {
   const batchRows = Math.min(MOST_BATCH_ROWS, Math.max(FEWEST_BATCH_ROWS, Math.ceil(train.length / STEPS_OF_AN_EPOCH)));
   const batch = new Batch(layers, batchRows, 4);
-  const { weights, spares: [gradient, means, squares, average] } = batch;
+  const {
+    weights,
+    spares: [gradient, means, squares, average],
+  } = batch;
   const [slopes, width] = [batch.slopes[layers.length - 1], layers[layers.length - 1]];
   const epochSteps = Math.ceil(train.length / batchRows);
   batch.randomize(random);
@@ -141,9 +189,22 @@ function fitNetwork(problem: Problem, { maxIter, learningRate, weightDecay, drop
       batch.load(write, rows);
       lossOf(problem, rows, batch.forward(weights, rows.length, dropout, random), width, slopes);
       batch.backward(gradient, rows.length, dropout);
-      const rate = learningRate * Math.min(1, (step + 1) / WARM_UP_STEPS) * (0.51 + 0.49 * Math.cos((Math.PI * step) / (maxIter * epochSteps)));
+      const rate =
+        learningRate *
+        Math.min(1, (step + 1) / WARM_UP_STEPS) *
+        (0.51 + 0.49 * Math.cos((Math.PI * step) / (maxIter * epochSteps)));
       const pull = Math.max(4 / (step + 4), 1 / (4 * epochSteps));
-      kernels().adam(weights.byteOffset, gradient.byteOffset, means.byteOffset, squares.byteOffset, average.byteOffset, weights.length, rate, Math.exp(-rate * weightDecay), pull);
+      kernels().adam(
+        weights.byteOffset,
+        gradient.byteOffset,
+        means.byteOffset,
+        squares.byteOffset,
+        average.byteOffset,
+        weights.length,
+        rate,
+        Math.exp(-rate * weightDecay),
+        pull,
+      );
     }
     let loss = 0;
     for (let first = 0; first < heldOut.length; first += batchRows) {
@@ -157,7 +218,13 @@ function fitNetwork(problem: Problem, { maxIter, learningRate, weightDecay, drop
 }
 
 /** The squared error or log loss of some rows. Its derivative by each output goes into `slopes`. */
-function lossOf({ labels, weights, outputs, classifies }: Problem, rows: Int32Array, values: Float32Array, width: number, slopes: Float32Array): number {
+function lossOf(
+  { labels, weights, outputs, classifies }: Problem,
+  rows: Int32Array,
+  values: Float32Array,
+  width: number,
+  slopes: Float32Array,
+): number {
   const errors = new Float64Array(outputs);
   let total = 0;
   for (let at = 0; at < rows.length; at++) {
@@ -178,7 +245,10 @@ function lossOf({ labels, weights, outputs, classifies }: Problem, rows: Int32Ar
   return total;
 }
 
-export function networkMargins({ inputs, layers, outputs, weights, mean, deviation }: Networks, vectors: Vectors): DenseVectors {
+export function networkMargins(
+  { inputs, layers, outputs, weights, mean, deviation }: Networks,
+  vectors: Vectors,
+): DenseVectors {
   const { rowCount } = vectors;
   const batch = new Batch(layers, Math.min(MOST_BATCH_ROWS, rowCount), weights.length);
   weights.forEach((own, network) => batch.spares[network].set(own));
@@ -190,8 +260,13 @@ export function networkMargins({ inputs, layers, outputs, weights, mean, deviati
     for (const network of batch.spares) {
       const values = batch.forward(network, count);
       for (let row = 0; row < count; row++)
-        for (let output = 0; output < outputs; output++) margins[(first + row) * outputs + output] += values[row * width + output];
+        for (let output = 0; output < outputs; output++)
+          margins[(first + row) * outputs + output] += values[row * width + output];
     }
   }
-  return denseVectors(rowCount, outputs, margins.map((total) => mean + (deviation * total) / weights.length));
+  return denseVectors(
+    rowCount,
+    outputs,
+    margins.map((total) => mean + (deviation * total) / weights.length),
+  );
 }

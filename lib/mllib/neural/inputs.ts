@@ -22,7 +22,10 @@ const SAMPLED_ROWS = 5000;
 
 export function fitInputs(vectors: Vectors, numBins: number): Inputs {
   const { size, rowCount } = vectors;
-  const rows = evenSample(rowsWhere(rowCount, () => true), Math.min(SAMPLED_ROWS, Math.ceil(SAMPLED_CELLS / size)));
+  const rows = evenSample(
+    rowsWhere(rowCount, () => true),
+    Math.min(SAMPLED_ROWS, Math.ceil(SAMPLED_CELLS / size)),
+  );
   const sample = toDense(takeVectors(vectors, rows)).values;
   const { mean, populationVariance } = columnMoments(vectors);
   const inputs: [slot: number, center: number, scale: number, low: number, high: number][] = [];
@@ -40,7 +43,10 @@ export function fitInputs(vectors: Vectors, numBins: number): Inputs {
     }
     inputs.push([slot, median, 1 / deviation, -FARTHEST, FARTHEST]);
     if (numBins < 2) continue;
-    const quantiles = Array.from({ length: numBins + 1 }, (_, bin) => sorted[Math.round((bin * (rows.length - 1)) / numBins)]);
+    const quantiles = Array.from(
+      { length: numBins + 1 },
+      (_, bin) => sorted[Math.round((bin * (rows.length - 1)) / numBins)],
+    );
     const edges = [...new Set(quantiles)];
     // Each ramp is 0 on the median's side, so most of them are 0 in most rows.
     for (let bin = 1; bin < edges.length; bin++) {
@@ -57,7 +63,8 @@ export type InputWriter = (row: number, target: Float32Array, start: number) => 
 
 export function inputWriter({ slots, centers, scales, lows, highs }: Inputs, vectors: Vectors): InputWriter {
   const { size, values } = vectors;
-  const inputOf = (at: number, value: number): number => Math.min(highs[at], Math.max(lows[at], (value - centers[at]) * scales[at]));
+  const inputOf = (at: number, value: number): number =>
+    Math.min(highs[at], Math.max(lows[at], (value - centers[at]) * scales[at]));
   if (vectors.layout === 'dense') {
     return (row, target, start) => {
       for (let at = 0; at < slots.length; at++) target[start + at] = inputOf(at, values[row * size + slots[at]]);

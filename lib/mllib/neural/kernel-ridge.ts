@@ -1,13 +1,40 @@
 import { z } from 'zod';
-import { estimatorOf, modelOf, type Cost, type Frame, type ReadParam, type StageSpec, type Vectors, type Workload } from '../core';
-import { featuresCol, labelCol, predictionCol, probabilityCol, rawPredictionCol, seed, thresholds, weightCol } from '../core/shared-params';
+import {
+  estimatorOf,
+  modelOf,
+  type Cost,
+  type Frame,
+  type ReadParam,
+  type StageSpec,
+  type Vectors,
+  type Workload,
+} from '../core';
+import {
+  featuresCol,
+  labelCol,
+  predictionCol,
+  probabilityCol,
+  rawPredictionCol,
+  seed,
+  thresholds,
+  weightCol,
+} from '../core/shared-params';
 import { fitKernel, kernelMargins, ROWS_OF_A_STEP, type KernelMachine } from './fit-kernel';
 import { pathTerms, readProblem, withClasses, withRegression } from './margins';
 
 const params = {
-  maxRows: z.int().min(1).max(10_000).default(2000).describe('The most rows to learn from and keep. Of more, a sample is drawn.'),
+  maxRows: z
+    .int()
+    .min(1)
+    .max(10_000)
+    .default(2000)
+    .describe('The most rows to learn from and keep. Of more, a sample is drawn.'),
   maxIter: z.int().min(0).default(30).describe("The steps in which each column's scale and the noise are learnt."),
-  seed, featuresCol, labelCol, weightCol, predictionCol,
+  seed,
+  featuresCol,
+  labelCol,
+  weightCol,
+  predictionCol,
 };
 
 function cost(read: ReadParam, { rows, linearSlots, outputs }: Workload): Cost {
@@ -26,11 +53,17 @@ const classifierSpec = {
 
 export class KernelRidgeClassifier extends estimatorOf(classifierSpec) {
   fitFrame(frame: Frame): KernelRidgeClassificationModel {
-    return new KernelRidgeClassificationModel(this.params, fitKernel(readProblem(frame, this.params, true), this.params));
+    return new KernelRidgeClassificationModel(
+      this.params,
+      fitKernel(readProblem(frame, this.params, true), this.params),
+    );
   }
 }
 
-export class KernelRidgeClassificationModel extends modelOf<typeof classifierSpec, KernelMachine>(classifierSpec, 'KernelRidgeClassificationModel') {
+export class KernelRidgeClassificationModel extends modelOf<typeof classifierSpec, KernelMachine>(
+  classifierSpec,
+  'KernelRidgeClassificationModel',
+) {
   transformFrame(frame: Frame): Frame {
     return withClasses(frame, this.params, this.state.inputs, (rows) => kernelMargins(this.state, rows));
   }
@@ -53,7 +86,10 @@ export class KernelRidgeRegressor extends estimatorOf(regressorSpec) {
   }
 }
 
-export class KernelRidgeRegressionModel extends modelOf<typeof regressorSpec, KernelMachine>(regressorSpec, 'KernelRidgeRegressionModel') {
+export class KernelRidgeRegressionModel extends modelOf<typeof regressorSpec, KernelMachine>(
+  regressorSpec,
+  'KernelRidgeRegressionModel',
+) {
   transformFrame(frame: Frame): Frame {
     return withRegression(frame, this.params, this.state.inputs, (rows) => kernelMargins(this.state, rows));
   }

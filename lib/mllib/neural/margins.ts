@@ -1,6 +1,20 @@
 // What the neural network and kernel ridge share. Each maps features to margins: one for a number or for two classes (the
 // log-odds), and else one for each class.
-import { countClasses, denseVectors, numberColumn, readFeatures, readInstances, requireFinite, rowsWhere, vectorAt, withClassScores, type DenseVectors, type Frame, type Instances, type Vectors } from '../core';
+import {
+  countClasses,
+  denseVectors,
+  numberColumn,
+  readFeatures,
+  readInstances,
+  requireFinite,
+  rowsWhere,
+  vectorAt,
+  withClassScores,
+  type DenseVectors,
+  type Frame,
+  type Instances,
+  type Vectors,
+} from '../core';
 import { sum } from '../linalg/arrays';
 import { mirrored, rejectMissing, softmaxOfRows } from '../linear/scoring';
 import { numberMoments } from '../stat/moments';
@@ -18,7 +32,11 @@ export interface Problem extends Instances {
   readonly deviation: number;
 }
 
-export function readProblem(frame: Frame, params: { featuresCol: string; labelCol: string; weightCol?: string }, classifies: boolean): Problem {
+export function readProblem(
+  frame: Frame,
+  params: { featuresCol: string; labelCol: string; weightCol?: string },
+  classifies: boolean,
+): Problem {
   const { features, labels, weights: given } = readInstances(frame, params);
   requireFinite(features.vectors, params.featuresCol);
   const rows = rowsWhere(labels.length, (row) => given?.[row] !== 0);
@@ -36,12 +54,22 @@ export function readProblem(frame: Frame, params: { featuresCol: string; labelCo
 
 export type MarginsOf = (vectors: Vectors) => DenseVectors;
 
-export function withRegression(frame: Frame, params: { featuresCol: string; predictionCol: string }, { typical }: Inputs, marginsOf: MarginsOf): Frame {
+export function withRegression(
+  frame: Frame,
+  params: { featuresCol: string; predictionCol: string },
+  { typical }: Inputs,
+  marginsOf: MarginsOf,
+): Frame {
   const { values } = marginsOf(readFeatures(frame, params.featuresCol, typical.length));
   return rejectMissing(frame, params.featuresCol).with(params.predictionCol, numberColumn(values)).without('');
 }
 
-export function withClasses(frame: Frame, params: Parameters<typeof withClassScores>[1] & { featuresCol: string }, { typical }: Inputs, marginsOf: MarginsOf): Frame {
+export function withClasses(
+  frame: Frame,
+  params: Parameters<typeof withClassScores>[1] & { featuresCol: string },
+  { typical }: Inputs,
+  marginsOf: MarginsOf,
+): Frame {
   const margins = marginsOf(readFeatures(frame, params.featuresCol, typical.length));
   const raw = margins.size === 1 ? mirrored(margins) : margins;
   const logits = margins.size === 1 ? { ...raw, values: raw.values.map((margin) => margin / 2) } : raw;
@@ -52,7 +80,14 @@ export function withClasses(frame: Frame, params: Parameters<typeof withClassSco
  * Estimates Shapley values from two orders of the features, one the other's reverse. The typical row becomes this one a
  * feature at a time, and each is credited with the change in the margin. So the terms add up exactly.
  */
-export function pathTerms({ typical }: Inputs, marginsOf: MarginsOf, features: Vectors, row: number, classIndex: number, add: (slot: number, term: number) => void): number {
+export function pathTerms(
+  { typical }: Inputs,
+  marginsOf: MarginsOf,
+  features: Vectors,
+  row: number,
+  classIndex: number,
+  add: (slot: number, term: number) => void,
+): number {
   const own = vectorAt(features, row);
   const changed = [...rowsWhere(own.length, (slot) => own[slot] !== typical[slot])];
   const orders = [changed, changed.toReversed()];

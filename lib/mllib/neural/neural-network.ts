@@ -1,19 +1,55 @@
 import { z } from 'zod';
-import { estimatorOf, modelOf, type Cost, type Frame, type ReadParam, type StageSpec, type Vectors, type Workload } from '../core';
-import { featuresCol, labelCol, predictionCol, probabilityCol, rawPredictionCol, seed, thresholds, weightCol } from '../core/shared-params';
+import {
+  estimatorOf,
+  modelOf,
+  type Cost,
+  type Frame,
+  type ReadParam,
+  type StageSpec,
+  type Vectors,
+  type Workload,
+} from '../core';
+import {
+  featuresCol,
+  labelCol,
+  predictionCol,
+  probabilityCol,
+  rawPredictionCol,
+  seed,
+  thresholds,
+  weightCol,
+} from '../core/shared-params';
 import { fitNetworks, networkMargins, type Networks } from './fit-networks';
 import { pathTerms, readProblem, withClasses, withRegression } from './margins';
 
 const params = {
   hiddenUnits: z.int().min(1).max(4096).default(128).describe('The width of each hidden layer.'),
   numLayers: z.int().min(1).max(8).default(2).describe('How many hidden layers there are.'),
-  numNetworks: z.int().min(1).max(100).default(3).describe('How many networks are averaged. Each holds out other rows.'),
-  numBins: z.int().min(0).max(255).default(0).describe('From 2 up, a number is also read as this many ramps between its quantiles.'),
-  maxIter: z.int().min(1).default(60).describe('The most passes over the rows. A network keeps its best on the held-out rows.'),
+  numNetworks: z
+    .int()
+    .min(1)
+    .max(100)
+    .default(3)
+    .describe('How many networks are averaged. Each holds out other rows.'),
+  numBins: z
+    .int()
+    .min(0)
+    .max(255)
+    .default(0)
+    .describe('From 2 up, a number is also read as this many ramps between its quantiles.'),
+  maxIter: z
+    .int()
+    .min(1)
+    .default(60)
+    .describe('The most passes over the rows. A network keeps its best on the held-out rows.'),
   learningRate: z.number().gt(0).max(1).default(0.005).describe("AdamW's highest rate."),
   weightDecay: z.number().min(0).default(0.05).describe("AdamW's decay of the weights."),
   dropout: z.number().min(0).lt(1).default(0.1).describe('The share of the hidden units left out of each step.'),
-  seed, featuresCol, labelCol, weightCol, predictionCol,
+  seed,
+  featuresCol,
+  labelCol,
+  weightCol,
+  predictionCol,
 };
 
 function cost(read: ReadParam, { rows, linearSlots, linearEntries, outputs }: Workload): Cost {
@@ -34,11 +70,17 @@ const classifierSpec = {
 
 export class NeuralNetworkClassifier extends estimatorOf(classifierSpec) {
   fitFrame(frame: Frame): NeuralNetworkClassificationModel {
-    return new NeuralNetworkClassificationModel(this.params, fitNetworks(readProblem(frame, this.params, true), this.params));
+    return new NeuralNetworkClassificationModel(
+      this.params,
+      fitNetworks(readProblem(frame, this.params, true), this.params),
+    );
   }
 }
 
-export class NeuralNetworkClassificationModel extends modelOf<typeof classifierSpec, Networks>(classifierSpec, 'NeuralNetworkClassificationModel') {
+export class NeuralNetworkClassificationModel extends modelOf<typeof classifierSpec, Networks>(
+  classifierSpec,
+  'NeuralNetworkClassificationModel',
+) {
   transformFrame(frame: Frame): Frame {
     return withClasses(frame, this.params, this.state.inputs, (rows) => networkMargins(this.state, rows));
   }
@@ -57,11 +99,17 @@ const regressorSpec = {
 
 export class NeuralNetworkRegressor extends estimatorOf(regressorSpec) {
   fitFrame(frame: Frame): NeuralNetworkRegressionModel {
-    return new NeuralNetworkRegressionModel(this.params, fitNetworks(readProblem(frame, this.params, false), this.params));
+    return new NeuralNetworkRegressionModel(
+      this.params,
+      fitNetworks(readProblem(frame, this.params, false), this.params),
+    );
   }
 }
 
-export class NeuralNetworkRegressionModel extends modelOf<typeof regressorSpec, Networks>(regressorSpec, 'NeuralNetworkRegressionModel') {
+export class NeuralNetworkRegressionModel extends modelOf<typeof regressorSpec, Networks>(
+  regressorSpec,
+  'NeuralNetworkRegressionModel',
+) {
   transformFrame(frame: Frame): Frame {
     return withRegression(frame, this.params, this.state.inputs, (rows) => networkMargins(this.state, rows));
   }

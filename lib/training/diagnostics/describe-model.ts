@@ -53,9 +53,16 @@ export function describeModel(target: TargetPlan, model: PipelineModel, sample: 
 }
 
 /** A column's importance is the mean size of its contributions. */
-function describeByReasons({ classes }: TargetPlan, model: Explainable, { vectors, groups }: VectorColumn): Diagnostics {
+function describeByReasons(
+  { classes }: TargetPlan,
+  model: Explainable,
+  { vectors, groups }: VectorColumn,
+): Diagnostics {
   const [sizes, terms] = [new Float64Array(vectors.size), new Float64Array(vectors.size)];
-  evenSample(rowsWhere(vectors.rowCount, () => true), EXPLAINED_ROWS).forEach((row, at) => {
+  evenSample(
+    rowsWhere(vectors.rowCount, () => true),
+    EXPLAINED_ROWS,
+  ).forEach((row, at) => {
     terms.fill(0);
     model.contributions(vectors, row, at % (classes?.length ?? 1), (slot, term) => (terms[slot] += term));
     terms.forEach((term, slot) => (sizes[slot] += Math.abs(term) || 0));

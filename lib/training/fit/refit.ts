@@ -108,7 +108,9 @@ export function refit(recipe: Recipe, plan: TrainingPlan, frame: Frame, planned:
     const served = learnsLatest ? fitOn(allRows(frame, target), 'all').model : undefined;
     const serving = {
       bytes: saveModel(served ?? fit.model).length,
-      rowsPerSecond: Math.round(1 / rowSeconds(modelSearch.model, params, workloadOf(plan.shape, target, target.trainRows))),
+      rowsPerSecond: Math.round(
+        1 / rowSeconds(modelSearch.model, params, workloadOf(plan.shape, target, target.trainRows)),
+      ),
     };
     return {
       model: fit.model,

@@ -49,14 +49,20 @@ export function chooseBlend(
   models: readonly Pick<Member, 'name' | 'serving'>[],
 ): Blend | undefined {
   const trialsOf = (name: string): TrialResult[] => rankCandidates(target, name, results).at(0)?.trials ?? [];
-  const rowsOf = (trials: TrialResult[]): string => trials.map(({ fold, share, predictions }) => [fold, share, predictions?.size]).join();
+  const rowsOf = (trials: TrialResult[]): string =>
+    trials.map(({ fold, share, predictions }) => [fold, share, predictions?.size]).join();
   const leading = trialsOf(models[0].name);
   if (leading.length === 0 || leading.some(({ predictions }) => !predictions)) return undefined;
   const members = models
     .filter(({ name }) => rowsOf(trialsOf(name)) === rowsOf(leading))
     .map(({ name, serving }): Member => {
       const [{ trials, folds }] = rankCandidates(target, name, results);
-      return { name, serving, folds, predictions: trials.flatMap(({ predictions }) => (predictions ? readPredictions(predictions) : [])) };
+      return {
+        name,
+        serving,
+        folds,
+        predictions: trials.flatMap(({ predictions }) => (predictions ? readPredictions(predictions) : [])),
+      };
     });
   const foldRows = leading.map((trial) => {
     const { heldOut } = foldSplit(recipe, frame, target, trial);
@@ -65,8 +71,13 @@ export function chooseBlend(
   const truths = foldRows.map((rows) => truthOf(frame, target, rows));
   const judge = (predictions: Prediction[]): Pick<Blend, 'folds' | 'tuned'> => {
     if (!tunesThreshold(target, modelSearches[0]))
-      return { folds: predictions.map((scores, fold) => taskOf(target).metric(target, { ...truths[fold], ...scores })) };
-    const tuned = tuneThreshold(target, predictions.map((scores, fold) => countScores(truths[fold], scores)));
+      return {
+        folds: predictions.map((scores, fold) => taskOf(target).metric(target, { ...truths[fold], ...scores })),
+      };
+    const tuned = tuneThreshold(
+      target,
+      predictions.map((scores, fold) => countScores(truths[fold], scores)),
+    );
     return { folds: tuned.values, tuned };
   };
   // Only a sample of a large fold is kept, so a blend is measured by its lead over the best model on that sample.
@@ -81,7 +92,12 @@ export function chooseBlend(
     const blended = blendFolds(used, weights.filter(Boolean));
     const calibration = calibrationOf(target, truth, blended);
     if (used.length < 2 && !calibration) continue;
-    const judged = judge(blended.map(({ prediction, probability }) => ({ prediction, probability: probability && calibration ? calibrated(calibration, probability) : probability })));
+    const judged = judge(
+      blended.map(({ prediction, probability }) => ({
+        prediction,
+        probability: probability && calibration ? calibrated(calibration, probability) : probability,
+      })),
+    );
     const folds = judged.folds.map((value, fold) => value + offsets[fold]);
     const cv = sum(folds) / folds.length;
     if (compareMetric(target.metric, cv, sum(best.folds) / folds.length) < 0) {
@@ -93,7 +109,12 @@ export function chooseBlend(
 }
 
 function blendFolds(members: Member[], weights: number[]): Prediction[] {
-  return members[0].predictions.map((_scores, fold) => blendPredictions(members.map(({ predictions }) => predictions[fold]), weights));
+  return members[0].predictions.map((_scores, fold) =>
+    blendPredictions(
+      members.map(({ predictions }) => predictions[fold]),
+      weights,
+    ),
+  );
 }
 
 const valuesOf = (folds: Prediction[]): Float64Array =>
@@ -128,7 +149,12 @@ function tidy(weights: number[]): number[] {
 /** `members` are in the order of the blend's weights. */
 export function blendPipeline(members: PipelineModel[], { weights, calibration, tuned }: Blend): PipelineModel {
   const { predictionCol, probabilityCol = '' } = columnsOf(members[0]);
-  const blend = new BlendModel({ ...tuned?.params, predictionCol, probabilityCol }, { members, weights: Object.values(weights) });
-  const followers = calibration ? [new CalibrationModel({ inputCol: probabilityCol, probabilityCol, predictionCol }, calibration)] : [];
+  const blend = new BlendModel(
+    { ...tuned?.params, predictionCol, probabilityCol },
+    { members, weights: Object.values(weights) },
+  );
+  const followers = calibration
+    ? [new CalibrationModel({ inputCol: probabilityCol, probabilityCol, predictionCol }, calibration)]
+    : [];
   return new PipelineModel({}, { stages: [blend, ...followers] });
 }

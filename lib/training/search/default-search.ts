@@ -63,7 +63,8 @@ export function planDefaultSearch(recipe: Recipe, plan: DataPlan, target: Target
   const cells = workload.rows * workload.treeSlots * workload.outputs;
   const own = recipe.targets[target.name].search;
   const shared = recipe.search?.seconds;
-  const budget = own?.seconds ?? (shared ? shared / searches : Math.min(BUDGET / searches, LEAST_BUDGET + cells / CELLS_A_SECOND));
+  const budget =
+    own?.seconds ?? (shared ? shared / searches : Math.min(BUDGET / searches, LEAST_BUDGET + cells / CELLS_A_SECOND));
   const affordable = (FINAL_PART * budget) / (target.folds.length * trialSeconds(plain, [{}], workload, target, 1));
   const finalShare =
     affordable > 0.7 ? 1 : Math.min(1, twoDigits(Math.max(affordable, FEWEST_TO_SCREEN / foldRows(target))));
@@ -86,7 +87,13 @@ function modelSearchOf(
 ): ModelSearch | undefined {
   const model = modelOf(family.estimator(workload));
   const refitSeconds = (params: Params): number => fitSeconds(model, params, workload);
-  const allowance = { workload, seconds: seconds / (1 + (target.folds.length * finalShare * foldRows(target)) / target.trainRows), secondsOf: refitSeconds, rowSecondsOf: (params: Params): number => rowSeconds(model, params, workload), seesAllRows: finalShare === 1 };
+  const allowance = {
+    workload,
+    seconds: seconds / (1 + (target.folds.length * finalShare * foldRows(target)) / target.trainRows),
+    secondsOf: refitSeconds,
+    rowSecondsOf: (params: Params): number => rowSeconds(model, params, workload),
+    seesAllRows: finalShare === 1,
+  };
   const settings = family
     .settings(allowance)
     .flatMap((steps, position) =>
@@ -102,7 +109,13 @@ function modelSearchOf(
     settings
       .slice(0, count)
       .reduce((sum, steps) => sum + target.folds.length * trialSeconds(model, steps, workload, target, share), 0);
-  const rounds = screening(settings.length, cost, seconds - refitSeconds(longest), finalShare, FEWEST_TO_SCREEN / foldRows(target));
+  const rounds = screening(
+    settings.length,
+    cost,
+    seconds - refitSeconds(longest),
+    finalShare,
+    FEWEST_TO_SCREEN / foldRows(target),
+  );
   return {
     name: family.name,
     model,

@@ -18,7 +18,9 @@ const POWERS = Array.from({ length: 17 }, (_, step) => Number((0.7 * 1.07 ** ste
 export type RowLoss = (values: Float64Array, row: number) => number;
 
 export function numberLoss({ label }: Truth, metric: string): RowLoss {
-  return metric === 'mae' ? (values, row) => Math.abs(values[row] - label[row]) : (values, row) => (values[row] - label[row]) ** 2;
+  return metric === 'mae'
+    ? (values, row) => Math.abs(values[row] - label[row])
+    : (values, row) => (values[row] - label[row]) ** 2;
 }
 
 /** The log loss, once the probabilities are raised to `power` and made to add up to 1 again. */
@@ -27,7 +29,8 @@ export function classLoss({ label }: Truth, size: number, power: number): RowLos
   const ofNone = FLOOR ** power;
   return (values, row) => {
     let total = 0;
-    for (let at = row * size; at < (row + 1) * size; at++) total += values[at] < 100 * FLOOR ? ofNone : Math.exp(power * Math.log(values[at] + FLOOR));
+    for (let at = row * size; at < (row + 1) * size; at++)
+      total += values[at] < 100 * FLOOR ? ofNone : Math.exp(power * Math.log(values[at] + FLOOR));
     return Math.log(total) - power * Math.log(values[row * size + label[row]] + FLOOR);
   };
 }
@@ -44,12 +47,19 @@ const weightsOf = ({ label, weight }: Truth): Float64Array => weight ?? label.ma
 export function bestPower(truth: Truth, probabilities: Float64Array): number {
   const size = probabilities.length / truth.label.length;
   // The penalty keeps it near 1 where no row is wrong.
-  const losses = POWERS.map((power) => totalLoss(classLoss(truth, size, power), probabilities, weightsOf(truth)) + 4 * Math.log(power) ** 2);
+  const losses = POWERS.map(
+    (power) => totalLoss(classLoss(truth, size, power), probabilities, weightsOf(truth)) + 4 * Math.log(power) ** 2,
+  );
   return POWERS[losses.indexOf(Math.min(...losses))] ?? 1;
 }
 
 /** Weights that add up to 1, or all 0. `allows` says whether some members may be used together. */
-export function selectEnsemble(members: readonly Float64Array[], truth: Truth, loss: RowLoss, allows: (chosen: number[]) => boolean): number[] {
+export function selectEnsemble(
+  members: readonly Float64Array[],
+  truth: Truth,
+  loss: RowLoss,
+  allows: (chosen: number[]) => boolean,
+): number[] {
   const [given, { length }] = [weightsOf(truth), members[0]];
   const samples = Math.max(1, Math.min(MOST_SAMPLES, Math.floor(MOST_WORK / length)));
   const counts = members.map(() => 0);

@@ -7,7 +7,10 @@ const MOST_VALUES = 40_000;
 
 /** Which of a fold's validation rows are kept, by position. */
 export function keptPositions({ classes }: TargetPlan, rowCount: number): Int32Array {
-  return evenSample(rowsWhere(rowCount, () => true), Math.ceil(MOST_VALUES / (classes?.length ?? 1)));
+  return evenSample(
+    rowsWhere(rowCount, () => true),
+    Math.ceil(MOST_VALUES / (classes?.length ?? 1)),
+  );
 }
 
 export function keepPredictions(target: TargetPlan, { prediction, probability }: Prediction): KeptPredictions {

@@ -67,7 +67,8 @@ function workOfRound(plan: TrainingPlan, searchPlan: SearchPlan, round: number, 
       return pack(sharedFits, SHARED_SECONDS);
     });
     return groupBy(work, ({ trials }) => encodingOf(named(modelSearches, trials[0].model))).flatMap((alike) =>
- pack(alike, SHARED_SECONDS));
+      pack(alike, SHARED_SECONDS),
+    );
   });
 }
 

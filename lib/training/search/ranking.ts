@@ -41,7 +41,14 @@ export function rankCandidates(target: TargetPlan, model: string, results: reado
       const tuned = counts.length > 0 ? tuneThreshold(target, counts) : undefined;
       const folds = tuned?.values ?? inOrder.map(({ value }) => Number(value));
       const { candidate, params } = trials[0];
-      return { candidate, params, folds, tuned, trials: inOrder, cv: folds.reduce((sum, value) => sum + value, 0) / folds.length };
+      return {
+        candidate,
+        params,
+        folds,
+        tuned,
+        trials: inOrder,
+        cv: folds.reduce((sum, value) => sum + value, 0) / folds.length,
+      };
     })
     .sort((left, right) => compareMetric(target.metric, left.cv, right.cv) || left.candidate - right.candidate);
 }

@@ -49,7 +49,8 @@ function describe([name, model]: Entry, best: boolean): TemplateResult {
 
 function costText({ bytes, rowsPerSecond }: ServingCost): TemplateResult {
   const short = (value: number): string => number(Number(value.toPrecision(2)));
-  return html`${short(bytes / 1e6)}&nbsp;MB <small class="minor">about&nbsp;${short(rowsPerSecond)}&nbsp;rows/s</small>`;
+  return html`${short(bytes / 1e6)}&nbsp;MB
+    <small class="minor">about&nbsp;${short(rowsPerSecond)}&nbsp;rows/s</small>`;
 }
 
 export function leaderboard(name: string, target: TargetOutcome): TemplateResult {
@@ -85,7 +86,11 @@ export function leaderboard(name: string, target: TargetOutcome): TemplateResult
     });
   }
   if (entries.some(([, { serving }]) => serving)) {
-    columns.push({ title: 'To serve', kind: 'number minor', cell: ([, { serving }]) => (serving ? costText(serving) : '') });
+    columns.push({
+      title: 'To serve',
+      kind: 'number minor',
+      cell: ([, { serving }]) => (serving ? costText(serving) : ''),
+    });
   }
   const rows = target.metric in target.baseline ? [...entries, baseline] : entries;
   return html`<div class="card flush">${table(`Leaderboard for ${name}`, rows, columns)}</div>`;
