@@ -12,6 +12,7 @@ const SECTIONS = {
   Features: 'feature/index',
   'Linear models and Bayes': ['classification/index', 'regression/index'],
   Trees: 'tree/estimators',
+  'Neural networks and kernels': 'neural/index',
   Clustering: 'clustering/index',
   'Recommendations, topics and word vectors': ['recommendation/index', 'topics/index', 'embedding/index'],
   Evaluators: 'evaluation/index',

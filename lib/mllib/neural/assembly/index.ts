@@ -4,13 +4,23 @@ export function firstFreeByte(): usize {
   return __heap_base;
 }
 
-// @ts-ignore: decorator
-@inline function plus(total: v128, left: v128, right: v128): v128 {
+function plus(total: v128, left: v128, right: v128): v128 {
   return f32x4.add(total, f32x4.mul(left, right));
 }
 
 /** A row's entries that are not 0 are listed first, without a branch, so zeros of categories and of ReLU cost little. */
-export function multiply(target: usize, rows: usize, width: usize, depth: usize, a: usize, aDown: usize, aAcross: usize, b: usize, bias: usize, list: usize): void {
+export function multiply(
+  target: usize,
+  rows: usize,
+  width: usize,
+  depth: usize,
+  a: usize,
+  aDown: usize,
+  aAcross: usize,
+  b: usize,
+  bias: usize,
+  list: usize,
+): void {
   const bytes = width << 2;
   for (let row: usize = 0; row < rows; row++, target += bytes) {
     let end = list;
@@ -23,8 +33,14 @@ export function multiply(target: usize, rows: usize, width: usize, depth: usize,
     let column: usize = 0;
     for (; column + 128 <= bytes; column += 128) {
       const start = bias + column;
-      let s0 = v128.load(start), s1 = v128.load(start, 16), s2 = v128.load(start, 32), s3 = v128.load(start, 48);
-      let s4 = v128.load(start, 64), s5 = v128.load(start, 80), s6 = v128.load(start, 96), s7 = v128.load(start, 112);
+      let s0 = v128.load(start),
+        s1 = v128.load(start, 16),
+        s2 = v128.load(start, 32),
+        s3 = v128.load(start, 48);
+      let s4 = v128.load(start, 64),
+        s5 = v128.load(start, 80),
+        s6 = v128.load(start, 96),
+        s7 = v128.load(start, 112);
       for (let entry = list; entry < end; entry += 8) {
         const value = v128.load32_splat(entry);
         const at = load<usize>(entry, 4) + column;
@@ -82,13 +98,31 @@ export function gate(slopes: usize, values: usize, count: usize, dropout: f32): 
 }
 
 /** The tiny constants keep an unused weight and its moments from becoming subnormal, which is a hundred times slower. */
-export function adam(weights: usize, gradient: usize, means: usize, squares: usize, average: usize, count: usize, rate: f32, shrink: f32, pull: f32): void {
+export function adam(
+  weights: usize,
+  gradient: usize,
+  means: usize,
+  squares: usize,
+  average: usize,
+  count: usize,
+  rate: f32,
+  shrink: f32,
+  pull: f32,
+): void {
   const tiny = f32x4.splat(1e-16);
   for (let at: usize = 0; at < count << 2; at += 16) {
     const slope = f32x4.add(v128.load(gradient + at), tiny);
     const mean = plus(f32x4.mul(v128.load(means + at), f32x4.splat(0.9)), slope, f32x4.splat(0.1));
-    const square = plus(f32x4.mul(v128.load(squares + at), f32x4.splat(0.99)), plus(tiny, slope, slope), f32x4.splat(0.01));
-    const weight = plus(f32x4.mul(v128.load(weights + at), f32x4.splat(shrink)), f32x4.div(mean, f32x4.sqrt(square)), f32x4.splat(-rate));
+    const square = plus(
+      f32x4.mul(v128.load(squares + at), f32x4.splat(0.99)),
+      plus(tiny, slope, slope),
+      f32x4.splat(0.01),
+    );
+    const weight = plus(
+      f32x4.mul(v128.load(weights + at), f32x4.splat(shrink)),
+      f32x4.div(mean, f32x4.sqrt(square)),
+      f32x4.splat(-rate),
+    );
     const before = v128.load(average + at);
     v128.store(means + at, mean);
     v128.store(squares + at, square);
@@ -98,11 +132,10 @@ export function adam(weights: usize, gradient: usize, means: usize, squares: usi
 }
 
 /** (1 + r) e^-r, from r². The exponential is a power of two times a Taylor series of what remains. */
-// @ts-ignore: decorator
-@inline function matern(square: v128): v128 {
+function matern(square: v128): v128 {
   const distance = f32x4.pmin(f32x4.sqrt(square), f32x4.splat(30));
   const power = f32x4.nearest(f32x4.mul(distance, f32x4.splat(-1.44269504)));
-  const rest = plus(plus(f32x4.neg(distance), power, f32x4.splat(-0.693359375)), power, f32x4.splat(2.12194440e-4));
+  const rest = plus(plus(f32x4.neg(distance), power, f32x4.splat(-0.693359375)), power, f32x4.splat(2.1219444e-4));
   let series = plus(f32x4.splat(1.0 / 720), rest, f32x4.splat(1.0 / 5040));
   series = plus(f32x4.splat(1.0 / 120), rest, series);
   series = plus(f32x4.splat(1.0 / 24), rest, series);
@@ -115,11 +148,16 @@ export function adam(weights: usize, gradient: usize, means: usize, squares: usi
 
 export function similarities(target: usize, point: usize, size: usize, centers: usize, count: usize): void {
   for (const end = target + (count << 2); target < end; target += 64) {
-    let s0 = f32x4.splat(0), s1 = s0, s2 = s0, s3 = s0;
+    let s0 = f32x4.splat(0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0;
     for (let at = point, last = point + (size << 2); at < last; at += 4, centers += 64) {
       const value = v128.load32_splat(at);
-      const d0 = f32x4.sub(value, v128.load(centers)), d1 = f32x4.sub(value, v128.load(centers, 16));
-      const d2 = f32x4.sub(value, v128.load(centers, 32)), d3 = f32x4.sub(value, v128.load(centers, 48));
+      const d0 = f32x4.sub(value, v128.load(centers)),
+        d1 = f32x4.sub(value, v128.load(centers, 16));
+      const d2 = f32x4.sub(value, v128.load(centers, 32)),
+        d3 = f32x4.sub(value, v128.load(centers, 48));
       s0 = plus(s0, d0, d0);
       s1 = plus(s1, d1, d1);
       s2 = plus(s2, d2, d2);
@@ -133,11 +171,17 @@ export function similarities(target: usize, point: usize, size: usize, centers: 
 }
 
 export function dot(left: usize, right: usize, count: usize): f64 {
-  let low = f32x4.splat(0), high = low;
+  let low = f32x4.splat(0),
+    high = low;
   for (let at: usize = 0; at < count << 2; at += 32) {
     low = plus(low, v128.load(left + at), v128.load(right + at));
     high = plus(high, v128.load(left + at, 16), v128.load(right + at, 16));
   }
   low = f32x4.add(low, high);
-  return f64(f32x4.extract_lane(low, 0)) + f32x4.extract_lane(low, 1) + f32x4.extract_lane(low, 2) + f32x4.extract_lane(low, 3);
+  return (
+    f64(f32x4.extract_lane(low, 0)) +
+    f32x4.extract_lane(low, 1) +
+    f32x4.extract_lane(low, 2) +
+    f32x4.extract_lane(low, 3)
+  );
 }
