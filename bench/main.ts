@@ -9,6 +9,7 @@ import { benchSuite } from './accuracy-suite';
 import { benchBooster } from './booster';
 import { seconds, type Bench, type Finding } from './finding';
 import { benchHistory } from './history';
+import { benchPictures } from './pictures';
 import { PROJECT } from './processes';
 import { benchBoosterScoring, benchLinearScoring, benchLivePredictions, benchSmallUploads } from './scoring';
 import { benchLargeScoring, benchLargeTraining, benchSparseTraining } from './size';
@@ -42,6 +43,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
     }),
   ],
   history: benchHistory,
+  pictures: benchPictures,
   splits: benchTitanicSplits,
   sparse: benchSparseTraining,
   'large-training': benchLargeTraining,

@@ -19,6 +19,9 @@ export const DATA_LIMITS = {
   documentBytes: 64 * MIB,
   /** The columns of one Parquet row group that are read, which pass through the disk. */
   rowGroupBytes: 600 * MIB,
+  /** Of one picture. */
+  pixels: 25_000_000,
+  pictureBytes: 32 * MIB,
   vectorSize: 2 ** 24,
   sqlLength: 100_000,
   derivedColumns: 200,

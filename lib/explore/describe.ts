@@ -5,6 +5,7 @@ import { findTargetLeakage } from './leakage';
 import { summarise } from './summary';
 import type { Table } from './table';
 import type { ColumnSummary, Description, Warning } from './types';
+import { holdsPictures } from '../mllib/feature/thumbnail';
 
 function unusableColumns(columns: ColumnSummary[], header: string[]): Warning[] {
   return columns.flatMap(({ name, type, count, gaps, distinct, numbers, meanWords }) => {
@@ -21,7 +22,7 @@ export async function describeTable(table: Table, source: string, target?: strin
   const columns: ColumnSummary[] = [];
   for (const field of table.fields) columns.push(await summarise(table, field));
 
-  const others = columns.filter(({ name }) => name !== target);
+  const others = columns.filter(({ name }) => name !== target && !holdsPictures(table.frame.column(name)));
   const unusable = table.frame.rowCount > 0 ? unusableColumns(others, table.loaded.spec.header) : [];
   const candidates = others.filter(
     ({ name, type }) => type !== 'vector' && !unusable.some(({ column }) => column === name),

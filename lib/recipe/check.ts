@@ -21,7 +21,7 @@ export function checkRecipe(recipe: Recipe): void {
   }
   const both = recipe.text.find((column) => recipe.categorical.includes(column));
   if (both) throw keyError(['text'], `"${both}" is also under categorical. Keep it in one of the two.`);
-  for (const key of ['features', 'text'] as const) {
+  for (const key of ['features', 'text', 'images'] as const) {
     const excluded = recipe[key]?.find((column) => recipe.exclude.includes(column));
     if (excluded) throw keyError(['exclude'], `"${excluded}" is also under ${key}. Keep it in one of the two.`);
     const identifying = recipe[key]?.find((column) => recipe.key?.includes(column));
@@ -46,7 +46,7 @@ function checkTarget(recipe: Recipe, name: string): void {
   const path = ['targets', name];
   const task = impliedTask(target);
   if (name === '') throw keyError(['targets'], 'a target needs a name.');
-  for (const key of ['features', 'text'] as const) {
+  for (const key of ['features', 'text', 'images'] as const) {
     if (hasLabel(task) && recipe[key]?.includes(name)) {
       throw keyError([key], `"${name}" is a target, so it cannot be a feature. Take it out of ${key}.`);
     }

@@ -17,6 +17,7 @@ import {
   type StageSpec,
 } from '../mllib/core';
 import { hasSparseCategories, TargetStatistics } from '../mllib/feature/target-statistics';
+import { holdsPictures } from '../mllib/feature/thumbnail';
 import { createStage, declares, specOf } from './classes';
 
 /** Every column that training adds starts with this, which keeps it apart from the user's. */
@@ -63,6 +64,7 @@ const TOKENIZE: Step = [
   'RegexTokenizer',
   { pattern: WORD, gaps: false, unspacedNGrams: true, handleInvalid: 'keep' },
 ];
+const PICTURE: Step = ['picture', 'ImageFeatures', {}];
 const SCALE: Step[] = [
   ['vector', 'VectorAssembler', {}],
   ['scaled', 'StandardScaler', { withMean: true }],
@@ -121,6 +123,7 @@ export class Encoding extends estimatorOf(spec) {
     const scale = style === 'scaled' ? SCALE : [];
     if (column.kind === 'vector') return [];
     if (column.kind === 'tokens') return wordSteps(forTrees, rows.count());
+    if (holdsPictures(column)) return [PICTURE];
     if (text.includes(name)) return [TOKENIZE, ...wordSteps(forTrees, rows.count())];
     if (column.kind === 'text' || categorical.includes(name)) {
       if (!forTrees) return [INDEX, ONE_HOT];

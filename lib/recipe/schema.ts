@@ -145,6 +145,7 @@ export const recipeSchema = keys({
   key: columns.optional().describe('The columns that identify a row, for labels that come later; never features.'),
   categorical: columns.default([]).describe('Columns of numbers to treat as categories.'),
   text: columns.default([]).describe('Columns of free text, which become TF-IDF features.'),
+  images: columns.optional().describe('Columns of pictures, which become pixels, colours and gradients.'),
   weightCol: word.optional().describe('The column of row weights, for fitting and for metrics.'),
   sample: z.number().gt(0).max(1).default(1).describe('The fraction of the rows to use.'),
   testFraction: z.number().min(0).lt(1).default(0.25).describe('The fraction of the rows held out for testing.'),

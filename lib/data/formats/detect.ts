@@ -8,7 +8,7 @@ const TABLES = 'Use CSV, TSV, Parquet, JSON, JSON Lines, Arrow, LIBSVM or xlsx.'
 const REFUSED: [hex: RegExp, what: string][] = [
   [
     /^(89504e47|ffd8ff|474946383[79]61|49492a00|4d4d002a|52494646.{8}57454250|424d.{8}00000000)/,
-    `is a picture, not a table. ${TABLES}`,
+    `is a picture, not a table. ${TABLES} For a table of pictures, name a folder or a .zip of .png and .jpg files.`,
   ],
   [/^255044462d/, `is a PDF, not a table. ${TABLES}`],
   [/^d0cf11e0/, 'is an old .xls workbook, or one with a password. Save it as xlsx or CSV, without a password.'],

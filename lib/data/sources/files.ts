@@ -1,11 +1,13 @@
 import { digest } from '../../base/digest';
+import { isPictureName } from '../formats/pictures/names';
+import { joinPictures } from './pictures';
 import { listingPrefix, refuseDeltaTables, selectFiles } from './select-files';
 import type { Dataset, DataSource, FileStore } from './source';
 
 export const plainFiles: DataSource = {
   name: 'files',
   find: findTable,
-  open: (store, { files }) => files.map((file) => store.openFile(file)),
+  open: (store, { files }) => joinPictures(files.map((file) => store.openFile(file))),
 };
 
 /** Resolves container/path, which may name a file, a folder or a glob. */
@@ -17,7 +19,7 @@ async function findData(store: FileStore, pattern: string): Promise<Dataset | un
   const chosen = new Set(
     selectFiles(
       pattern,
-      listed.filter(({ size }) => size > 0).map(({ path }) => path),
+      listed.filter(({ path, size }) => size > 0 || isPictureName(path)).map(({ path }) => path),
     ),
   );
   const files = listed.filter(({ path }) => chosen.has(path));

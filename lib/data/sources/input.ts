@@ -42,11 +42,18 @@ export async function openMember(
   const file = files[index];
   if (isTablePart(file)) return { index, format: file.format, source: await file.open(hints), folders: new Map() };
   if (file.size === 0) return undefined;
+  const pictures = /\.zip$/i.test(file.path) && (await zippedPictures(file));
+  if (pictures) return { index, format: 'pictures', source: pictures, folders: folderValues(file.path) };
   const content = await Content.open(file);
   const format = await detectFormat(content);
   if (!format) return undefined;
   const source = await (await format.load())(content, hints);
   return { index, format: format.name, source, folders: folderValues(file.path) };
+}
+
+async function zippedPictures(file: SourceFile): Promise<OpenFile | undefined> {
+  if ((await file.read(0, 4)).toString('hex') !== '504b0304') return undefined;
+  return (await import('../formats/pictures/index.js')).openZip(file);
 }
 
 function folderValues(path: string): Map<string, string | null> {

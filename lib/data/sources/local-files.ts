@@ -5,6 +5,7 @@ import { InputError } from '../../base/errors';
 import type { SourceFile } from '../types';
 import { deltaTables } from './delta';
 import { DELTA_LOG } from './delta/names';
+import { joinPictures } from './pictures';
 import { listingPrefix, refuseDeltaTables, selectFiles } from './select-files';
 import type { FileStore } from './source';
 
@@ -18,7 +19,7 @@ export async function localFiles(pathOrGlob: string): Promise<SourceFile[]> {
   }
   const files = await findFiles(pathOrGlob);
   await refuseLocalDeltaTables(files.map(({ path }) => path));
-  return files;
+  return joinPictures(files);
 }
 
 export function refuseLocalDeltaTables(paths: readonly string[]): Promise<void> {

@@ -5,6 +5,7 @@ export { DateFeatures, DateFeaturesModel } from './date-features';
 export { ElementwiseProduct } from './elementwise-product';
 export { HashingTF } from './hashing-tf';
 export { IDF, IDFModel } from './idf';
+export { ImageFeatures } from './image-features';
 export { Imputer, ImputerModel } from './imputer';
 export { IndexToString } from './index-to-string';
 export { Interaction } from './interaction';

@@ -17,6 +17,7 @@ import { taskOf } from '../../tasks';
 import type { Diagnostics } from '../../tasks/task';
 import type { PreparedRun } from '../fit/fitting';
 import type { TargetPlan } from '../types';
+import { holdsPictures } from '../../mllib/feature/thumbnail';
 
 const MOST_ROWS = 30_000;
 const MOST_COLUMNS_MEASURED = 40;
@@ -65,7 +66,7 @@ export function describeGroups(
   const overall = metricOn(kept);
   const isCategory = (name: string): boolean => {
     const column = frame.column(name);
-    if (column.kind === 'text') return !recipe.text.includes(name);
+    if (column.kind === 'text') return !recipe.text.includes(name) && !holdsPictures(column);
     return column.kind === 'number' && (column.origin === 'boolean' || recipe.categorical.includes(name));
   };
   const columns = plan.features

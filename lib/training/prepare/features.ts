@@ -3,6 +3,8 @@ import { isTemporal } from '../../base/format';
 import { keyError, keyName } from '../../base/key-errors';
 import type { LoadedTable, TableRequest, TableSpec } from '../../data/types';
 import type { FeatureShape, Frame } from '../../mllib/core';
+import { IMAGE_SLOTS } from '../../mllib/feature/image-features';
+import { holdsPictures } from '../../mllib/feature/thumbnail';
 import { labelColumns } from '../../recipe/check';
 import { OWN_PREFIX, TREE_WORDS } from '../../recipe/encoding';
 import { allOwnColumns, usesFeatures } from '../../recipe/own-columns';
@@ -49,6 +51,7 @@ export function wantedColumns(recipe: Recipe): Wanted {
     ...under('key', recipe.key),
     ...under('categorical', recipe.categorical),
     ...under('text', recipe.text),
+    ...under('images', recipe.images),
     ...under('splitBy.time', [recipe.splitBy?.time]),
     ...steeringColumns(recipe),
     ...stageColumns(recipe),
@@ -84,17 +87,25 @@ export function chooseFeatures(
   const notText = recipe.text.find((name) => frame.column(name).kind !== 'text');
   if (notText)
     throw keyError(['text'], `"${notText}" does not hold text. Take it out, or set its type with read.types.`);
+  const notPictures = recipe.images?.find((name) => !holdsPictures(frame.column(name)));
+  if (notPictures)
+    throw keyError(
+      ['images'],
+      `"${notPictures}" does not hold pictures. A folder or a zip of them has the column image.`,
+    );
 
   if (!usesFeatures(recipe)) {
     const own = [...new Set(ownColumns(recipe).map(({ name }) => name))];
     const statistics = own.map((name) => columnStatistics(name, frame.column(name), frame.rowCount));
     return { features: own, leftOut: [], shape: shapeOf(recipe, frame, statistics) };
   }
-  const considered = recipe.features ? [...new Set([...recipe.features, ...recipe.text])] : frame.names;
+  const considered = recipe.features
+    ? [...new Set([...recipe.features, ...recipe.text, ...(recipe.images ?? [])])]
+    : frame.names;
   const allStatistics = considered.map((name) =>
     ofAllRows(columnStatistics(name, frame.column(name), frame.rowCount), share),
   );
-  const leftOut = recipe.features ? [] : leaveOut(recipe, table, allStatistics);
+  const leftOut = recipe.features ? [] : leaveOut(recipe, table, frame, allStatistics);
   const dropped = new Set(leftOut.map(({ column }) => column));
   const chosen = allStatistics.filter(({ name }) => !dropped.has(name));
   const models = Object.values(recipe.targets).map((target) => Object.values(target.models));
@@ -112,7 +123,7 @@ function inputsOf(table: TableSpec, column: string): string[] {
   return table.derive.find(({ name }) => name === column)?.inputs ?? [column];
 }
 
-function leaveOut(recipe: Recipe, table: TableSpec, allStatistics: ColumnStatistics[]): LeftOutColumn[] {
+function leaveOut(recipe: Recipe, table: TableSpec, frame: Frame, allStatistics: ColumnStatistics[]): LeftOutColumn[] {
   const labels = labelColumns(recipe);
   const steering = steeringColumns(recipe);
   const reasonFor = (statistics: ColumnStatistics): string | undefined => {
@@ -130,6 +141,7 @@ function leaveOut(recipe: Recipe, table: TableSpec, allStatistics: ColumnStatist
         ? `derived from the target "${related}"`
         : `part of what the target "${related}" is derived from`;
     if (name.startsWith(OWN_PREFIX)) return "named like one of Fanfold's own columns";
+    if (holdsPictures(frame.column(name))) return undefined;
     const isTime = name === recipe.splitBy?.time && statistics.distinct > 1;
     return isTime || recipe.categorical.includes(name) ? undefined : whyUnusable(statistics, table.header);
   };
@@ -147,6 +159,7 @@ export function kindsOf(recipe: Recipe, frame: Frame, features: string[]): Train
     // New ids come all the time, and must never be matched loosely to old ones.
     if (own.includes(name)) return 'presence';
     const column = frame.column(name);
+    if (holdsPictures(column)) return 'presence';
     if (column.kind === 'text')
       return recipe.text.includes(name) || !features.includes(name) ? 'presence' : 'categories';
     if (column.kind !== 'number') return 'presence';
@@ -168,6 +181,7 @@ function shapeOf(recipe: Recipe, frame: Frame, allStatistics: ColumnStatistics[]
       const column = frame.column(name);
       if (column.kind === 'vector')
         return [column.vectors.size, column.vectors.size, column.vectors.values.length / frame.rowCount];
+      if (holdsPictures(column)) return [IMAGE_SLOTS, IMAGE_SLOTS, IMAGE_SLOTS];
       if (recipe.text.includes(name)) return [TREE_WORDS, VOCABULARY_GROWTH * Math.sqrt(filled * meanWords), meanWords];
       if (type === 'text' || recipe.categorical.includes(name)) return [1, distinct, 1];
       return isTemporal(type) ? [DATE_SLOTS, 4 * DATE_SLOTS, DATE_SLOTS] : [1, 1, 1];
