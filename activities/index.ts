@@ -29,6 +29,7 @@ export const jobs = {
   addLabels: async () => (await import('../lib/app/late-labels.js')).addLabels,
   draftRecipe: async () => (await import('../lib/app/draft-recipe.js')).draftRecipe,
   importModel: async () => (await import('../lib/app/import-model.js')).importModel,
+  previewResult: async () => (await import('../lib/app/preview-result.js')).previewResult,
   predict: async () => (await import('../lib/app/predict.js')).predict,
   warmUp: async () => (await import('./warm-up.js')).warmUp,
 };

@@ -54,15 +54,49 @@ const NO_BORDERS = Object.fromEntries(
     .map((part) => [part, '']),
 );
 
+const GAP = 2;
+const LEAST_WRAPPED = 24;
+
 /** Columns that hold numbers are aligned on the right. */
-export function printTable(head: string[], rows: Cell[][]): void {
-  const isNumeric = (column: number): boolean => rows.some((row) => typeof row[column] === 'number');
-  const table = new Table({
-    chars: { ...NO_BORDERS, middle: '  ' },
-    style: { head: [], border: [], 'padding-left': 0, 'padding-right': 0 },
-    colAligns: (rows[0] ?? head).map((_, column) => (isNumeric(column) ? 'right' : 'left')),
-  });
+export function printTable(
+  head: string[],
+  rows: Cell[][],
+  width = Number(process.env.COLUMNS) || process.stdout.columns || Infinity,
+): void {
   const text = (cell: Cell): string => (typeof cell === 'number' ? formatNumber(cell) : printable(String(cell ?? '')));
-  for (const row of head.length > 0 ? [head, ...rows] : rows) table.push(row.map(text));
-  print(table.toString().replace(/ +$/gm, ''));
+  const lines = (head.length > 0 ? [head, ...rows] : rows).map((row) => row.map(text));
+  const columns = (lines[0] ?? []).map((_cell, at) => {
+    const cells = lines.map((line) => line[at] ?? '');
+    const longest = (parts: string[]): number => parts.reduce((most, part) => Math.max(most, part.length), 0);
+    const least = Math.min(longest(cells), Math.max(LEAST_WRAPPED, longest(cells.flatMap((cell) => cell.split(' ')))));
+    return { cells, least, most: longest(cells), isNumeric: rows.some((row) => typeof row[at] === 'number') };
+  });
+  // A terminal would break a long line in the middle of a word. So text wraps at spaces, and the columns that still
+  // find no room go into a table below, beside the first again.
+  for (let next = 1; next === 1 || next < columns.length;) {
+    const shown = columns.slice(0, 1);
+    const spare = (): number => shown.reduce((room, { least }) => room - least - GAP, width + GAP);
+    if (next > 1) print();
+    do shown.push(...columns.slice(next, ++next));
+    while (next < columns.length && columns[next].least + GAP <= spare());
+    let room = Math.max(0, spare());
+    const wrapped = shown.map(({ cells, least, most }) => {
+      const extra = Math.min(room, most - least);
+      room -= extra;
+      return cells.map((cell) => wrap(cell, least + extra));
+    });
+    const table = new Table({
+      chars: { ...NO_BORDERS, middle: ' '.repeat(GAP) },
+      style: { head: [], border: [], 'padding-left': 0, 'padding-right': 0 },
+      colAligns: shown.map(({ isNumeric }) => (isNumeric ? 'right' : 'left')),
+    });
+    lines.forEach((_line, row) => table.push(wrapped.map((cells) => cells[row])));
+    print(table.toString().replace(/ +$/gm, ''));
+  }
+}
+
+function wrap(text: string, width: number): string {
+  return text.length <= width
+    ? text
+    : (text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? []).join('\n');
 }

@@ -11,6 +11,7 @@ import { found, route } from './http';
 import { paced } from './paced';
 import { HttpProblem } from './problem';
 import { readBytes } from './read-request';
+import { resultPreviewSchema } from '../lib/api/resources';
 
 const PRIVATE = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'referrer-policy': 'no-referrer' };
 
@@ -119,5 +120,24 @@ route(
       body: paced(result.stream, context.invocationId),
       headers: { ...PRIVATE, 'content-type': 'application/octet-stream', 'content-disposition': 'attachment' },
     };
+  },
+);
+
+route(
+  {
+    name: 'previewScoring',
+    method: 'GET',
+    path: 'scorings/{id}/preview',
+    summary: "Get the first rows of a scoring's result, and its first failed rows.",
+    answers: { 200: resultPreviewSchema },
+  },
+  async ({ storage, params: { id } }) => {
+    const scoring = found(await storage.scorings.get(id), `There is no scoring ${id}.`);
+    const { output, rows } = scoring;
+    if (!output) throw new HttpProblem(409, `Scoring ${id} has no result.`);
+    const result = await openResult(storage.blobs, scoring);
+    if ('gone' in result) throw new HttpProblem(410, result.gone);
+    result.stream.destroy();
+    return { jsonBody: await inBackground('previewResult', { output, failed: rows.failed }) };
   },
 );

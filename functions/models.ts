@@ -1,3 +1,4 @@
+import pMap from 'p-map';
 import { aliasRequest, aliasSchema, importRequest, pageQuery, parseRequest } from '../lib/api/requests';
 import { importSchema, modelPageSchema, modelSchema, modelSummarySchema } from '../lib/api/resources';
 import { nameSchema } from '../lib/recipe/name';
@@ -6,6 +7,7 @@ import { inBackground } from './background';
 import { findVersion, noSuchModel } from './find-model';
 import { route } from './http';
 import { forgetAliases } from './predict';
+import { type ListedModel, type ModelSummary } from '../lib/api/resources';
 
 route(
   {
@@ -18,7 +20,18 @@ route(
   },
   async ({ storage, query }) => {
     const { items, next } = await storage.registry.list(query);
-    return { jsonBody: { models: items, next } };
+    const withChampion = async (model: ModelSummary): Promise<ListedModel> => {
+      const version = model.aliases.champion
+        ? await storage.registry.version(model.name, model.aliases.champion)
+        : undefined;
+      const champion = Object.entries(version?.targets ?? {}).map(([target, { metric, models, best }]) => ({
+        target,
+        metric,
+        value: models[best]?.test[metric],
+      }));
+      return { ...model, champion: champion.filter(({ value }) => Number.isFinite(value)) };
+    };
+    return { jsonBody: { models: await pMap(items, withChampion, { concurrency: 8 }), next } };
   },
 );
 

@@ -1,6 +1,7 @@
 // The documents that the HTTP API answers with. The OpenAPI document is made from these schemas.
 import { z } from 'zod';
 import { TASK_NAMES } from '../tasks';
+import { previewSchema } from '../data/preview-schema';
 
 const instant = z.iso.datetime();
 const count = z.int().min(0);
@@ -102,6 +103,9 @@ export const scoringSchema = z.object({
     .nullable(),
 });
 
+export const resultPreviewSchema = z.object({ first: previewSchema, failed: previewSchema });
+export type ResultPreview = z.infer<typeof resultPreviewSchema>;
+
 export const versionSchema = z.object({
   version: z.int(),
   createdAt: instant,
@@ -153,7 +157,16 @@ export const predictionsSchema = z.object({
 
 export const runPageSchema = z.object({ runs: z.array(runSchema), next });
 export const scoringPageSchema = z.object({ scorings: z.array(scoringSchema), next });
-export const modelPageSchema = z.object({ models: z.array(modelSummarySchema), next });
+export const modelPageSchema = z.object({
+  models: z.array(
+    modelSummarySchema.extend({
+      champion: z
+        .array(z.object({ target: z.string(), metric: z.string(), value: z.number() }))
+        .describe('Its test metrics.'),
+    }),
+  ),
+  next,
+});
 
 export const rescoreSchema = z.object({
   id: z.string(),
@@ -183,3 +196,4 @@ export type RunPage = z.infer<typeof runPageSchema>;
 export type ScoringPage = z.infer<typeof scoringPageSchema>;
 export type ModelPage = z.infer<typeof modelPageSchema>;
 export type Rescore = z.infer<typeof rescoreSchema>;
+export type ListedModel = z.infer<typeof modelPageSchema>['models'][number];

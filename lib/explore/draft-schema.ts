@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { readOptionsSchema } from '../data/read-options';
+import { previewSchema } from '../data/preview-schema';
 
 export const draftRequestSchema = z.strictObject({
   data: z.string().min(1).describe('container/path'),
@@ -9,7 +10,15 @@ export const draftRequestSchema = z.strictObject({
 
 export const draftSchema = z.object({
   rows: z.int(),
-  columns: z.array(z.object({ name: z.string(), type: z.string(), distinct: z.int() })),
+  columns: z.array(
+    z.object({
+      name: z.string(),
+      type: z.string(),
+      distinct: z.int(),
+      values: z.array(z.string()).optional().describe('If there are two.'),
+    }),
+  ),
+  preview: previewSchema,
   warnings: z.array(z.object({ column: z.string(), kind: z.enum(['unusable', 'giveaway']), reason: z.string() })),
   notes: z.array(z.string()).describe('What the reader decided, and what to look at before training.'),
   recipe: z.string().nullable().describe('YAML that trains as it stands.'),

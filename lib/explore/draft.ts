@@ -12,6 +12,7 @@ import { describeTable } from './describe';
 import type { Draft } from './draft-schema';
 import { Table, type TableOptions } from './table';
 import type { ColumnSummary, Description } from './types';
+import { previewRows } from '../data/preview';
 
 export interface DraftOptions {
   /** The recipe's `data`. */
@@ -160,10 +161,18 @@ export async function draft(given: TableOptions, options: DraftOptions): Promise
     if (frame.rowCount === 0) throw new InputError(`${source.name} holds no rows.`);
     const description = await describeTable(table, source.name, options.target);
     const { warnings } = description;
-    const columns = description.columns.map(({ name, type, distinct }) => ({ name, type, distinct }));
+    const columns = description.columns.map(({ name, type, distinct, values }) => ({
+      name,
+      type,
+      distinct,
+      ...(distinct === 2 && { values: values?.map(({ value }) => value) }),
+    }));
+    const preview = await previewRows(await Input.open(source.files, { read: source.read ?? {}, expected: [] }), {
+      most: 5,
+    });
     const notes = [...description.notes];
     if (source !== given) notes.push('The first row is read as data, so the columns are called _c0, _c1 and so on.');
-    const listing = { rows: description.rows.kept, columns, warnings, notes };
+    const listing = { rows: description.rows.kept, columns, preview, warnings, notes };
     const target = description.columns.find(({ name }) => name === options.target);
     if (!target) return { ...listing, recipe: null };
 

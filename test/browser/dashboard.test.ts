@@ -127,6 +127,8 @@ describeInBrowser('the dashboard', () => {
     await page.getByRole('button', { name: 'Promote' }).waitFor();
     await tabTo(page, 'Promote');
     await page.keyboard.press('Enter');
+    await page.getByRole('alertdialog').getByText('Version 1, the champion').waitFor();
+    await page.keyboard.press('Enter');
     await page.getByText('Version 2 is the champion').waitFor();
     expect((await get(`/models/${encodeURIComponent(name)}`)).aliases.champion).toBe(2);
   });

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit-html';
 import type { LabelHistory } from '../../../api/labels';
-import type { ModelSummary, RegisteredModel, Rescore, Scoring, Version } from '../../../api/resources';
+import type { ListedModel, RegisteredModel, Rescore, Scoring, Version } from '../../../api/resources';
 import { dateTime, metricName, none, number, score } from '../../../base/format';
 import { counted } from '../../../base/text';
 import { badge, facts, notice, section, table, type Column, type Content } from '../shared/parts';
@@ -12,13 +12,23 @@ import { isScoring, scoringTable } from './scorings';
 import { trends } from './trends';
 import { Action, empty, heading, Pager, trainLink, type Screen, type View } from './view';
 
-export function modelsView(screen: Screen): View<Listing<ModelSummary>> {
-  const pager = new Pager<ModelSummary>(screen, 'models');
-  const modelTable = (models: ModelSummary[]): Content =>
+export function modelsView(screen: Screen): View<Listing<ListedModel>> {
+  const pager = new Pager<ListedModel>(screen, 'models');
+  const modelTable = (models: ListedModel[]): Content =>
     table('Models', models, [
       { title: 'Model', cell: ({ name }) => html`<a href=${path`#/models/${name}`}>${name}</a>` },
       { title: 'Champion', cell: ({ aliases }) => (aliases.champion ? `Version ${aliases.champion}` : none) },
-      { title: 'Latest', cell: ({ latest }) => `Version ${latest}` },
+      {
+        title: "The champion's test",
+        cell: ({ champion }) =>
+          champion.length === 0
+            ? none
+            : champion.map(
+                ({ target, metric, value }) =>
+                  html`<div>${target}: ${metricName(metric)} <strong>${score(value)}</strong></div>`,
+              ),
+      },
+      { title: 'Latest', kind: 'minor', cell: ({ latest }) => `Version ${latest}` },
     ]);
   return {
     title: 'Models',
@@ -69,7 +79,7 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
   const pager = new Pager<Scoring>(screen, 'scorings', { model: name });
   const [uploading, promoting, rescoring] = [new Action(screen), new Action(screen), new Action(screen)];
   const deleting = new Action(screen);
-  let promoted: number | undefined;
+  let [asked, promoted]: (number | undefined)[] = [];
 
   async function onUpload(data: string): Promise<void> {
     const { id } = await json<{ id: string }>('scorings', 'POST', { model: name, data });
@@ -78,7 +88,7 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
 
   async function promote(version: number): Promise<void> {
     await request(path`models/${name}/aliases/champion`, 'PUT', { version });
-    promoted = version;
+    [asked, promoted] = [undefined, version];
     await screen.reload();
   }
 
@@ -87,14 +97,40 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
     screen.go('#/scorings');
   }
 
+  function ask(version: number | undefined): void {
+    [asked, promoted] = [version, undefined];
+    screen.redraw();
+    document.querySelector<HTMLElement>('.question .button')?.focus();
+  }
+
+  function question({ versions, aliases }: RegisteredModel, version: number): Content {
+    const pair = [version, aliases.champion].flatMap((wanted) => versions.filter((each) => each.version === wanted));
+    const figures = table('The two versions', pair, [
+      {
+        title: 'Version',
+        cell: (each) => `Version ${each.version}${each.version === version ? '' : ', the champion'}`,
+      },
+      ...resultColumns(pair).map((column): Column<Version> => ({ ...column, kind: 'number' })),
+    ]);
+    return html`<div class="card question" role="alertdialog" aria-label="Confirm the new champion">
+      <h3>Make version ${version} the champion?</h3>
+      <p class="muted">It will score every new file. Each figure is from that version's own test rows.</p>
+      ${figures}
+      <div class="buttons actions">
+        ${promoting.button('Make it the champion', 'The champion did not change', () => promote(version), 'primary')}
+        <button class="button" @click=${() => ask(undefined)}>Cancel</button>
+      </div>
+    </div>`;
+  }
+
   function versionTable({ versions, aliases }: RegisteredModel): Content {
     const newestFirst = versions.toReversed();
     const promotion = ({ version }: Version): Content => {
       if (version === aliases.champion) return badge('good', 'Champion');
       const label = version < aliases.champion ? 'Roll back' : 'Promote';
       const remove = deleteButton(deleting, 'Delete', path`models/${name}/versions/${version}`, () => screen.reload());
-      return html`${promoting.button(label, 'The champion did not change', () => promote(version))}
-      ${Object.values(aliases).includes(version) ? nothing : remove}`;
+      return html`<button class="button" @click=${() => ask(version)}>${label}</button>
+        ${Object.values(aliases).includes(version) ? nothing : remove}`;
     };
     return table('Versions', newestFirst, [
       {
@@ -137,6 +173,7 @@ export function modelView(screen: Screen, name: string): View<[RegisteredModel, 
           : notice('warn', 'There is no champion', 'Promote a version to score files with it.'),
         section('Versions', '', [
           html`<div class="card flush">${versionTable(model)}</div>`,
+          asked ? question(model, asked) : nothing,
           promoting.failure,
           promoted
             ? notice(

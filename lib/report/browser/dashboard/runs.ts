@@ -5,7 +5,7 @@ import type { RunReport } from '../../types';
 import { runReport } from '../run/report';
 import { progressBar, statusBadge } from '../run/status';
 import { table, type Content } from '../shared/parts';
-import { download, json, path, request, type Listing } from './api';
+import { download, json, list, path, request, type Listing } from './api';
 import { deleteButton } from './delete-button';
 import { Action, empty, heading, Pager, trainLink, type Screen, type View } from './view';
 
@@ -22,7 +22,27 @@ function outcome(run: Run): Content {
 }
 
 export function runsView(screen: Screen): View<Listing<Run>> {
-  const pager = new Pager<Run>(screen, 'runs');
+  const filter: Record<string, string> = {};
+  const pager = new Pager<Run>(screen, 'runs', filter);
+  const names = new Set<string>();
+  const choice = (key: string, label: string, values: Iterable<string>): Content => {
+    const choose = (event: Event): void => {
+      const { value } = event.target as HTMLSelectElement;
+      if (value) filter[key] = value;
+      else delete filter[key];
+      void screen.reload();
+    };
+    const options = [...values].map(
+      (value) => html`<option value=${value} .selected=${filter[key] === value}>${value}</option>`,
+    );
+    return html`<label class="field"
+      ><span class="muted">${label}</span
+      ><select @change=${choose}>
+        <option value="">All</option>
+        ${options}
+      </select></label
+    >`;
+  };
   const runTable = (runs: Run[]): Content =>
     table('Runs', runs, [
       {
@@ -41,21 +61,33 @@ export function runsView(screen: Screen): View<Listing<Run>> {
     ]);
   return {
     title: 'Runs',
-    load: () => pager.load(),
+    async load() {
+      const [runs, models] = await Promise.all([
+        pager.load(),
+        names.size === 0 ? list<{ name: string }>('models', 1, { limit: '1000' }) : undefined,
+      ]);
+      for (const { name } of [...(models?.items ?? []), ...runs.items]) names.add(name);
+      return runs;
+    },
     isLive: ({ items }) => items.some((run) => run.status === 'running'),
     draw: (runs) =>
-      runs.items.length === 0
+      runs.items.length === 0 && Object.keys(filter).length === 0
         ? [heading('Runs'), empty('No runs yet', 'Drop a file and pick the column to predict.', trainLink)]
         : [
             heading('Runs', trainLink),
-            html`<div class="card flush stacked">${runTable(runs.items)}</div>`,
+            html`<div class="fields filters">
+              ${choice('model', 'Model', names)}${choice('status', 'Status', ['running', 'succeeded', 'failed', 'cancelled'])}
+            </div>`,
+            runs.items.length > 0
+              ? html`<div class="card flush stacked">${runTable(runs.items)}</div>`
+              : empty('No such runs', 'Change the filter.'),
             pager.more(runs),
           ],
   };
 }
 
 /** The report's own data, drawn here by the same code, so that no frame or second address needs the key. */
-async function fetchReport(id: string): Promise<RunReport> {
+export async function fetchReport(id: string): Promise<RunReport> {
   const page = await (await request(path`runs/${id}/report`)).text();
   return JSON.parse(/ id="data">([^<]*)</.exec(page)?.[1] ?? '') as RunReport;
 }
@@ -76,7 +108,7 @@ export function runView(screen: Screen, id: string): View<RunReport> {
       deleteButton(action, 'Delete the run', path`runs/${id}`, () => screen.go('#/runs')),
       action.button('Save the report', 'The report was not saved', save),
       run.version === null
-        ? nothing
+        ? html`<a class="button primary" href=${path`#/train/${id}`}>Edit and retry</a>`
         : html`<a class="button primary" href=${path`#/models/${run.name}`}>Score a file</a>`,
     ];
   }

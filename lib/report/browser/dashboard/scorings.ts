@@ -1,5 +1,5 @@
 import { html, nothing } from 'lit-html';
-import type { Scoring } from '../../../api/resources';
+import type { ResultPreview, Scoring } from '../../../api/resources';
 import { dateTime, elapsed, metricName, none, number, percent, score } from '../../../base/format';
 import { counted } from '../../../base/text';
 import { statusBadge } from '../run/status';
@@ -7,6 +7,7 @@ import { badge, facts, notice, section, stat, table, type Content } from '../sha
 import { download, json, path, type Listing } from './api';
 import { deleteButton } from './delete-button';
 import { Action, empty, heading, Pager, type Screen, type View } from './view';
+import { previewTable } from './preview';
 
 const headlineMetrics = [
   'areaUnderROC',
@@ -99,7 +100,7 @@ function driftSection({ features, predictions, drifted }: NonNullable<Scoring['d
   return section('Drift', lead, html`<div class="card flush">${rows}</div>`);
 }
 
-function results({ rows, notes, metrics, drift, output }: Scoring): Content {
+function results({ rows, notes, metrics, drift, output }: Scoring, preview?: ResultPreview): Content {
   const card = (title: string, stats: Content): Content =>
     html`<article class="card verdict">
       <p class="muted">${title}</p>
@@ -116,10 +117,19 @@ function results({ rows, notes, metrics, drift, output }: Scoring): Content {
       ${card('Rows', [stat('Scored', number(rows.scored)), stat('Failed', number(rows.failed))])}${cards}
     </div>`,
     rows.failed
-      ? notice(
-          'warn',
+      ? section(
           `${counted(rows.failed, 'row')} could not be scored`,
           'Each keeps its place in the result, with the reason in score_error.',
+          preview?.failed.rows.length
+            ? previewTable('Failed rows', preview.failed, (name) => name.startsWith('score_error'))
+            : nothing,
+        )
+      : nothing,
+    preview
+      ? section(
+          'The first rows',
+          '',
+          previewTable('The first rows', preview.first, (name) => /_(prediction|probability)$/.test(name)),
         )
       : nothing,
     html`<p class="actions muted">The result is kept at <code>${output}</code></p>`,
@@ -130,9 +140,22 @@ function results({ rows, notes, metrics, drift, output }: Scoring): Content {
 
 export function scoringView(screen: Screen, id: string): View<Scoring> {
   const action = new Action(screen);
+  let [preview, isAsked]: [ResultPreview | undefined, boolean] = [undefined, false];
   return {
     title: 'Scoring',
-    load: () => json(path`scorings/${id}`),
+    async load() {
+      const scoring = await json<Scoring>(path`scorings/${id}`);
+      // A result that is gone, or slow to read, must not hold the figures up.
+      if (scoring.output && !isAsked) {
+        isAsked = true;
+        const show = (answer: ResultPreview): void => {
+          preview = answer;
+          screen.redraw();
+        };
+        json<ResultPreview>(path`scorings/${id}/preview`).then(show, () => undefined);
+      }
+      return scoring;
+    },
     isLive: ({ status }) => status === 'running',
     draw(scoring) {
       const { status, model, version, output } = scoring;
@@ -159,7 +182,7 @@ export function scoringView(screen: Screen, id: string): View<Scoring> {
           ? html`<label class="card progress"><progress></progress><small>Scoring the file</small></label>`
           : status === 'failed'
             ? notice('bad', 'The file was not scored', causeOf(scoring))
-            : results(scoring),
+            : results(scoring, preview),
       ];
     },
   };

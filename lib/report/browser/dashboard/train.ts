@@ -1,5 +1,6 @@
 import { html, nothing } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
+import { parse } from 'yaml';
 import { counted } from '../../../base/text';
 import type { Draft } from '../../../explore/draft-schema';
 import { warningList } from '../explore/warnings';
@@ -7,6 +8,9 @@ import { noteList, type Content } from '../shared/parts';
 import { json, path } from './api';
 import { dropZone } from './drop-zone';
 import { Action, heading, type Screen, type View } from './view';
+import { previewTable } from './preview';
+import { recipeControls } from './recipe-controls';
+import { fetchReport } from './runs';
 
 const step = (title: string, body: Content): Content =>
   html`<li>
@@ -14,7 +18,8 @@ const step = (title: string, body: Content): Content =>
     ${body}
   </li>`;
 
-export function trainView(screen: Screen): View<void> {
+/** With the id of a run, it starts from that run's recipe. */
+export function trainView(screen: Screen, runId?: string): View<void> {
   const [uploading, drafting, starting] = [new Action(screen), new Action(screen), new Action(screen)];
   let file: { data: string; draft: Draft } | undefined;
   let target = '';
@@ -42,6 +47,19 @@ export function trainView(screen: Screen): View<void> {
     void drafting.run('Checking the other columns', 'That column cannot be the target', redraft);
   }
 
+  async function loadRun(id: string): Promise<void> {
+    const text = (await fetchReport(id)).recipe;
+    const { data = '', read, targets = {} } = parse(text) as { data?: string; read?: object; targets?: object };
+    // The data may be what failed.
+    const draft = await json<Draft>('drafts', 'POST', { data, read }).catch(() => undefined);
+    [file, target, recipe] = [draft && { data, draft }, Object.keys(targets)[0] ?? '', text];
+  }
+
+  function edit(text: string): void {
+    recipe = text;
+    screen.redraw();
+  }
+
   async function start(): Promise<void> {
     const { id } = await json<{ id: string }>('runs', 'POST', recipe || ' ');
     screen.go(path`#/runs/${id}`);
@@ -54,23 +72,25 @@ export function trainView(screen: Screen): View<void> {
           <option value="" disabled .selected=${live(target === '')}>Choose a column</option>
           ${columns.map(
             ({ name, type, distinct }) =>
-              html`<option value=${name}>${name} (${type}, ${counted(distinct, 'value')})</option>`,
+              html`<option value=${name} .selected=${live(target === name)}>
+                ${name} (${type}, ${counted(distinct, 'value')})
+              </option>`,
           )}
         </select>
       </label>
       ${drafting.doing ? html`<label class="progress field"><progress></progress><small>${drafting.doing}</small></label>` : nothing}
       ${drafting.failure}`;
 
-  const recipeStep = (text: string, { warnings }: Draft): Content =>
-    html`${warningList(warnings, target)}
+  const recipeStep = (text: string, draft?: Draft): Content =>
+    html`${draft ? [warningList(draft.warnings, target), recipeControls(text, draft, edit)] : nothing}
       <label class="field wide">
-        <span class="muted">The recipe trains as it stands, and you can edit it.</span>
+        <span class="muted">The recipe behind these choices. You can edit it too.</span>
         <textarea
           rows=${Math.min(text.split('\n').length + 1, 22)}
           spellcheck="false"
           wrap="off"
           .value=${live(text)}
-          @input=${(event: Event) => (recipe = (event.target as HTMLTextAreaElement).value)}
+          @input=${(event: Event) => edit((event.target as HTMLTextAreaElement).value)}
         ></textarea>
       </label>
       ${starting.failure}
@@ -78,7 +98,7 @@ export function trainView(screen: Screen): View<void> {
 
   return {
     title: 'Train a model',
-    load: () => Promise.resolve(),
+    load: () => (runId && recipe === null && !file ? loadRun(runId) : Promise.resolve()),
     draw: () => {
       const zone = dropZone({
         prompt: file ? 'Drop another file' : 'Drop a file here',
@@ -91,9 +111,9 @@ export function trainView(screen: Screen): View<void> {
       });
       return html`${heading('Train a model')}
         <ol class="steps">
-          ${step('Add your data', [zone, noteList(file?.draft.notes ?? [])])}
+          ${step('Add your data', [zone, file ? previewTable('The first rows', file.draft.preview) : nothing, noteList(file?.draft.notes ?? [])])}
           ${file ? step('Pick the target', targetStep(file.draft)) : nothing}
-          ${file && recipe !== null ? step('Check and train', recipeStep(recipe, file.draft)) : nothing}
+          ${recipe !== null ? step('Check and train', recipeStep(recipe, file?.draft)) : nothing}
         </ol>`;
     },
   };

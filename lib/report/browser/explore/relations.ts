@@ -3,7 +3,7 @@ import { html, type TemplateResult } from 'lit-html';
 import { number, percent, shorten, typedValue } from '../../../base/format';
 import { counted } from '../../../base/text';
 import type { Box, ColumnSummary, Relation } from '../../../explore/types';
-import { chart, ink, legend, palette, xAxis, yAxis } from '../shared/chart';
+import { chart, guide, ink, legend, palette, xAxis, yAxis } from '../shared/chart';
 import { badge, figure } from '../shared/parts';
 import { scaleOf } from './axes';
 
@@ -63,8 +63,47 @@ function boxChart({ boxes }: Kind<'boxes'>, { name, type }: ColumnSummary): Temp
   }));
 }
 
-function shareChart({ column, groups, classes, counts }: Kind<'shares'>, target: ColumnSummary): TemplateResult {
-  const colours = palette(classes.length, target.type !== 'text' || classes.length === 2);
+/** Below this share, a class would be a sliver of each bar. */
+const RARE = 0.2;
+
+const totalOf = (counts: number[]): number => counts.reduce((sum, count) => sum + count, 0);
+
+/** Of two classes, the rarer one's rate in each group, on a scale of its own. Numbers keep their order. */
+function rateChart(
+  { column, groups, classes, counts }: Kind<'shares'>,
+  target: ColumnSummary,
+  rare: number,
+  isOrdered: boolean,
+): TemplateResult {
+  const rates = groups.map((group, at) => ({
+    group,
+    total: totalOf(counts[at]),
+    rate: counts[at][rare] / totalOf(counts[at]),
+  }));
+  if (!isOrdered) rates.sort((left, right) => right.rate - left.rate);
+  const overall = totalOf(counts.map((row) => row[rare])) / totalOf(counts.flat());
+  const title = ({ group, rate, total }: (typeof rates)[number]): string =>
+    `${group}: ${target.name} is ${classes[rare]} in ${percent(rate)} of ${counted(total, 'row')}`;
+  const drawing = chart(`Shares of ${target.name} by ${column}`, () => ({
+    ...groupRows(
+      rates.map(({ group }) => group),
+      22,
+    ),
+    x: xAxis(null, { ticks: 3, nice: true, tickFormat: percent, ...(overall >= RARE && { domain: [0, 1] }) }),
+    marks: [
+      Plot.barX(rates, { y: (_: unknown, at: number) => at, x: 'rate', fill: ink.second, title }),
+      Plot.ruleX([overall], guide),
+      sizeLabels(rates.map(({ total }) => total)),
+    ],
+  }));
+  return html`${legend([[`${shorten(classes[rare], 24)}; dashed: ${percent(overall)} of all rows`, ink.second]])}${drawing}`;
+}
+
+function shareChart(relation: Kind<'shares'>, target: ColumnSummary, isOrdered: boolean): TemplateResult {
+  const { column, groups, classes, counts } = relation;
+  const sizes = classes.map((_class, at) => totalOf(counts.map((row) => row[at])));
+  if (classes.length === 2) return rateChart(relation, target, sizes[0] < sizes[1] ? 0 : 1, isOrdered);
+  const colours = palette(classes.length, target.type !== 'text');
   const totals = counts.map((row) => row.reduce((sum, count) => sum + count));
   const cells = counts.flatMap((row, group) => {
     const total = totals[group];
@@ -116,7 +155,7 @@ export function relationFigure(
     case 'scatter':
       return figure(title, hint(`${counted(relation.x.length, 'row')} drawn`), scatterChart(relation, column, target));
     case 'shares':
-      return figure(title, hint(`${target.name} in each group`), shareChart(relation, target));
+      return figure(title, hint(`${target.name} in each group`), shareChart(relation, target, column.type !== 'text'));
     case 'boxes':
       return relation.measured === target.name
         ? figure(title, hint(`${target.name} in each group`), boxChart(relation, target))

@@ -24,7 +24,7 @@ function navigate(): void {
   const [, name, id] = location.hash.split('/');
   const current = tabs.find((tab) => tab.name === name) ?? tabs[0];
   const open = (screen: Screen): View => {
-    if (name === 'train') return trainView(screen);
+    if (name === 'train') return trainView(screen, id && decode(id));
     return id ? current.one(screen, decode(id)) : current.all(screen);
   };
   visit = new Visit(open);

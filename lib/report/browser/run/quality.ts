@@ -86,7 +86,13 @@ function confusionFigure({ labels, counts }: Part<'confusion'>): TemplateResult 
   );
 }
 
-function fitFigures({ actual, predicted, slope, intercept }: Part<'fit'>): TemplateResult[] {
+function fitFigures({ actual, predicted }: Part<'fit'>): TemplateResult[] {
+  // Through the dots that are drawn. A few far rows among the others would tilt it away from them.
+  const [x, y] = [actual, predicted].map((values) => sum(values) / values.length);
+  const slope =
+    sum(actual.map((value, row) => (value - x) * (predicted[row] - y))) /
+      sum(actual.map((value) => (value - x) ** 2)) || 0;
+  const intercept = y - slope * x;
   const extent = (values: number[]): number[] => [Math.min(...values), Math.max(...values)];
   const domain = extent([...actual, ...predicted]);
   const ends = extent(actual);
@@ -95,7 +101,7 @@ function fitFigures({ actual, predicted, slope, intercept }: Part<'fit'>): Templ
   return [
     figure(
       'Actual against predicted',
-      `Dashed: a perfect model. Solid: the fitted line, slope ${number(slope)}.`,
+      `Dashed: a perfect model. Solid: the line through these dots, slope ${number(slope)}.`,
       chart('Predicted against actual values', () => ({
         height: 280,
         x: xAxis('Actual', { domain, inset: 6 }),
@@ -125,6 +131,7 @@ function fitFigures({ actual, predicted, slope, intercept }: Part<'fit'>): Templ
 export function qualityFigures({ diagnostics = {}, test }: ModelOutcome): TemplateResult[] {
   const { roc, precisionRecall, calibration, confusion, fit, clusterSizes } = diagnostics;
   const figures = fit ? fitFigures(fit) : [];
+  if (confusion) figures.push(confusionFigure(confusion));
   if (roc) {
     const axes = ['False positive rate', 'True positive rate'];
     figures.push(curveFigure('ROC curve', test.areaUnderROC, roc, axes, diagonal([0, 1])));
@@ -137,7 +144,6 @@ export function qualityFigures({ diagnostics = {}, test }: ModelOutcome): Templa
     );
   }
   if (calibration) figures.push(calibrationFigure(calibration));
-  if (confusion) figures.push(confusionFigure(confusion));
   if (clusterSizes) {
     const sizes = clusterSizes.map((value, index) => ({ label: `Cluster ${index}`, value, text: number(value) }));
     figures.push(figure('Cluster sizes', 'Rows in each cluster.', bars(sizes)));

@@ -57,6 +57,15 @@ function targetSection(name: string, target: TargetOutcome, trials: TrialResult[
     leaderboard(name, target),
     decisionParts(target.models[target.best].diagnostics),
     byModel(
+      'A closer look',
+      name,
+      'fill',
+      models.map(([model, outcome]) => [
+        model,
+        outcome.diagnostics ? [...qualityFigures(outcome), ...workingsFigures(outcome.diagnostics)] : [],
+      ]),
+    ),
+    byModel(
       'The search',
       name,
       'small',
@@ -65,15 +74,6 @@ function targetSection(name: string, target: TargetOutcome, trials: TrialResult[
         Each dot is a candidate's mean, and the band spans the winner's folds.
         ${trials.some(({ share }) => share) ? 'A hollow one was tried on part of the rows only.' : ''}
       </p>`,
-    ),
-    byModel(
-      'A closer look',
-      name,
-      'fill',
-      models.map(([model, outcome]) => [
-        model,
-        outcome.diagnostics ? [...qualityFigures(outcome), ...workingsFigures(outcome.diagnostics)] : [],
-      ]),
     ),
   ]);
 }

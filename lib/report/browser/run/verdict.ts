@@ -32,7 +32,8 @@ function targetVerdict(name: string, target: TargetOutcome, { warnings }: Run): 
 }
 
 function promotionVerdict({ promoted, reason, champion, comparisons }: Promotion, version: number | null): Content {
-  const compared = Object.entries(comparisons).map(
+  const unstated = Object.entries(comparisons).filter(([target]) => !reason.includes(`"${target}"`));
+  const compared = unstated.map(
     ([target, result]) =>
       html`<div>
         ${target}: ${metricName(result.metric)} ${score(result.candidate)} against ${score(result.champion)} for version
