@@ -189,10 +189,14 @@ function networks({ workload: { rows, linearEntries }, seconds, secondsOf, rowSe
   const fitTime = seconds / (rows < 20_000 ? 2 : 1);
   return NETWORKS.map(([bins, dropout, weightDecay, numLayers]) => {
     const numBins = Math.min(rows < 20_000 ? bins : 3 * bins, Math.floor(1000 / linearEntries));
-    const shape = { hiddenUnits: rows < SMALL_TABLE ? 64 : 128, numLayers, numBins, dropout, weightDecay };
+    const enough = clamp(3e5 / rows, 15, USUAL_EPOCHS);
+    // The mean of two narrow networks beats one wide one in the same time.
+    const wide = { hiddenUnits: 128, numLayers, numBins, numNetworks: 4, maxIter: enough };
+    const hiddenUnits = rows >= SMALL_TABLE && secondsOf(wide) <= fitTime ? 128 : 64;
+    const learningRate = rows < SMALL_TABLE ? 0.005 : 0.01;
+    const shape = { hiddenUnits, numLayers, numBins, learningRate, dropout, weightDecay };
     const one = { ...shape, numNetworks: 1, maxIter: USUAL_EPOCHS };
     const epochs = (USUAL_EPOCHS * fitTime) / secondsOf(one);
-    const enough = clamp(3e5 / rows, 15, USUAL_EPOCHS);
     const numNetworks = clamp(Math.floor(Math.min(epochs / enough, ROW_SECONDS / rowSecondsOf(one))), 1, 6);
     return [{ ...shape, numNetworks, maxIter: clamp(Math.floor(epochs / numNetworks), 4, 2 * USUAL_EPOCHS) }];
   });

@@ -17,6 +17,8 @@ export interface Inputs {
 
 /** In standard deviations. */
 const FARTHEST = 6;
+/** Adding this and taking it away again turns a rounding error into an exact 0, which the products skip. */
+const ROUNDER = 2 ** 22;
 const SAMPLED_CELLS = 2_000_000;
 const SAMPLED_ROWS = 5000;
 
@@ -63,8 +65,14 @@ export type InputWriter = (row: number, target: Float32Array, start: number) => 
 
 export function inputWriter({ slots, centers, scales, lows, highs }: Inputs, vectors: Vectors): InputWriter {
   const { size, values } = vectors;
-  const inputOf = (at: number, value: number): number =>
-    Math.min(highs[at], Math.max(lows[at], (value - centers[at]) * scales[at]));
+  const inputOf = (at: number, value: number): number => {
+    // Half the difference of two absolute values clips without a branch, which the rows would mispredict.
+    const scaled = (value - centers[at]) * scales[at];
+    if (!(Math.abs(scaled) < 1e6)) return scaled > 0 ? highs[at] : lows[at];
+    return (
+      ROUNDER + 0.5 * (Math.abs(scaled - lows[at]) - Math.abs(scaled - highs[at]) + lows[at] + highs[at]) - ROUNDER
+    );
+  };
   if (vectors.layout === 'dense') {
     return (row, target, start) => {
       for (let at = 0; at < slots.length; at++) target[start + at] = inputOf(at, values[row * size + slots[at]]);
