@@ -7,6 +7,7 @@ import { isLargerBetter } from '../lib/mllib/evaluation/metric-names';
 import { measureAccuracy } from './accuracy';
 import { benchSuite } from './accuracy-suite';
 import { benchBooster } from './booster';
+import { benchDatabase } from './database';
 import { seconds, type Bench, type Finding } from './finding';
 import { benchHistory } from './history';
 import { benchPictures } from './pictures';
@@ -44,6 +45,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<Finding[]>> = {
   ],
   history: benchHistory,
   pictures: benchPictures,
+  database: benchDatabase,
   splits: benchTitanicSplits,
   sparse: benchSparseTraining,
   'large-training': benchLargeTraining,

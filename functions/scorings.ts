@@ -1,12 +1,13 @@
 import { scoringRequest, workQuery } from '../lib/api/requests';
 import { scoringPageSchema, scoringSchema } from '../lib/api/resources';
 import { claimScoring } from '../lib/app/claims';
-import { requireData } from '../lib/app/datasets';
+import { claimData, shapeForTable } from '../lib/app/datasets';
 import { mergeShapes } from '../lib/data/sinks/output-shape';
 import { toScoring } from '../lib/store/records';
 import { chooseVersion } from './find-model';
 import { found, pollable, route } from './http';
 import { restartIfFailed, startScoring } from './start';
+import { describeData } from '../lib/data/sources/database/address';
 
 route(
   {
@@ -19,13 +20,15 @@ route(
     makesOnce: true,
   },
   async (call) => {
-    const { model, data, explain, threshold } = call.body;
+    const { model, data, explain, threshold, into } = call.body;
     const version = await chooseVersion(call.storage, model, call.body);
-    const { etag } = await requireData(call.storage.blobs, data, 'data');
-    const shape = mergeShapes(call.body.output, call.body);
+    const { etag } = await claimData(call.storage.blobs, data, call.newId);
+    const asked = mergeShapes(call.body.output, call.body);
+    const shape = into ? shapeForTable(into, asked) : asked;
+    const database = typeof data === 'string' ? undefined : data;
     const scoring = await claimScoring(
       call.storage,
-      { shape, model, version, input: data, etag, explain, threshold },
+      { shape, model, version, input: describeData(data), etag, explain, threshold, database, into },
       true,
     );
     await startScoring(call.context, scoring);

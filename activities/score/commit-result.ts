@@ -9,6 +9,8 @@ import { RunningCounts, summarize, type ScoringCounts } from '../../lib/scoring/
 import { finishResult } from '../../lib/scoring/shards/shard';
 import type { Storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
+import { writeResultInto } from '../../lib/app/databases';
+import { digest } from '../../lib/base/digest';
 
 /** `stale`: a shard's border was guessed wrong, or another writer discarded the blocks. `incomplete`: a shard failed. */
 export type Commit = 'committed' | 'stale' | 'incomplete';
@@ -49,8 +51,10 @@ export async function commitResult(storage: Storage, pass: Pass): Promise<Commit
     await blobs.stageBlock(destination, blockId(pass, plan.shardCount, 0), ending);
   }
   // Checked after staging: if a newer upload's result lands in between, it discards these blocks, so it is never overwritten.
-  await requireUnchanged(blobs, input, scoring.etag);
+  if (!scoring.database) await requireUnchanged(blobs, input, scoring.etag);
   if (!(await blobs.commitBlocks(destination, shards.blockIds, plan.contentType, { scoring: id }))) return 'stale';
+  // A scoring that is deleted and asked for again has the same id, and is another write.
+  if (scoring.into) await writeResultInto(blobs, scoring.into, digest(id, scoring.createdAt), destination);
 
   const rows = scorer.spec.targets.flatMap(({ name: target, best }) =>
     Object.entries(Object.hasOwn(summary.metrics, target) ? summary.metrics[target] : {}).map(

@@ -7,16 +7,17 @@ import { openDataset } from '../../lib/data/sources';
 import { noteOnMissingKey } from '../../lib/scoring/late-labels/keys';
 import { planScoring } from '../../lib/scoring/shards/plan';
 import type { Storage } from '../../lib/store';
+import { stageRows } from '../../lib/app/databases';
 
 /** Stores the plan, and says how many shards it has. */
 export async function planShards(storage: Storage, { scoringId, pass }: Pass): Promise<number> {
   const { blobs } = storage;
-  const { model, version, input, etag, explain, threshold, shape } = await openScoring(storage, scoringId);
+  const { model, version, input, etag, explain, threshold, shape, database } = await openScoring(storage, scoringId);
   if (!(await storage.registry.version(model, version))) {
     throw new InputError(`Version ${version} of "${model}" was deleted before ${input} was scored.`);
   }
   const [dataset, scorer] = await Promise.all([
-    requireUnchanged(blobs, input, etag),
+    database ? stageRows(blobs, scoringId, database) : requireUnchanged(blobs, input, etag),
     loadScorer(blobs, model, version),
   ]);
   const shardBytes = Number(process.env.FANFOLD_SHARD_BYTES) || undefined;
@@ -32,7 +33,7 @@ export async function planShards(storage: Storage, { scoringId, pass }: Pass): P
     if (absent === undefined) plan.key = spec.key.map((name) => found.get(name) as string);
     else plan.notes.push(noteOnMissingKey(input, absent));
   }
-  const written = format ?? plan.sink;
+  const written = format ?? plan.sink ?? (database && plan.format);
   if (written) await storage.scorings.update(scoringId, () => ({ format: written }));
   await scratchOf(storage, scoringId).put('plan', [pass], { plan, ...dataset });
   return plan.shardCount;

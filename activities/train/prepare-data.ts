@@ -8,6 +8,7 @@ import { storePrepared } from '../../lib/app/open-run';
 import { planShards, TooLarge } from '../../lib/data';
 import { requirePartitionedFits } from '../../lib/training/partitions/search';
 import { tableRequest } from '../../lib/training/prepare/prepare';
+import { stageRows } from '../../lib/app/databases';
 
 /** A fit needs the rows, a fold's copy of them, its feature vectors and working room. */
 const SHARE_OF_MEMORY_FOR_ROWS = 0.22;
@@ -18,8 +19,10 @@ const CHUNK = { shareOfBudget: 1 / 8, mostBytes: 32 * 2 ** 20 };
 export async function prepareData(storage: Storage, { runId }: { runId: string }): Promise<number> {
   const start = Date.now();
   const files = await requireRunning(storage, runId);
-  const [recipeText, data] = await Promise.all([files.readRecipe(), files.scratch.get('data')]);
+  const [recipeText, claimed] = await Promise.all([files.readRecipe(), files.scratch.get('data')]);
   const recipe = parseRecipe(recipeText);
+  const data = typeof recipe.data === 'string' ? claimed : await stageRows(storage.blobs, runId, recipe.data);
+  if (data !== claimed) await files.scratch.put('data', [], data);
   frames.clear();
   const sources = await openDataset(storage.blobs, data);
   const byteBudget = SHARE_OF_MEMORY_FOR_ROWS * memoryBytes();

@@ -11,6 +11,7 @@ import type { Storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
 import { conclude, trainingRows, type Refit, type Refitted } from '../../lib/training';
 import type { ActivitySpan } from '../../lib/training/types';
+import { describeData } from '../../lib/data/sources/database/address';
 
 /** Picks each target's best model, and stores all of them as one version, whose number it gives. */
 export async function registerVersion(
@@ -44,7 +45,7 @@ export async function registerVersion(
     runId,
     fanfoldVersion: FANFOLD_VERSION,
     seed: recipe.seed,
-    data: { path: recipe.data, etag: data.etag, version: data.version, rows: plan.rows.read },
+    data: { path: describeData(recipe.data), etag: data.etag, version: data.version, rows: plan.rows.read },
     targets: withoutDiagnostics(targets),
   };
   const spans = [prepareSpan, ...tuned.spans, ...fitted.map(({ span }) => span), endSpan('Register the version')];

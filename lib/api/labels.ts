@@ -1,12 +1,15 @@
 // The documents of labels that come after their predictions.
 import { z } from 'zod';
+import { dataSchema } from './requests';
 
 const count = z.int().min(0);
 const byTarget = z.record(z.string(), z.record(z.string(), z.number())).describe('Metrics by target.');
 const quality = z.object({ version: z.int(), rows: count, metrics: byTarget });
 
 export const labelsRequest = z.strictObject({
-  data: z.string().min(1).max(1100).describe('container/path of a file, a folder or a glob with keys and labels.'),
+  data: dataSchema.describe(
+    'The keys and labels: container/path of a file, a folder or a glob, or a table or a query.',
+  ),
 });
 
 export const labelHistorySchema = z.object({

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { InputError, suggest } from '../base/errors';
 import { isObject } from '../base/objects';
 import { outputShapeKeys } from '../data/sinks/output-shape';
+import { databaseDataSchema, intoSchema } from '../data/sources/database/address';
 import { describeIssue } from '../mllib/core/params';
 import { nameSchema } from '../recipe/name';
 
@@ -10,6 +11,9 @@ const MOST_PREDICTED_ROWS = 10_000;
 export const LARGEST_BODY_BYTES = 16 * 2 ** 20;
 
 const blobPath = z.string().min(1).max(1100);
+export const dataSchema = z
+  .union([blobPath, databaseDataSchema])
+  .describe('container/path of a file, a folder or a glob; or a table or a query of a database.');
 const explain = z
   .int()
   .min(0)
@@ -55,7 +59,8 @@ const versionChoice = {
 
 export const scoringRequest = z.strictObject({
   model: nameSchema,
-  data: blobPath.describe('container/path of a file, a folder or a glob.'),
+  data: dataSchema,
+  into: intoSchema.optional().describe('A table of a database that the result is added to as well.'),
   output: z.strictObject(outputShapeKeys).optional().describe("The result's shape, in place of the recipe's."),
   ...outputShapeKeys,
   ...versionChoice,
@@ -106,7 +111,13 @@ export function parseRequest<Schema extends z.ZodType>(schema: Schema, value: un
   const result = schema.safeParse(value, { reportInput: true });
   if (result.success) return result.data;
   const issue = result.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? result.error.issues[0];
-  if (issue.code === 'unrecognized_keys' && schema instanceof z.ZodObject) {
+  if (issue.code === 'invalid_union') {
+    // Of the choices, that of the value's own type says what is wrong.
+    const [inner] = issue.errors.find(([first]) => first.code !== 'invalid_type' || first.path.length > 0) ?? [];
+    if (inner)
+      throw new InputError(`${z.core.toDotPath([...issue.path, ...inner.path])}: ${describeIssue(inner, inner.input)}`);
+  }
+  if (issue.code === 'unrecognized_keys' && issue.path.length === 0 && schema instanceof z.ZodObject) {
     throw new InputError(
       `${what} has the unknown key "${issue.keys[0]}". ${suggest(issue.keys[0], Object.keys(schema.shape))}`,
     );

@@ -91,7 +91,11 @@ export const scoringSchema = z.object({
   createdAt: instant,
   endedAt: instant.nullable(),
   error: z.string().nullable(),
-  input: z.string().describe('container/path'),
+  input: z.string().describe('container/path, or connection:table.'),
+  into: z
+    .object({ connection: z.string(), table: z.string() })
+    .optional()
+    .describe('The table that gets the result too.'),
   threshold: z.number().optional().describe("Where the request set one in place of the version's."),
   output: z.string().nullable().describe('container/path, once the scoring has succeeded.'),
   version: z.int().nullable(),

@@ -1,6 +1,7 @@
 // A scoring's id is made from its input's path and ETag and the model's version, so each is claimed once.
 import { digest } from '../base/digest';
 import type { OutputShape } from '../data/sinks/output-shape';
+import type { DatabaseData, Into } from '../data/sources/database/address';
 import { versionOf } from '../data/sources/delta/names';
 import { isMarker } from '../data/sources/select-files';
 import type { FileStat } from '../data/sources/source';
@@ -18,6 +19,8 @@ export interface Claim {
   threshold?: number;
   rescoreId?: string;
   shape?: OutputShape;
+  database?: DatabaseData;
+  into?: Into;
 }
 
 /** After this many starts, a file whose failure looked like a transient one waits until someone asks for it. */
@@ -33,8 +36,13 @@ export async function modelOfUpload({ blobs }: Storage, { path, size }: FileStat
   return rest.length > 0 ? folder : '';
 }
 
-export function mayRetry({ status, mayPass, attempts, deleting }: ScoringRecord, isAsked: boolean = false): boolean {
-  return status === 'failed' && mayPass && !deleting && (isAsked || attempts < MOST_UNASKED_ATTEMPTS);
+export function mayRetry(
+  { status, mayPass, attempts, deleting, into }: ScoringRecord,
+  isAsked: boolean = false,
+): boolean {
+  // What a database refused may have been mended there, with no change to the input.
+  const mayBeMended = mayPass || (isAsked && into !== undefined);
+  return status === 'failed' && mayBeMended && !deleting && (isAsked || attempts < MOST_UNASKED_ATTEMPTS);
 }
 
 /** The scoring of this claim: a new one, the one it has had, or that one opened again after a transient failure. */
@@ -47,6 +55,7 @@ export async function claimScoring(storage: Storage, claim: Claim, isAsked: bool
     claim.etag,
     claim.explain,
     ...thresholdFolder(claim),
+    ...(claim.into ? [claim.into] : []),
   );
   const scoring = (await scorings.get(id)) ?? (await scorings.add(await withOwnPath(storage, newScoring(id, claim))));
   if (scoring.deleting && isAsked) {
@@ -110,6 +119,7 @@ export function destinationOf(scoring: ScoringRecord): string {
 function usualPathOf(scoring: ScoringRecord): string {
   const { model, version, input, etag, explain, threshold, destination } = scoring;
   if (destination) return destination;
+  if (scoring.database || scoring.into) return `scored/${model}/v${version}/database-${scoring.id}`;
   const folder = `incoming/${model}/`;
   const path = input.startsWith(folder) && input !== folder ? input.slice(folder.length) : input;
   const snapshot = versionOf(etag) === undefined ? '' : `/version-${versionOf(etag)}`;

@@ -2,14 +2,14 @@ import { checkSql } from '../data';
 import { parseRecipe } from '../recipe';
 import type { Storage } from '../store';
 import type { RunRecord } from '../store/records';
-import { requireData } from './datasets';
+import { claimData } from './datasets';
 import { RunFiles } from './run-files';
 
 /** Checks a recipe, and stores it as a run on its data as that is now. */
 export async function createRun({ blobs, runs }: Storage, id: string, recipeText: string): Promise<RunRecord> {
   const recipe = parseRecipe(recipeText);
   await checkSql(recipe.derive, recipe.filter);
-  const data = await requireData(blobs, recipe.data, 'data');
+  const data = await claimData(blobs, recipe.data, id);
   const files = new RunFiles(blobs, id);
   await Promise.all([files.writeRecipe(recipeText), files.scratch.put('data', [], data)]);
   return runs.add({

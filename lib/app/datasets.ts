@@ -1,5 +1,8 @@
 import { InputError, suggest } from '../base/errors';
+import type { OutputShape } from '../data/sinks/output-shape';
 import { findDataset } from '../data/sources';
+import type { DatabaseData, Into } from '../data/sources/database/address';
+import { settingsOf } from '../data/sources/database/settings';
 import { isMarker } from '../data/sources/select-files';
 import type { Dataset } from '../data/sources/source';
 import type { Blobs } from '../store/blobs';
@@ -21,6 +24,13 @@ export async function requireData(blobs: Blobs, pattern: string, key: string): P
   );
 }
 
+/** A database is not read until the work starts, and may differ each time, so its dataset has the work's id and no files. */
+export async function claimData(blobs: Blobs, data: string | DatabaseData, workId: string): Promise<Dataset> {
+  if (typeof data === 'string') return requireData(blobs, data, 'data');
+  settingsOf(data.connection);
+  return { etag: workId, files: [] };
+}
+
 /** The dataset at a path, provided that it is still the one that had this `etag`. */
 export async function requireUnchanged(blobs: Blobs, pattern: string, etag: string): Promise<Dataset> {
   const data = await findDataset(blobs, pattern, etag);
@@ -28,4 +38,12 @@ export async function requireUnchanged(blobs: Blobs, pattern: string, etag: stri
   throw new InputError(
     `${pattern} was ${data ? 'replaced' : 'deleted'} before it was scored to the end.${data ? ' Its new content needs a scoring of its own, which an upload gets by itself.' : ''}`,
   );
+}
+
+/** A result on its way into a table is Parquet, which gives each column its type. */
+export function shapeForTable({ connection }: Into, asked: OutputShape | undefined): OutputShape {
+  settingsOf(connection);
+  if (asked?.format && asked.format !== 'parquet')
+    throw new InputError('format: with into, the stored result is Parquet. Leave format out.');
+  return { ...asked, format: 'parquet' };
 }

@@ -7,9 +7,10 @@ import pMap from 'p-map';
 import type { LabelHistory, LabelsResult } from '../api/labels';
 import { digest } from '../base/digest';
 import { InputError } from '../base/errors';
-import { openDataset } from '../data/sources';
+import { describeData, type DatabaseData } from '../data/sources/database/address';
 import type { FileStat } from '../data/sources/source';
 import { temporaryFolder } from '../data/temporary-files';
+import type { SourceFile } from '../data/types';
 import { joinLabels, type Quality, type ServedOrigin, type Side } from '../scoring/late-labels/join';
 import { labelBatches } from '../scoring/late-labels/read-labels';
 import { judgedTargets } from '../scoring/late-labels/served';
@@ -17,7 +18,7 @@ import type { ScoringSpec } from '../scoring/types';
 import type { Storage } from '../store';
 import { LabelFiles, packLines } from '../store/label-files';
 import type { MetricRow } from '../store/metrics';
-import { requireData } from './datasets';
+import { withData } from './databases';
 import { loadScorer } from './scorers';
 
 /** Live requests leave many small files, which are fetched side by side. */
@@ -25,12 +26,14 @@ const SMALL_FILES = { bytes: 2 ** 16, atOnce: 16 };
 
 export async function addLabels(
   storage: Storage,
-  { name, data }: { name: string; data: string },
+  { name, data }: { name: string; data: string | DatabaseData },
 ): Promise<LabelsResult> {
   const files = new LabelFiles(storage.blobs, name);
   const { specs, spec, notes } = await keyedVersions(storage, name);
   const keyId = digest(spec.key);
-  const { id, read, usable } = await storeLabels(storage, files, data, spec);
+  const { id, read, usable } = await withData(storage.blobs, data, (sources) =>
+    storeLabels(files, sources, describeData(data), spec),
+  );
 
   for (;;) {
     const labels = await files.labels(keyId);
@@ -63,7 +66,7 @@ export async function addLabels(
       type: 'fanfold.labels.joined',
       subject: `models/${name}/labels`,
       time: new Date().toISOString(),
-      data: { model: name, input: data, rows: result.rows, versions: result.versions },
+      data: { model: name, input: describeData(data), rows: result.rows, versions: result.versions },
     });
     // Last, so that a request that was cut short does all of this when it is sent again.
     await files.saveHistory(history);
@@ -95,12 +98,11 @@ async function keyedVersions(
 
 /** Under a digest of the keys and labels, so the same ones are stored once, whatever the file's name or format. */
 async function storeLabels(
-  { blobs }: Storage,
   files: LabelFiles,
+  sources: SourceFile[],
   data: string,
   spec: ScoringSpec,
 ): Promise<{ id: string; read: number; usable: number }> {
-  const sources = await openDataset(blobs, await requireData(blobs, data, 'data'));
   const folder = temporaryFolder();
   try {
     const [path, hash] = [join(folder.path, 'labels'), createHash('sha256')];

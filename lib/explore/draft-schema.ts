@@ -1,9 +1,12 @@
 import { z } from 'zod';
 import { readOptionsSchema } from '../data/read-options';
 import { previewSchema } from '../data/preview-schema';
+import { databaseDataSchema } from '../data/sources/database/address';
 
 export const draftRequestSchema = z.strictObject({
-  data: z.string().min(1).describe('container/path'),
+  data: z
+    .union([z.string().min(1), databaseDataSchema])
+    .describe('container/path, or a table or a query of a database.'),
   target: z.string().optional().describe('The column to predict. Without it the answer only lists the columns.'),
   read: readOptionsSchema.optional(),
 });

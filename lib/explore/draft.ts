@@ -1,6 +1,7 @@
 // A first recipe for a file: every column that is fair to learn from, and the reason beside each of the others.
 import { parse, stringify } from 'yaml';
 import { InputError } from '../base/errors';
+import type { DatabaseData } from '../data/sources/database/address';
 import { Input } from '../data/sources/input';
 import type { ReadOptions } from '../data/types';
 import { parseRecipe } from '../recipe';
@@ -16,7 +17,7 @@ import { previewRows } from '../data/preview';
 
 export interface DraftOptions {
   /** The recipe's `data`. */
-  data: string;
+  data: string | DatabaseData;
   target?: string;
   name?: string;
   task?: 'classification' | 'regression';
@@ -103,8 +104,8 @@ function writeRecipe(
       type === 'integer' && distinct > 2 && CODE_WORD.test(name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase()),
   );
   return [
-    `name: ${scalar(options.name ?? nameFor(options.data))}`,
-    `data: ${scalar(options.data)}`,
+    `name: ${scalar(options.name ?? nameFor(typeof options.data === 'string' ? options.data : (options.data.table?.split('.').pop() ?? options.data.connection)))}`,
+    `data: ${typeof options.data === 'string' ? scalar(options.data) : JSON.stringify(options.data)}`,
     ...(Object.keys(read).length > 0
       ? [`read: ${stringify(read, { collectionStyle: 'flow' }).trim().replace(/\n/g, '\n  ')}`]
       : []),

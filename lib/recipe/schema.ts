@@ -6,6 +6,7 @@ import { outputShapeKeys } from '../data/sinks/output-shape';
 import { TASK_NAMES } from '../tasks';
 import { LIMITS } from './limits';
 import { nameSchema } from './name';
+import { databaseDataSchema } from '../data/sources/database/address';
 
 const mapEntries = <Value>(
   mapping: Record<string, Value>,
@@ -136,7 +137,9 @@ const fraction = z.number().min(0).max(1);
 export const recipeSchema = keys({
   $schema: z.string().optional().describe('For editors.'),
   name: asText(nameSchema).describe("The model's name, and its folder in the containers."),
-  data: word.describe('container/path of a file, a folder or a glob.'),
+  data: z
+    .union([word, databaseDataSchema])
+    .describe('container/path of a file, a folder or a glob; or a table or a query of a database.'),
   read: readOptionsSchema.default({}).describe('What the file cannot say for itself.'),
   derive: byName(word).default({}).describe('New columns as SQL expressions, run again when scoring.'),
   filter: word.optional().describe('A SQL condition that picks the rows to train on and to count in metrics.'),

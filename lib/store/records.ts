@@ -1,6 +1,7 @@
 // What is stored of a piece of work: its API document, and what only the app needs.
 import type { Rescore, Run, Scoring } from '../api/resources';
 import type { OutputShape } from '../data/sinks/output-shape';
+import type { DatabaseData } from '../data/sources/database/address';
 import type { FileStat } from '../data/sources/source';
 
 export type RunRecord = Run;
@@ -8,6 +9,8 @@ export type RunRecord = Run;
 export interface ScoringRecord extends Scoring {
   /** The state of the input that was claimed. */
   etag: string;
+  /** Set where the input is no path. */
+  database?: DatabaseData;
   /** Set where the request overrode the recipe's. */
   explain?: number;
   /** The keys of `output` that the request overrode. */
@@ -53,6 +56,7 @@ export interface Receipt {
 
 export function toScoring({
   etag,
+  database,
   explain,
   shape,
   format,

@@ -453,7 +453,7 @@ describe('a part of a Delta table', () => {
       }
       for (const name of [...named, '.'])
         await expect(localFiles(path.join(root, name))).rejects.toThrow('Delta table');
-      await expect(findInput(path.join(root, named[2]))).rejects.toThrow("Name the table's own folder");
+      await expect(findInput(path.join(root, named[1]))).rejects.toThrow("Name the table's own folder");
       expect(await localFiles(path.join(root, 'plain'))).toHaveLength(1);
     } finally {
       rmSync(root, { recursive: true });
