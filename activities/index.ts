@@ -28,6 +28,7 @@ export const jobs = {
   ...activities,
   addLabels: async () => (await import('../lib/app/late-labels.js')).addLabels,
   draftRecipe: async () => (await import('../lib/app/draft-recipe.js')).draftRecipe,
+  exportVersion: async () => (await import('../lib/app/export-version.js')).exportVersion,
   importModel: async () => (await import('../lib/app/import-model.js')).importModel,
   previewResult: async () => (await import('../lib/app/preview-result.js')).previewResult,
   predict: async () => (await import('../lib/app/predict.js')).predict,

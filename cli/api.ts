@@ -42,8 +42,12 @@ export class Api {
     }
   }
 
-  /** Transient faults are retried, which a POST's Idempotency-Key makes harmless. */
   async text(method: string, path: string, body?: string | object): Promise<string> {
+    return (await this.request(method, path, body)).bytes.toString();
+  }
+
+  /** Transient faults are retried, which a POST's Idempotency-Key makes harmless. */
+  async request(method: string, path: string, body?: string | object): Promise<{ bytes: Buffer; headers: Headers }> {
     const headers = new Headers(this.key ? { 'x-functions-key': this.key } : {});
     if (method === 'POST') headers.set('idempotency-key', randomUUID());
     if (body !== undefined) headers.set('content-type', `application/${typeof body === 'string' ? 'yaml' : 'json'}`);
@@ -52,14 +56,18 @@ export class Api {
     for (let attempt = 0; ; await sleep(RETRY_DELAYS_MS[attempt++])) {
       const isLast = attempt === RETRY_DELAYS_MS.length;
       const answer = await fetch(this.url + path, init as RequestInit)
-        .then(async (response) => ({ status: response.status, text: await response.text() }))
+        .then(async (response) => ({
+          status: response.status,
+          headers: response.headers,
+          bytes: Buffer.from(await response.arrayBuffer()),
+        }))
         .catch((error: Error) => {
           if (isLast) throw new Error(`Cannot reach ${this.url}: ${reasonOf(error)}.`);
         });
       if (!answer) continue;
-      if (answer.status < 300) return answer.text;
+      if (answer.status < 300) return answer;
       if (isLast || !TRANSIENT_STATUSES.includes(answer.status))
-        throw new Error(this.explain(answer.status, answer.text));
+        throw new Error(this.explain(answer.status, answer.bytes.toString()));
     }
   }
 

@@ -16,6 +16,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   score: () => import('./commands/score.js'),
   labels: () => import('./commands/labels.js'),
   import: () => import('./commands/import.js'),
+  export: () => import('./commands/export.js'),
   models: () => import('./commands/models.js'),
   promote: () => import('./commands/promote.js'),
   runs: () => import('./commands/runs.js'),

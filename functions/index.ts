@@ -2,6 +2,7 @@ import { app } from '@azure/functions';
 import './dashboard';
 import './deletions';
 import './durable';
+import './exports';
 import './labels';
 import './models';
 import './openapi';
