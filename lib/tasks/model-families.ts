@@ -27,6 +27,9 @@ const DEEP: BoosterSetting[] = [
   [255, 20, 0.6, 0.9, 5],
 ];
 
+/** Many rows can tell what several columns do together, which takes large trees. */
+const DEEPER: BoosterSetting[] = [[127, 20, 0.6, 0.9, 5], DEEP[0], [255, 50, 0.8, 0.9, 10], ...DEEP.slice(1, 5)];
+
 const SHALLOW: BoosterSetting[] = [
   [8, 2, 1, 1, 0.1],
   [6, 8, 0.6, 0.7, 1],
@@ -45,6 +48,8 @@ const FEWEST_ROUNDS = 60;
 const FASTEST_RATE = 0.3;
 /** Below this many rows a booster is done after fewer, smaller steps, and the best thresholds tend to follow the noise. */
 const SMALL_TABLE = 2000;
+/** From this many rows a booster goes on gaining for longer, and is the best use of the time. */
+const LARGE_TABLE = 50_000;
 const STEPS = [1 / 16, 1 / 8, 1 / 4, 1 / 2, 1];
 const ROWS_TO_STOP_BY = 20_000;
 
@@ -62,14 +67,21 @@ interface Boosting {
   /** The likeliest first. */
   kinds: TreeKind[];
   smallTableKinds: TreeKind[];
+  largeTableKinds?: TreeKind[];
   mostRounds: number;
   /** The rounds times the learning rate. It is covered in as many rounds as the time allows. */
   distance: number;
 }
 
-function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): ModelFamily['settings'] {
+function boosters({
+  kinds,
+  smallTableKinds,
+  largeTableKinds = kinds,
+  mostRounds,
+  distance,
+}: Boosting): ModelFamily['settings'] {
   return ({ workload: { rows }, seconds, secondsOf, rowSecondsOf, seesAllRows }) =>
-    (rows < SMALL_TABLE ? smallTableKinds : kinds)
+    (rows < SMALL_TABLE ? smallTableKinds : rows < LARGE_TABLE ? kinds : largeTableKinds)
       .filter(({ setting: [, minSamplesLeaf] }, position) => position === 0 || minSamplesLeaf * 20 <= rows)
       .map(({ setting: [maxLeafNodes, leafRows, maxFeatures, subsample, l2Regularization], splitter }) => {
         const minSamplesLeaf = clamp(Math.floor(rows / 20), 1, leafRows);
@@ -83,7 +95,10 @@ function boosters({ kinds, smallTableKinds, mostRounds, distance }: Boosting): M
           scale * mostRounds * (seesAllRows ? 1 : 2),
         );
         const learningRate = Number(
-          Math.min(FASTEST_RATE, (scale * distance) / Math.sqrt(rounds * scale * mostRounds)).toPrecision(2),
+          Math.min(
+            FASTEST_RATE,
+            (scale * distance * (rows < LARGE_TABLE ? 1 : 1.5)) / Math.sqrt(rounds * scale * mostRounds),
+          ).toPrecision(2),
         );
         // Cross-validation finds the number of rounds without holding rows back, but only for as many rows as it sees.
         if (seesAllRows)
@@ -213,11 +228,12 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
     name: 'boosted',
     favoursLog: (position) => position > 0,
     essential: true,
-    part: ({ hasText }) => (hasText ? 0.3 : 0.28),
+    part: ({ hasText, rows }) => (hasText ? 0.3 : rows < LARGE_TABLE ? 0.28 : 0.8),
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
     settings: boosters({
       kinds: splitting('best', DEEP),
       smallTableKinds: splitting('random', DEEP),
+      largeTableKinds: splitting('best', DEEPER),
       mostRounds: 640,
       distance: 20,
     }),
@@ -225,7 +241,7 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
   {
     name: 'shallow',
     favoursLog: () => true,
-    part: ({ hasText }) => (hasText ? 0.15 : 0.15),
+    part: () => 0.15,
     estimator: (workload) => `HistGradientBoosting${suffix(workload)}`,
     settings: boosters({
       kinds: [...splitting('best', SHALLOW), ...splitting('random', SMOOTH)],
@@ -236,7 +252,7 @@ export const MODEL_FAMILIES: readonly ModelFamily[] = [
   },
   {
     name: 'forest',
-    part: ({ hasText }) => (hasText ? 0.1 : 0.1),
+    part: () => 0.1,
     estimator: (workload) => `RandomForest${suffix(workload)}`,
     settings: forests,
   },

@@ -203,6 +203,11 @@ function inBlocks(points: Float32Array[]): Float32Array {
   return centers;
 }
 
+export function centerAt({ inputs: { slots }, centers }: KernelMachine, center: number): number[] {
+  const start = (center - (center % BLOCK)) * slots.length + (center % BLOCK);
+  return Array.from(slots, (_slot, at) => centers[start + at * BLOCK]);
+}
+
 /** The lower triangle, by rows. */
 function gramOf(points: Float32Array[]): Float64Array[] {
   const blocks = inBlocks(points);

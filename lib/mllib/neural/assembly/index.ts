@@ -28,7 +28,7 @@ export function multiply(
       const bits = load<u32>(from);
       store<u32>(end, bits);
       store<usize>(end, to, 4);
-      end += usize(bits << 1 != 0) << 3;
+      end += usize(bits << 1 !== 0) << 3;
     }
     let column: usize = 0;
     for (; column + 128 <= bytes; column += 128) {
