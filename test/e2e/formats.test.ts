@@ -47,8 +47,9 @@ if (process.env.FANFOLD_RECORD_FORMAT) {
       });
       const run = await app.train(recipe);
       expect(run).toMatchObject({ version: 2, promotion: { champion: 1 } });
-      // The champion's split hashed every column, so it trained on about three in four of today's test rows.
-      expect(run.promotion.comparisons.tip.rows / run.rows.test).toBeCloseTo(0.25, 1);
+      // Format 1's split hashed every column, so its champion trained on about three in four of today's test rows.
+      const share = file.startsWith('format-1.') ? 0.25 : 1;
+      expect(run.promotion.comparisons.tip.rows / run.rows.test).toBeCloseTo(share, 1);
     });
   });
 }

@@ -1,6 +1,6 @@
 import { html, nothing } from 'lit-html';
 import { live } from 'lit-html/directives/live.js';
-import { parse } from 'yaml';
+import { parse, stringify } from 'yaml';
 import { counted } from '../../../base/text';
 import type { Draft } from '../../../explore/draft-schema';
 import { warningList } from '../explore/warnings';
@@ -48,7 +48,9 @@ export function trainView(screen: Screen, runId?: string): View<void> {
   }
 
   async function loadRun(id: string): Promise<void> {
-    const text = (await fetchReport(id)).recipe;
+    const stored = (await fetchReport(id)).recipe;
+    // One that a program posted as JSON is all on one line.
+    const text = stored.trimStart().startsWith('{') ? stringify(parse(stored)) : stored;
     const { data = '', read, targets = {} } = parse(text) as { data?: string; read?: object; targets?: object };
     // The data may be what failed.
     const draft = await json<Draft>('drafts', 'POST', { data, read }).catch(() => undefined);
