@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { packNumbers, Random, unpackNumbers } from '../../lib/mllib/core';
 import { App } from '../support/app';
 import { hostKind, until } from '../support/host';
-import { describeShared, shared } from '../support/shared';
+import { describeShared, projectRoot, shared } from '../support/shared';
 import { toCsv, trips, type Row } from '../support/trips';
 
 jest.setTimeout(1_200_000);
@@ -287,6 +287,19 @@ describe('a rare class', () => {
     expect(run.notes).toContainEqual(expect.stringContaining('was tuned on that sample'));
     expect(run.targets.fraud.models.boosted.test.areaUnderROC).toBeGreaterThan(0.85);
   });
+});
+
+test('real flights are predicted better by the booster on partitions than on the largest sample that fits', async () => {
+  for (const file of ['january-to-may.parquet', 'june.csv'])
+    await spread.upload(`datasets/${file}`, readFileSync(`${projectRoot}/dist/demo/${file}`));
+  const recipe = {
+    name: 'flights',
+    data: 'datasets/january-to-may.parquet',
+    derive: { hour: 'hour(departure) + minute(departure) / 60', weekday: 'dayname(departure)' },
+    features: ['hour', 'weekday', 'origin', 'destination', 'distance'],
+  };
+  const [sampled, every] = await boostBothWays(spread, recipe, 'late', 'datasets/june.csv');
+  expect(every.areaUnderROC).toBeGreaterThan(sampled.areaUnderROC);
 });
 
 describeShared('real tables', () => {
