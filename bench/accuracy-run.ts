@@ -1,7 +1,17 @@
 // The steps of a run one after another in this process, as the orchestration runs them side by side.
 import type { SourceFile } from '../lib/data/types';
 import type { Recipe } from '../lib/recipe';
-import { conclude, planRefits, planTrials, prepare, refit, runTrials, type Conclusion, type Prepared, type TrialResult } from '../lib/training';
+import {
+  conclude,
+  planRefits,
+  planTrials,
+  prepare,
+  refit,
+  runTrials,
+  type Conclusion,
+  type Prepared,
+  type TrialResult,
+} from '../lib/training';
 
 export const BYTE_BUDGET = 1e9;
 

@@ -4,7 +4,18 @@ import { Readable } from 'node:stream';
 import { InputError } from '../lib/base/errors';
 import { isTemporal, number, shorten, typedValue } from '../lib/base/format';
 import { counted } from '../lib/base/text';
-import { asCsv, asJson, cellText, chartOf, explore, firstRows, nameFor, query, type QueryResult, type TableOptions } from '../lib/explore';
+import {
+  asCsv,
+  asJson,
+  cellText,
+  chartOf,
+  explore,
+  firstRows,
+  nameFor,
+  query,
+  type QueryResult,
+  type TableOptions,
+} from '../lib/explore';
 import type { ChartKind, ColumnSummary, Exploration } from '../lib/explore/types';
 import { renderExploration, renderQueryChart, type Page } from '../lib/report';
 import { localSource } from './local-source';

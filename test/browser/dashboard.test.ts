@@ -167,7 +167,7 @@ describeInBrowser('the dashboard', () => {
   });
 
   test('says when the app is away or refuses the key, and recovers', async () => {
-    const page = await open('#/runs', {}, (page) => page.route('**/models?*', (route) => route.abort(), { times: 1 }));
+    const page = await open('#/train', {}, (page) => page.route('**/models?*', (route) => route.abort(), { times: 1 }));
     await page.getByRole('link', { name: 'Models' }).click();
     await page.getByText('Fanfold does not answer').waitFor();
     await page.getByRole('link', { name }).waitFor();

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
@@ -10,8 +10,8 @@ import { Input } from '../../lib/data/sources/input';
 import { temporaryFolder } from '../../lib/data/temporary-files';
 import { describeShared, describeUnless, shared } from '../support/shared';
 import { score, train } from './support';
+import { lacksPackage, PYTHON } from '../support/python';
 
-const PYTHON = process.env.FANFOLD_TEST_DELTA_PYTHON ?? '/opt/delta/bin/python';
 const folder = temporaryFolder();
 afterAll(() => folder.remove());
 
@@ -39,7 +39,7 @@ describeShared('Delta tables that Spark and Databricks wrote', () => {
   });
 });
 
-describeUnless(!existsSync(PYTHON) && `there is no Python with deltalake at ${PYTHON}.`, 'a table of delta-rs', () => {
+describeUnless(lacksPackage('deltalake'), 'a table of delta-rs', () => {
   test('has typed partitions, deletes, updates and a late column, once its early commits are gone', async () => {
     execFileSync(PYTHON, [path.join(__dirname, 'write-delta.py'), folder.path]);
     const table = path.join(folder.path, 'sales');

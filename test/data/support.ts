@@ -1,5 +1,13 @@
 import { strToU8, zipSync } from 'fflate';
-import { memoryFile, readTable, type Batch, type OutputColumn, type SourceFile, type TableRequest, type TableSpec } from '../../lib/data';
+import {
+  memoryFile,
+  readTable,
+  type Batch,
+  type OutputColumn,
+  type SourceFile,
+  type TableRequest,
+  type TableSpec,
+} from '../../lib/data';
 import { textAt, textColumn, vectorAt, type Frame } from '../../lib/mllib/core';
 import { planScoring, type PlanOptions } from '../../lib/scoring/shards/plan';
 import { finishResult, scoreShard } from '../../lib/scoring/shards/shard';

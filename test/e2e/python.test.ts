@@ -1,25 +1,19 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { useApp } from '../support/app';
 import { describeUnless, projectRoot } from '../support/shared';
+import { lacksPackage, PYTHON } from '../support/python';
 
-const python = process.env.FANFOLD_TEST_PYTHON ?? 'python3';
-const isLacking = spawnSync(python, ['-c', 'import pandas, requests']).status !== 0;
+describeUnless(lacksPackage('pandas') || lacksPackage('requests'), 'the Python example', () => {
+  const app = useApp();
 
-describeUnless(
-  isLacking && `${python} lacks pandas or requests; set FANFOLD_TEST_PYTHON.`,
-  'the Python example',
-  () => {
-    const app = useApp();
-
-    test('trains, scores a DataFrame, predicts live and sends labels', async () => {
-      const script = path.join(projectRoot, 'examples/python/fanfold_client.py');
-      const env = { ...process.env, FANFOLD_KEY: app.host.key ?? '' };
-      const { stdout } = await promisify(execFile)(python, [script, app.host.url], { env });
-      expect(stdout).toContain('Trained version 1');
-      expect(stdout).toContain('Live predictions are the same: True');
-      expect(stdout).toContain('Labels matched: 12 of 12');
-    });
-  },
-);
+  test('trains, scores a DataFrame, predicts live and sends labels', async () => {
+    const script = path.join(projectRoot, 'examples/python/fanfold_client.py');
+    const env = { ...process.env, FANFOLD_KEY: app.host.key ?? '' };
+    const { stdout } = await promisify(execFile)(PYTHON, [script, app.host.url], { env });
+    expect(stdout).toContain('Trained version 1');
+    expect(stdout).toContain('Live predictions are the same: True');
+    expect(stdout).toContain('Labels matched: 12 of 12');
+  });
+});

@@ -1,5 +1,13 @@
 // Small seeded data sets for the numeric models, as frames.
-import { denseVectors, Frame, numberColumn, Random, sparseVectors, vectorColumn, type Vectors } from '../../lib/mllib/core';
+import {
+  denseVectors,
+  Frame,
+  numberColumn,
+  Random,
+  sparseVectors,
+  vectorColumn,
+  type Vectors,
+} from '../../lib/mllib/core';
 
 export type Layout = Vectors['layout'];
 export const LAYOUTS: Layout[] = ['dense', 'sparse'];

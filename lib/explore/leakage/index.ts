@@ -3,7 +3,14 @@ import { isTemporal } from '../../base/format';
 import type { ColumnSpec } from '../../data/types';
 import type { Frame } from '../../mllib/core';
 import { rebuilding, separating, type Reasons } from './combinations';
-import { centredRanks, classesExplained, countDistinct, formsBands, varianceExplained, type Series } from './dependence';
+import {
+  centredRanks,
+  classesExplained,
+  countDistinct,
+  formsBands,
+  varianceExplained,
+  type Series,
+} from './dependence';
 import { sampleSeries } from './sample';
 
 const NEARLY_ALL_ERRORS = 0.99;

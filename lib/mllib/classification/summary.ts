@@ -1,6 +1,13 @@
 import type { Table } from 'apache-arrow';
 import { memo } from '../../base/memo';
-import { classRates, confusionMatrix, confusionMetric, confusionOf, fMeasure, type Confusion } from '../evaluation/confusion';
+import {
+  classRates,
+  confusionMatrix,
+  confusionMetric,
+  confusionOf,
+  fMeasure,
+  type Confusion,
+} from '../evaluation/confusion';
 import { readFilled, readScores } from '../evaluation/evaluators';
 import { prCurve, rankingMetric, rankingOf, rocCurve, type Ranking } from '../evaluation/ranking';
 import { Summary, tableOfNumbers, type Summarised } from '../evaluation/summary';

@@ -1,5 +1,12 @@
 import { InputError, suggest } from '../../base/errors';
-import { takeColumn, type Column, type NumberColumn, type TextColumn, type TokensColumn, type VectorColumn } from './columns';
+import {
+  takeColumn,
+  type Column,
+  type NumberColumn,
+  type TextColumn,
+  type TokensColumn,
+  type VectorColumn,
+} from './columns';
 import { rowsWhere } from './vectors';
 
 /** Why each row that could not be transformed failed, by row number. */

@@ -1,4 +1,16 @@
-import { denseVectors, largestOfEachRow, modelOf, numberColumn, readPrediction, vectorColumn, type Frame, type PipelineModel, type Prediction, type PredictorColumns, type StageSpec } from '../core';
+import {
+  denseVectors,
+  largestOfEachRow,
+  modelOf,
+  numberColumn,
+  readPrediction,
+  vectorColumn,
+  type Frame,
+  type PipelineModel,
+  type Prediction,
+  type PredictorColumns,
+  type StageSpec,
+} from '../core';
 import { predictionCol, probabilityCol, thresholds } from '../core/shared-params';
 
 const spec = {

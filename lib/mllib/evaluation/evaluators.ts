@@ -1,7 +1,14 @@
 import { z } from 'zod';
 import { InputError } from '../../base/errors';
 import { evaluatorOf, readWeights, requireFinite, slotOf, toDense, type Frame, type StageSpec } from '../core';
-import { featuresCol, labelCol, predictionCol, probabilityCol, rawPredictionCol, weightCol } from '../core/shared-params';
+import {
+  featuresCol,
+  labelCol,
+  predictionCol,
+  probabilityCol,
+  rawPredictionCol,
+  weightCol,
+} from '../core/shared-params';
 import { sum } from '../linalg/arrays';
 import { confusionMetric, confusionOf, logLossSum } from './confusion';
 import { BY_LABEL_METRICS, CLASS_METRICS, isLargerBetter, RANKING_METRICS, REGRESSION_METRICS } from './metric-names';

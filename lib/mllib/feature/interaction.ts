@@ -1,5 +1,15 @@
 import { InputError } from '../../base/errors';
-import { required, sparseVectors, transformerOf, type Frame, type RowFailures, type SlotGroup, type SparseVectors, type StageSpec, type VectorColumn } from '../core';
+import {
+  required,
+  sparseVectors,
+  transformerOf,
+  type Frame,
+  type RowFailures,
+  type SlotGroup,
+  type SparseVectors,
+  type StageSpec,
+  type VectorColumn,
+} from '../core';
 import { forEachInRow } from '../linalg/rows';
 import { asVectors } from './as-vectors';
 import { manyColumnsToOne } from './column-params';

@@ -1,5 +1,16 @@
 import { z } from 'zod';
-import { estimatorOf, modelOf, numberColumn, Pipeline, required, type Column, type Frame, type PipelineModel, type PipelineStage, type StageSpec } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  numberColumn,
+  Pipeline,
+  required,
+  type Column,
+  type Frame,
+  type PipelineModel,
+  type PipelineStage,
+  type StageSpec,
+} from '../core';
 import { featuresCol, labelCol } from '../core/shared-params';
 import { handleInvalid } from './column-params';
 import { resolveFormula, type ResolvedFormula } from './formula';

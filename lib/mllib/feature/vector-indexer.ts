@@ -1,6 +1,15 @@
 import { z } from 'zod';
 import { memo } from '../../base/memo';
-import { estimatorOf, modelOf, readFeatures, toDense, type Frame, type RowFailures, type StageSpec, type Vectors } from '../core';
+import {
+  estimatorOf,
+  modelOf,
+  readFeatures,
+  toDense,
+  type Frame,
+  type RowFailures,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { rowStart } from '../linalg/rows';
 import { columnPair, handleInvalid, oneColumn } from './column-params';
 import { javaDouble, UNKNOWN_LEVEL } from './labels';

@@ -1,6 +1,14 @@
 import { z } from 'zod';
 import { suggest } from '../../base/errors';
-import { denseVectors, ParamError, sparseVectors, transformerOf, type Frame, type StageSpec, type Vectors } from '../core';
+import {
+  denseVectors,
+  ParamError,
+  sparseVectors,
+  transformerOf,
+  type Frame,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { columnPair, oneColumn } from './column-params';
 import { singleSlots } from './slots';
 

@@ -1,6 +1,19 @@
 // What every model of trees has in common.
 import { memo } from '../../base/memo';
-import { Frame, Model, modelOf, readFeatures, vectorColumn, type Accessors, type DenseVectors, type Explainable, type GivenParams, type ParamsOf, type StageSpec, type Vectors } from '../core';
+import {
+  Frame,
+  Model,
+  modelOf,
+  readFeatures,
+  vectorColumn,
+  type Accessors,
+  type DenseVectors,
+  type Explainable,
+  type GivenParams,
+  type ParamsOf,
+  type StageSpec,
+  type Vectors,
+} from '../core';
 import { javaDouble } from '../feature/labels';
 import { oneRow, predictOne } from '../linear/scoring';
 import { describeTree } from './debug-string';

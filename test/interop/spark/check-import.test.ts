@@ -1,6 +1,16 @@
 import { memoryFile } from '../../../lib/data/sources/local-files';
 import { checkImport } from '../../../lib/interop/spark';
-import { assembler, dense, importFiles, indexer, linear, logistic, parquet, pipeline, type Files } from './saved-models';
+import {
+  assembler,
+  dense,
+  importFiles,
+  indexer,
+  linear,
+  logistic,
+  parquet,
+  pipeline,
+  type Files,
+} from './saved-models';
 
 const check = async (files: Promise<Files>, ...lines: string[]) =>
   checkImport(await importFiles(files), [memoryFile('proof.csv', lines.join('\n'))]);

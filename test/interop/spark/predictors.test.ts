@@ -1,4 +1,17 @@
-import { assembler, dense, importFiles, indexer, logistic, matrix, parquet, pipeline, score, stage, without, type Files } from './saved-models';
+import {
+  assembler,
+  dense,
+  importFiles,
+  indexer,
+  logistic,
+  matrix,
+  parquet,
+  pipeline,
+  score,
+  stage,
+  without,
+  type Files,
+} from './saved-models';
 
 const named = { features: ['x'], label: 'y' };
 const predict = async (files: Files | Promise<Files>, ...cells: number[]) =>

@@ -1,4 +1,15 @@
-import { BinaryClassificationEvaluator, collect, createDataFrame, CrossValidator, LogisticRegression, ParamGridBuilder, Pipeline, RegexTokenizer, RegressionEvaluator, VectorAssembler } from '../../../lib/mllib';
+import {
+  BinaryClassificationEvaluator,
+  collect,
+  createDataFrame,
+  CrossValidator,
+  LogisticRegression,
+  ParamGridBuilder,
+  Pipeline,
+  RegexTokenizer,
+  RegressionEvaluator,
+  VectorAssembler,
+} from '../../../lib/mllib';
 
 const table = createDataFrame(
   Array.from({ length: 60 }, (_, x) => ({ x, label: Number((x % 7 === 0) !== x > 30), guess: 2 })),

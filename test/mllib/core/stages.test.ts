@@ -1,4 +1,18 @@
-import { collect, createDataFrame, CrossValidator, LinearRegressionModel, loadModel, LogisticRegression, ParamGridBuilder, Pipeline, saveModel, StandardScaler, StringIndexer, VectorAssembler, type LogisticRegressionModel } from '../../../lib/mllib';
+import {
+  collect,
+  createDataFrame,
+  CrossValidator,
+  LinearRegressionModel,
+  loadModel,
+  LogisticRegression,
+  ParamGridBuilder,
+  Pipeline,
+  saveModel,
+  StandardScaler,
+  StringIndexer,
+  VectorAssembler,
+  type LogisticRegressionModel,
+} from '../../../lib/mllib';
 import { fromArrow } from '../../../lib/mllib/core';
 
 const table = createDataFrame(

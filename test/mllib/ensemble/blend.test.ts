@@ -1,5 +1,17 @@
 import { tableFromArrays } from 'apache-arrow';
-import { BlendModel, DecisionTreeClassifier, DecisionTreeRegressor, LinearRegression, loadModel, LogisticRegression, Pipeline, saveModel, VectorAssembler, type Estimator, type Transformer } from '../../../lib/mllib';
+import {
+  BlendModel,
+  DecisionTreeClassifier,
+  DecisionTreeRegressor,
+  LinearRegression,
+  loadModel,
+  LogisticRegression,
+  Pipeline,
+  saveModel,
+  VectorAssembler,
+  type Estimator,
+  type Transformer,
+} from '../../../lib/mllib';
 import { cellsOf, expectClose } from '../../support/spark';
 
 const table = tableFromArrays({ x: Float64Array.of(1, 2, 3, 4, 5, 6), label: Float64Array.of(0, 0, 1, 0, 1, 1) });

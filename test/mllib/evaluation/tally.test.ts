@@ -1,5 +1,9 @@
 import fc from 'fast-check';
-import { BinaryClassificationEvaluator, MulticlassClassificationEvaluator, RegressionEvaluator } from '../../../lib/mllib';
+import {
+  BinaryClassificationEvaluator,
+  MulticlassClassificationEvaluator,
+  RegressionEvaluator,
+} from '../../../lib/mllib';
 import { denseVectors } from '../../../lib/mllib/core';
 import { confusionMatrix } from '../../../lib/mllib/evaluation/confusion';
 import { isLargerBetter, METRIC_NAMES } from '../../../lib/mllib/evaluation/metric-names';

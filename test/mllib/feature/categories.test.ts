@@ -1,5 +1,13 @@
 import fc from 'fast-check';
-import { Bucketizer, IndexToString, OneHotEncoder, QuantileDiscretizer, StringIndexer, VectorAssembler, VectorIndexer } from '../../../lib/mllib';
+import {
+  Bucketizer,
+  IndexToString,
+  OneHotEncoder,
+  QuantileDiscretizer,
+  StringIndexer,
+  VectorAssembler,
+  VectorIndexer,
+} from '../../../lib/mllib';
 import { numberColumn, type NumberOrigin } from '../../../lib/mllib/core';
 import { javaDouble, labelOf, valueOfLabel } from '../../../lib/mllib/feature/labels';
 import { cells, dense, failuresOf, fit, frameOf, io, run, slotsOf, sparse } from './frames';

@@ -1,5 +1,15 @@
 import { loadModel, Pipeline, saveModel, type PipelineModel, type PipelineStage } from '../../../lib/mllib';
-import { denseVectors, describeSlot, Frame, numberColumn, sparseVectors, textColumn, toArrow, vectorColumn, type Column } from '../../../lib/mllib/core';
+import {
+  denseVectors,
+  describeSlot,
+  Frame,
+  numberColumn,
+  sparseVectors,
+  textColumn,
+  toArrow,
+  vectorColumn,
+  type Column,
+} from '../../../lib/mllib/core';
 import { cellsOf } from '../../support/spark';
 
 type Cells = (string | null)[] | number[] | Column;

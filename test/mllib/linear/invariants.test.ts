@@ -1,7 +1,22 @@
 // What must hold for every model that is linear in its features, on any data.
 import fc from 'fast-check';
-import { LinearRegression, LinearSVC, LogisticRegression, NaiveBayes, ParamGridBuilder, saveModel } from '../../../lib/mllib';
-import { Frame, numberColumn, Random, sparseVectors, vectorAt, vectorColumn, type Transformer } from '../../../lib/mllib/core';
+import {
+  LinearRegression,
+  LinearSVC,
+  LogisticRegression,
+  NaiveBayes,
+  ParamGridBuilder,
+  saveModel,
+} from '../../../lib/mllib';
+import {
+  Frame,
+  numberColumn,
+  Random,
+  sparseVectors,
+  vectorAt,
+  vectorColumn,
+  type Transformer,
+} from '../../../lib/mllib/core';
 import { frameOf, predictionsOf, sampleRows, type Layout } from '../../support/numeric';
 import { expectClose } from '../../support/spark';
 

@@ -1,5 +1,8 @@
 import fc from 'fast-check';
-import { HistGradientBoostingClassifier as Classifier, HistGradientBoostingRegressor as Regressor } from '../../../lib/mllib';
+import {
+  HistGradientBoostingClassifier as Classifier,
+  HistGradientBoostingRegressor as Regressor,
+} from '../../../lib/mllib';
 import { Random } from '../../../lib/mllib/core';
 import { countValues, findThresholds } from '../../../lib/mllib/tree/binning/thresholds';
 import { frameOf, mean, mixedTable, predictionsOf, rmse } from './tables';

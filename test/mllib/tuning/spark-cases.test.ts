@@ -1,5 +1,11 @@
 import { Float64, Table, vectorFromArray } from 'apache-arrow';
-import { BinaryClassificationEvaluator, CrossValidator, ParamGridBuilder, Pipeline, type LogisticRegression } from '../../../lib/mllib';
+import {
+  BinaryClassificationEvaluator,
+  CrossValidator,
+  ParamGridBuilder,
+  Pipeline,
+  type LogisticRegression,
+} from '../../../lib/mllib';
 import { cellsOf, expectClose, sparkJson, sparkStages, sparkTable } from '../../support/spark';
 
 describe("Spark's cross-validation", () => {

@@ -1,4 +1,12 @@
-import { CrossValidator, LinearRegression, loadModel, ParamGridBuilder, RegressionEvaluator, saveModel, TrainValidationSplit } from '../../../lib/mllib';
+import {
+  CrossValidator,
+  LinearRegression,
+  loadModel,
+  ParamGridBuilder,
+  RegressionEvaluator,
+  saveModel,
+  TrainValidationSplit,
+} from '../../../lib/mllib';
 import { frameOf, predictionsOf, sampleRows } from '../../support/numeric';
 
 const { rows, y } = sampleRows(90);

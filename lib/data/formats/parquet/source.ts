@@ -13,7 +13,20 @@ import type { Range, SourceFile } from '../../types';
 import type { Content } from '../content';
 import { batchRows, type OpenFile, type RawBatch } from '../format';
 import { nestedColumns, type NestedColumn } from '../nested';
-import { bytesOf, chunksOf, damaged, ELEMENT, encodeFooter, FILE, MAGIC, readChunks, treeOf, type Field, type Footer, type RowGroup } from './footer';
+import {
+  bytesOf,
+  chunksOf,
+  damaged,
+  ELEMENT,
+  encodeFooter,
+  FILE,
+  MAGIC,
+  readChunks,
+  treeOf,
+  type Field,
+  type Footer,
+  type RowGroup,
+} from './footer';
 import { unitsIn } from './schema-copies';
 import { joinStreams, needsJoining, type HeldChunk } from './split-streams';
 import { memberPaths, prunedTo, REPEATED, withoutKeyOnlyMaps } from './structs';
