@@ -12,7 +12,7 @@ const ALLOWED = {
   functions: 'orchestrations activities app store api report explore recipe data base',
   orchestrations: 'activities',
   activities: 'app store api interop training scoring recipe tasks data mllib base',
-  app: 'store api explore interop training scoring recipe tasks data mllib base',
+  app: 'store api report explore interop training scoring recipe tasks data mllib base',
   store: 'api data base',
   api: 'recipe tasks data mllib base',
   report: 'api explore training tasks data base',

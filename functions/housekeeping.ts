@@ -10,7 +10,7 @@ const HISTORY_MS = 7 * 24 * 3600 * 1000;
 
 /** What the timer does besides rescoring. A chore that fails is logged, and holds up no other. */
 export async function keepHouse(context: InvocationContext, storage: Storage): Promise<void> {
-  for (const chore of [buildIndexes, applyRetention, purgeHistory]) {
+  for (const chore of [buildIndexes, catchUpMlflow, applyRetention, purgeHistory]) {
     await chore(context, storage).catch((error: unknown) =>
       log(context, 'error', `${chore.name}.failed`, { error: messageOf(error) }),
     );
@@ -20,6 +20,13 @@ export async function keepHouse(context: InvocationContext, storage: Storage): P
 async function buildIndexes(_context: InvocationContext, { runs, scorings }: Storage): Promise<void> {
   const deadline = Date.now() + BUDGET_MS;
   for (const journal of [runs, scorings]) while (Date.now() < deadline && !(await journal.buildIndex()));
+}
+
+async function catchUpMlflow(context: InvocationContext, storage: Storage): Promise<void> {
+  if (!process.env.MLFLOW_TRACKING_URI) return;
+  const { catchUp } = await import('../lib/app/mlflow.js');
+  for (const error of await catchUp(storage, process.env, Date.now() + BUDGET_MS))
+    log(context, 'error', 'catchUpMlflow.failed', { error });
 }
 
 async function applyRetention(context: InvocationContext, storage: Storage): Promise<void> {

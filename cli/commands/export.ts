@@ -18,10 +18,10 @@ interface ExportOptions {
 export function register(program: Command): void {
   const command = program
     .command('export')
-    .description('write a version as an ONNX model')
+    .description('write a version as an ONNX model, or as a zip that a Node script loads')
     .argument('<name>', 'the model')
-    .addOption(new Option('--format <format>', 'the format').choices(['onnx']).default('onnx'))
-    .option('--out <file>', 'where to write it (default: NAME-vN.onnx)')
+    .addOption(new Option('--format <format>', 'the format').choices(['onnx', 'fanfold']).default('onnx'))
+    .option('--out <file>', 'where to write it (default: NAME-vN.onnx or .zip)')
     .option('--version <number>', 'the version')
     .addOption(new Option('--alias <alias>', 'the version with this alias').default('champion').conflicts('version'));
   command.action(async (name: string) => {
@@ -35,7 +35,7 @@ export function register(program: Command): void {
         'GET',
         route`/models/${name}/versions/${version}/export?format=${options.format}`,
       );
-      const file = options.out ?? `${name}-v${version}.${options.format}`;
+      const file = options.out ?? `${name}-v${version}.${options.format === 'onnx' ? 'onnx' : 'zip'}`;
       await mkdir(path.dirname(file), { recursive: true });
       await writeFile(file, bytes);
       const notes = decodeNotes(headers.get(NOTES_HEADER));

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-export const exportQuery = z.object({ format: z.enum(['onnx']).default('onnx') });
+export const exportQuery = z.object({ format: z.enum(['onnx', 'fanfold']).default('onnx') });
 export const versionInPath = z.coerce.number().int().min(1);
 
 /** A JSON list of texts, percent-encoded. The file's own metadata always has them all. */

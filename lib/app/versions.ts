@@ -21,6 +21,9 @@ interface Manifest {
 }
 
 const PARALLEL_FILES = 4;
+const MANIFEST = 'version.json';
+
+const modelFile = (target: string, name: string): string => `models/${toKey(target)}/${toKey(name)}.json`;
 
 export class VersionFolder {
   private readonly folder: string;
@@ -53,21 +56,15 @@ export class VersionFolder {
   }
 
   /** With only the models that score, and how many bytes were read for it. */
-  async read(chooseModels: (spec: ScoringSpec) => ScoringSpec = (spec) => spec): Promise<Trained & { bytes: number }> {
-    const manifest = await this.require(this.manifestPath);
-    const { spec: stored, baseline } = fromDocument<Manifest>(this.manifestPath, manifest);
-    const spec = chooseModels(stored);
-    const needed = spec.targets.flatMap((target) =>
-      (spec.scoreWith === 'all' ? target.models : [target.best]).map((name) => ({ target: target.name, name })),
-    );
-    let bytes = manifest.length;
-    const load = async ({ target, name }: Omit<NamedModel, 'model'>): Promise<NamedModel> => {
-      const saved = await this.require(this.modelPath(target, name));
-      bytes += saved.length;
-      return { target, name, model: loadModel<PipelineModel>(saved.toString()) };
-    };
-    const models = await pMap(needed, load, { concurrency: PARALLEL_FILES });
-    return { spec, baseline, models, bytes };
+  read(chooseModels?: (spec: ScoringSpec) => ScoringSpec): Promise<Trained & { bytes: number }> {
+    return readVersion((file) => this.require(`${this.folder}/${file}`), chooseModels);
+  }
+
+  /** The files that scoring reads, by their paths in the folder. */
+  async scoringFiles(): Promise<Record<string, Buffer>> {
+    const files: Record<string, Buffer> = {};
+    await readVersion(async (file) => (files[file] = await this.require(`${this.folder}/${file}`)));
+    return files;
   }
 
   /** An imported model has none. */
@@ -77,7 +74,7 @@ export class VersionFolder {
   }
 
   private get manifestPath(): string {
-    return `${this.folder}/version.json`;
+    return `${this.folder}/${MANIFEST}`;
   }
 
   private get trainedRowsPath(): string {
@@ -85,7 +82,7 @@ export class VersionFolder {
   }
 
   private modelPath(target: string, name: string): string {
-    return `${this.folder}/models/${toKey(target)}/${toKey(name)}.json`;
+    return `${this.folder}/${modelFile(target, name)}`;
   }
 
   private async require(path: string): Promise<Buffer> {
@@ -93,4 +90,25 @@ export class VersionFolder {
     if (!bytes) throw new Error(`${path} is missing from storage. Restore it, or promote another version.`);
     return bytes;
   }
+}
+
+/** `read` gives a file by its path in the version's folder. */
+export async function readVersion(
+  read: (file: string) => Promise<Buffer>,
+  chooseModels: (spec: ScoringSpec) => ScoringSpec = (spec) => spec,
+): Promise<Trained & { bytes: number }> {
+  const manifest = await read(MANIFEST);
+  const { spec: stored, baseline } = fromDocument<Manifest>(MANIFEST, manifest);
+  const spec = chooseModels(stored);
+  const needed = spec.targets.flatMap((target) =>
+    (spec.scoreWith === 'all' ? target.models : [target.best]).map((name) => ({ target: target.name, name })),
+  );
+  let bytes = manifest.length;
+  const load = async ({ target, name }: Omit<NamedModel, 'model'>): Promise<NamedModel> => {
+    const saved = await read(modelFile(target, name));
+    bytes += saved.length;
+    return { target, name, model: loadModel<PipelineModel>(saved.toString()) };
+  };
+  const models = await pMap(needed, load, { concurrency: PARALLEL_FILES });
+  return { spec, baseline, models, bytes };
 }

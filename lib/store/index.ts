@@ -4,7 +4,15 @@ import { EventQueue } from './events';
 import { Journal } from './journal';
 import { MetricsTable } from './metrics';
 import { CONTAINERS, TABLES } from './paths';
-import type { Receipt, RescoreRecord, ResultOwner, RunRecord, ScoringRecord, SettledPage } from './records';
+import type {
+  Receipt,
+  RescoreRecord,
+  ResultOwner,
+  RunRecord,
+  ScoringRecord,
+  SettledPage,
+  UnloggedRun,
+} from './records';
 import { Registry } from './registry';
 import { DocumentTable, openTable } from './table';
 
@@ -17,6 +25,7 @@ export class Storage {
   readonly receipts: Journal<Receipt>;
   readonly resultOwners: Journal<ResultOwner>;
   readonly settledPages: Journal<SettledPage>;
+  readonly unloggedRuns: Journal<UnloggedRun>;
   readonly registry: Registry;
   readonly metrics: MetricsTable;
   readonly events: EventQueue;
@@ -33,6 +42,7 @@ export class Storage {
     this.rescores = new Journal(scorings, 'rescore');
     this.resultOwners = new Journal(scorings, 'result');
     this.settledPages = new Journal(scorings, 'page');
+    this.unloggedRuns = new Journal(runs, 'mlflow');
     this.registry = new Registry(documents('registry'));
     this.metrics = new MetricsTable(openTable(connection, 'metrics'));
     this.events = new EventQueue(connection);

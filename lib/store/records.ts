@@ -41,6 +41,13 @@ export interface SettledPage {
   state: string;
 }
 
+/** A run that MLflow does not have all of yet. */
+export interface UnloggedRun {
+  id: string;
+  /** In epoch milliseconds: until then, someone is logging it. */
+  leasedUntil: number;
+}
+
 /** Which input a result's path belongs to. */
 export interface ResultOwner {
   id: string;

@@ -81,6 +81,21 @@ describeUnless(
       expect(answers.filter((answer) => answer.score_error)).toEqual([]);
     });
 
+    // The app sums in floats here, and a kernel's large coefficients mostly cancel.
+    test.each([
+      ['NeuralNetwork', 1e-5],
+      ['KernelRidge', 1e-4],
+    ])('%s, and buckets', async (family, tolerance) => {
+      const models = (kind: string) => modelsOf({ [family + kind]: { maxIter: 2 } });
+      const stages = [{ stage: 'QuantileDiscretizer', params: { inputCol: 'x', outputCol: 'bucket', numBuckets: 4 } }];
+      const y = { models: { ...models('Regressor').models, ...using('LinearRegression', { stages }).models } };
+      const run = await train(
+        { ...keys, targets: { y, high: models('Classifier'), band: models('Classifier') } },
+        rows.slice(0, 200),
+      );
+      await expectSameAnswers(scorerOf(run), asked, inputs, tolerance);
+    });
+
     test('a derived column becomes an input, and one row or none may be given', async () => {
       const table = colourRows(100);
       const run = await train(

@@ -19,8 +19,13 @@ export function runOnnx(bytes: Uint8Array, rows: object[]): Record<string, any>[
   }
 }
 
-/** ONNX Runtime gives every column that the app gives: the same labels and failed rows, and numbers to 1e-9. */
-export async function expectSameAnswers(scorer: Scorer, rows: Record<string, unknown>[], inputs: object[] = rows) {
+/** ONNX Runtime gives every column that the app gives: the same labels and failed rows, and nearly the same numbers. */
+export async function expectSameAnswers(
+  scorer: Scorer,
+  rows: Record<string, unknown>[],
+  inputs: object[] = rows,
+  tolerance = 1e-9,
+) {
   const { predictions } = await scorer.predict(rows);
   const answers = runOnnx(exportOnnx(scorer, 'test', 1).bytes, inputs);
   const { outputs } = scorer.request;
@@ -33,7 +38,7 @@ export async function expectSameAnswers(scorer: Scorer, rows: Record<string, unk
         isSame =
           column.type === 'label'
             ? column.classes.find(({ value }) => value === ours)!.spelling === theirs
-            : Math.abs(ours - theirs) <= 1e-9 * Math.max(1, Math.abs(ours));
+            : Math.abs(ours - theirs) <= tolerance * Math.max(1, Math.abs(ours));
       return isSame ? [] : [{ column: column.name, row: rows[row], ours, theirs }];
     }),
   );

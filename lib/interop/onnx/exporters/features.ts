@@ -1,6 +1,7 @@
 import { CategoryMatcher } from '../../../data/schema/cells/categories';
 import type { ColumnSpec } from '../../../data/types';
 import type {
+  Bucketizer,
   ImputerModel,
   MaxAbsScalerModel,
   MinMaxScalerModel,
@@ -126,6 +127,22 @@ export const FEATURES: Exporters = {
       slots.push(graph.lookUp(indices, level, NaN));
     }
     scope.set(output, graph.concat(slots), slots.length);
+  },
+
+  Bucketizer(stage: Bucketizer, scope) {
+    const { graph } = scope;
+    const { inputCols, splits = [], splitsArray = [], handleInvalid } = stage.params;
+    columnPairs(stage).forEach(({ input, output }, at) => {
+      const [value, edges] = [scope.numbers(input), inputCols ? splitsArray[at] : splits];
+      const last = edges.length - 1;
+      scope.fail(
+        graph.op('Or', [graph.op('Less', [value, edges[0]]), graph.op('Greater', [value, edges[last]])]),
+        `"${input}" is outside the buckets.`,
+      );
+      if (handleInvalid !== 'keep') scope.fail(graph.isNaN(value), `"${input}" is empty.`);
+      const bucket = graph.sub(graph.sum(graph.test('LessOrEqual', edges.slice(0, last), value)), 1);
+      scope.set(output, graph.where(graph.isNaN(value), last, bucket));
+    });
   },
 
   StandardScalerModel(stage: StandardScalerModel, scope) {
