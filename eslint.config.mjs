@@ -104,7 +104,7 @@ export default defineConfig(
   }),
   { ...forbid(['activities/**', 'lib/**'], noAzure), ignores: ['lib/store/**'] },
   forbid(['lib/mllib/**'], noAzure, {
-    regex: '^(node:(?!worker_threads)|@duckdb/)',
+    regex: '^(node:(?!worker_threads|zlib)|@duckdb/)',
     message: 'lib/mllib knows nothing of files or SQL.',
   }),
 );

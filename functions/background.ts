@@ -1,6 +1,6 @@
 // Fits hold the CPU for minutes. Such work runs in worker threads, so that requests and replays go on meanwhile.
 import path from 'node:path';
-import { Worker } from 'node:worker_threads';
+import { SHARE_ENV, Worker } from 'node:worker_threads';
 import type { InputOf, JobName, OutputOf } from '../activities';
 import { InputError } from '../lib/base/errors';
 import { Limiter } from './admission';
@@ -59,7 +59,8 @@ function retire(purpose: Purpose, worker: Worker): void {
 }
 
 function startThread(purpose: Purpose): Thread {
-  const worker = new Worker(path.join(__dirname, 'background-thread.js'));
+  // With a copy of the environment, it would not see the threads that the embedded host allows each activity.
+  const worker = new Worker(path.join(__dirname, 'background-thread.js'), { env: SHARE_ENV });
   const waiting = new Map<number, Waiter>();
   let cause = new Error('The worker thread ended.');
   worker.on('message', (reply: JobReply) => {

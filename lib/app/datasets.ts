@@ -6,13 +6,15 @@ import { settingsOf } from '../data/sources/database/settings';
 import { isMarker } from '../data/sources/select-files';
 import type { Dataset } from '../data/sources/source';
 import type { Blobs } from '../store/blobs';
-import { requireUsersPath } from '../store/paths';
+import { requireUsersPath, splitPath } from '../store/paths';
 
 const MOST_NEIGHBOURS = 200;
 
 /** A path that names nothing is an InputError under the given key. */
 export async function requireData(blobs: Blobs, pattern: string, key: string): Promise<Dataset> {
   requireUsersPath(pattern, key);
+  // Refused here, it is named as the user wrote it, and not by where a source looks.
+  splitPath(pattern);
   const data = await findDataset(blobs, pattern);
   if (data) return data;
   const folder = pattern.includes('/') ? pattern.replace(/[^/]*\/?$/, '') : pattern;

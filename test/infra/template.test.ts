@@ -70,6 +70,7 @@ describeWithBicep('the template', () => {
     expect(sorted(Object.keys(settings))).toEqual(
       sorted([
         ...settingsThatTheAppReads(),
+        'GLIBC_TUNABLES',
         ...storage.map((name) => `AzureWebJobsStorage__${name}`),
         'APPLICATIONINSIGHTS_CONNECTION_STRING',
         'APPLICATIONINSIGHTS_AUTHENTICATION_STRING',

@@ -100,7 +100,7 @@ class LevelPasses {
     this.binWords = Math.max(job.rules.classCount, 1) * CELL_WORDS;
     const widest = counts.sort((left, right) => right - left).slice(0, job.rules.featuresPerNode);
     this.nodeWords = widest.reduce((sum, count) => sum + count, 1) * this.binWords;
-    this.branches = job.trees.map(() => new Map());
+    this.branches = job.trees.map((): Branches => new Map());
     this.sizes = this.measure();
   }
 

@@ -60,7 +60,10 @@ export interface Listing<Item> {
 
 /** The first `pages` pages of a list. */
 export async function list<Item>(name: string, pages: number, filter: object = {}): Promise<Listing<Item>> {
-  const query = new URLSearchParams({ limit: '50', ...filter });
+  const query = new URLSearchParams({
+    limit: '50',
+    ...(filter instanceof URLSearchParams ? Object.fromEntries(filter) : filter),
+  });
   const items: Item[] = [];
   for (let page = 0; page < pages; page++) {
     const answer = await json<Record<string, Item[]> & { next: string | null }>(`${name}?${query}`);

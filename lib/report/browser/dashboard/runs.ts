@@ -22,18 +22,18 @@ function outcome(run: Run): Content {
 }
 
 export function runsView(screen: Screen): View<Listing<Run>> {
-  const filter: Record<string, string> = {};
+  const filter = new URLSearchParams();
   const pager = new Pager<Run>(screen, 'runs', filter);
   const names = new Set<string>();
   const choice = (key: string, label: string, values: Iterable<string>): Content => {
     const choose = (event: Event): void => {
       const { value } = event.target as HTMLSelectElement;
-      if (value) filter[key] = value;
-      else delete filter[key];
+      if (value) filter.set(key, value);
+      else filter.delete(key);
       void screen.reload();
     };
     const options = [...values].map(
-      (value) => html`<option value=${value} .selected=${filter[key] === value}>${value}</option>`,
+      (value) => html`<option value=${value} .selected=${filter.get(key) === value}>${value}</option>`,
     );
     return html`<label class="field"
       ><span class="muted">${label}</span
@@ -71,7 +71,7 @@ export function runsView(screen: Screen): View<Listing<Run>> {
     },
     isLive: ({ items }) => items.some((run) => run.status === 'running'),
     draw: (runs) =>
-      runs.items.length === 0 && Object.keys(filter).length === 0
+      runs.items.length === 0 && filter.size === 0
         ? [heading('Runs'), empty('No runs yet', 'Drop a file and pick the column to predict.', trainLink)]
         : [
             heading('Runs', trainLink),
