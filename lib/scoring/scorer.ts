@@ -47,7 +47,7 @@ export class Scorer {
     private readonly trained: Trained,
     private readonly explain: number = trained.spec.explain,
   ) {
-    const spec = (this.spec = memo(trained.spec, 'with seen', () => ({
+    const spec = (this.spec = memo(trained.spec, trained.baseline ? 'with seen' : 'as stored', () => ({
       ...trained.spec,
       table: tableWithSeen(trained),
     })));

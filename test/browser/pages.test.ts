@@ -92,7 +92,7 @@ describeInBrowser('a saved page', () => {
   test('switches between models with the arrow keys', async () => {
     const page = await show(renderRunReport(report));
     await page.getByRole('radio', { name: 'tree' }).press('ArrowRight');
-    expect(await page.locator('.model:visible').last().innerText()).toMatch(/^Coefficients[^]*onerror[^]*-2$/);
+    expect(await page.locator('.model:visible').first().innerText()).toMatch(/^Coefficients[^]*onerror[^]*-2$/);
   });
 
   test.each([

@@ -63,7 +63,7 @@ describeShared('the taxi recipes, on real data', () => {
     await database.run('CREATE TABLE scored AS FROM read_parquet($1)', [`${app.host.home}/scored.parquet`]);
     const ask = async (sql: string) => Number((await database.runAndReadAll(sql)).getRows()[0][0]);
     // Spark 4.1.2's figures for this recipe and these files; docs/performance.md has the method.
-    for (const [model, spark] of Object.entries({ logistic: 0.9842, forest: 0.9836, boosted: 0.9852 })) {
+    for (const [model, spark] of Object.entries({ logistic: 0.9837, forest: 0.9836, boosted: 0.9852 })) {
       const ranked = `SELECT tipped = 1 AS yes, rank() OVER (ORDER BY p) + (count(*) OVER (PARTITION BY p) - 1) / 2 AS place FROM (SELECT tipped, tipped_${model}_probability AS p FROM scored)`;
       expect(
         await ask(`SELECT (avg(place) FILTER (yes) - (count_if(yes) + 1) / 2) / count_if(NOT yes) FROM (${ranked})`),

@@ -12,8 +12,8 @@ const SHARE_OF_BUDGET = 1 / 8;
 const MOST_ROWS = 400_000;
 /** A class may be spelt in several ways. */
 const MOST_LABELS = 5 * MOST_CLASSES;
-/** Enough to tell that a column is no constant, and that a label of numbers has more than two. */
-const MOST_OTHER_VALUES = 3;
+/** Enough to tell that a column is no constant, and that a label of numbers has more than two beside NaN. */
+const MOST_OTHER_VALUES = 4;
 
 export interface Sample {
   table: LoadedTable;
