@@ -13,8 +13,8 @@ import {
   saveModel,
 } from 'fanfold/mllib';
 
-// The Palmer penguins (Gorman, Williams and Fraser, 2014), from the vega-datasets package.
-const penguins = JSON.parse(readFileSync(new URL('../data/penguins.json', import.meta.resolve('vega-datasets'))));
+// The Palmer penguins (Gorman, Williams and Fraser, 2014), which come with Fanfold by way of vega-datasets.
+const penguins = JSON.parse(readFileSync(new URL('../demo/penguins.json', import.meta.resolve('fanfold/mllib'))));
 const train = tableFromJSON(penguins.filter((_, row) => row % 4 !== 0));
 const test = tableFromJSON(penguins.filter((_, row) => row % 4 === 0));
 

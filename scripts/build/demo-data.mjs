@@ -1,5 +1,5 @@
 // Samples the demo's flights into dist/demo, so that users need not install all of vega-datasets.
-import { existsSync, mkdirSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
 
 const SOURCE = 'node_modules/vega-datasets/data/flights-3m.parquet';
 /** One flight in `step`, shuffled, and of those the first `rows`. */
@@ -19,3 +19,6 @@ for (const { file, period, step, rows } of SAMPLES.filter((sample) => !existsSyn
   ) TO '${file}'`);
   connection.closeSync();
 }
+
+// For examples/library.mjs.
+copyFileSync(new URL('../data/penguins.json', import.meta.resolve('vega-datasets')), 'dist/demo/penguins.json');
