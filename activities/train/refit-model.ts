@@ -1,5 +1,5 @@
-import { openRun, startSpan, withFrame } from '../../lib/app/open-run';
-import { loadModel, saveModel, type PipelineModel } from '../../lib/mllib';
+import { loadIfSaved, openRun, startSpan, withFrame } from '../../lib/app/open-run';
+import { saveModel } from '../../lib/mllib';
 import type { Storage } from '../../lib/store';
 import { refit } from '../../lib/training';
 
@@ -8,8 +8,7 @@ export async function refitModel(storage: Storage, { runId, index }: { runId: st
   const { files, recipe, plan } = await openRun(storage, runId);
   const chosen = (await files.scratch.get('refits'))[index];
   const stored = plan.partitions && (await files.scratch.get('given', index));
-  const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
-  const given = stored && { ...stored, training: load(stored.training), all: load(stored.all) };
+  const given = stored && { ...stored, training: loadIfSaved(stored.training), all: loadIfSaved(stored.all) };
   const { model, served, outcome, baseline } = await withFrame(storage, runId, (frame) =>
     refit(recipe, plan, frame, chosen, given),
   );

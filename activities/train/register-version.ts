@@ -1,11 +1,18 @@
 import pMap from 'p-map';
 import type { Run, Version } from '../../lib/api/resources';
-import { openRun, PARALLEL_READS, readTrials, startSpan, updateRun, withFrame } from '../../lib/app/open-run';
+import {
+  loadIfSaved,
+  openRun,
+  PARALLEL_READS,
+  readTrials,
+  startSpan,
+  updateRun,
+  withFrame,
+} from '../../lib/app/open-run';
 import type { RunDetails, RunFiles } from '../../lib/app/run-files';
 import { VersionFolder } from '../../lib/app/versions';
 import { mapValues } from '../../lib/base/collections';
 import { FANFOLD_VERSION } from '../../lib/base/fanfold-version';
-import { loadModel, type PipelineModel } from '../../lib/mllib';
 import { learnDriftBaseline } from '../../lib/scoring/drift-baseline';
 import type { Storage } from '../../lib/store';
 import type { MetricRow } from '../../lib/store/metrics';
@@ -72,10 +79,9 @@ export async function registerVersion(
 }
 
 async function readRefits({ scratch }: RunFiles): Promise<(Refitted & { span: ActivitySpan })[]> {
-  const load = (saved?: string): PipelineModel | undefined => (saved === undefined ? undefined : loadModel(saved));
   const read = async (refit: Refit, index: number): Promise<Refitted & { span: ActivitySpan }> => {
     const { saved, served, ...measured } = await scratch.get('fitted', index);
-    return { refit, ...measured, model: load(saved), served: load(served) };
+    return { refit, ...measured, model: loadIfSaved(saved), served: loadIfSaved(served) };
   };
   return pMap(await scratch.get('refits'), read, { concurrency: PARALLEL_READS });
 }

@@ -4,7 +4,8 @@ import { RecordBatchStreamWriter, tableFromIPC } from 'apache-arrow';
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { InputError } from '../base/errors';
-import { fromArrow, toArrow, type Frame } from '../mllib/core';
+import { loadModel } from '../mllib';
+import { fromArrow, toArrow, type Frame, type PipelineModel } from '../mllib/core';
 import { releaseKernels } from '../mllib/tree/kernels';
 import type { Recipe } from '../recipe';
 import type { Storage } from '../store';
@@ -111,6 +112,9 @@ export async function readTrials(
   }
   return { trials, spans };
 }
+
+export const loadIfSaved = (saved?: string): PipelineModel | undefined =>
+  saved === undefined ? undefined : loadModel(saved);
 
 /** Starts the clock for the report's timeline. */
 export function startSpan(step: ActivitySpan['step'], start = Date.now()): (label: string) => ActivitySpan {

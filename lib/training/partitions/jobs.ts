@@ -127,7 +127,9 @@ function metricsOn(target: TargetPlan, model: PipelineModel, heldOut: Partitione
 /** The sample gives the mean, or the classes' shares, that it always predicts. */
 function baselineOn({ frame }: PreparedRun, target: TargetPlan, heldOut: PartitionedRows): Record<string, number> {
   const accumulate = (rows: Frame): Tally => {
-    const training = truthOf(frame, target, testSplit(frame, target).train);
+    const training = memo(frame, `training truth of ${target.name}`, () =>
+      truthOf(frame, target, testSplit(frame, target).train),
+    );
     return tallyOf(target, rows, taskOf(target).baseline?.(target, training, rows.rowCount) as Prediction);
   };
   return metricsOf(heldOut.sum('baseline', { accumulate, merge }));

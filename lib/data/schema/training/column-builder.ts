@@ -1,5 +1,6 @@
 // Gathers the kept rows of one column, batch by batch.
 import { vectorColumn, type Column } from '../../../mllib/core/columns';
+import { concatArrays } from '../../../mllib/core/concat-frames';
 import { sparseVectors, takeCodes, takeNumbers, takeVectors, type SparseVectors } from '../../../mllib/core/vectors';
 import type { ColumnSpec } from '../../types';
 import { typedNumbers } from '../cells/convert';
@@ -16,13 +17,7 @@ export function joined<Whole extends Float64Array | Int32Array>(
   Kind: new (length: number) => Whole,
   parts: Part[],
 ): Whole {
-  const whole = new Kind(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts.splice(0)) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
+  return concatArrays(Kind, parts.splice(0));
 }
 
 /** A process keeps the memory of small arrays after it has freed them, so the parts had better take little. */

@@ -102,7 +102,7 @@ export function applyBinning({ features, isSparse }: Binning, vectors: Vectors):
     : { rowCount: vectors.rowCount, features, codes: encodeColumns(vectors, features) };
 }
 
-export function getOrSet<Value>(map: WeakMap<object, Value>, key: object, compute: () => Value): Value {
+function getOrSet<Value>(map: WeakMap<object, Value>, key: object, compute: () => Value): Value {
   const value = map.get(key) ?? compute();
   map.set(key, value);
   return value;
